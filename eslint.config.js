@@ -1,0 +1,38 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+const services = ['producer', 'consumer', 'worker', 'api', 'local-hub'];
+
+export default defineConfig(
+  globalIgnores(['**/dist/', '**/fixtures/', '.undertone/']),
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ['**/*.ts', '**/*.tsx'],
+    ignores: ['**/test/**'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    // Only the command line, which starts them, may know the services.
+    files: ['{services,packages,infra}/*/src/**'],
+    ignores: ['packages/cli/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^@undertone/(${services.join('|')})($|/)|\\.\\./(services/|infra/)?(${services.join('|')})/(src|dist)/`,
+              message: 'Services share only the hub, the queue, the database and packages/.',
+            },
+          ],
+        },
+      ],
+    },
+  },
+);

@@ -1,0 +1,32 @@
+/** A fault that the person running Undertone can mend. Its message is printed as one line, with no stack. */
+export class UserError extends Error {}
+
+const secrets = new Set<string>();
+// Hiding anything shorter would garble ordinary words.
+const SHORTEST_SECRET = 6;
+
+export function registerSecret(secret: string | undefined): void {
+  if (secret !== undefined && secret.length >= SHORTEST_SECRET) secrets.add(secret);
+}
+
+export function redact(text: string): string {
+  let safe = text
+    .replace(/(SharedAccess(?:Key|Signature)=)[^;"]+/gi, '$1***')
+    .replace(/(:\/\/[^\s:/@"]*:)[^\s/"]+@/g, '$1***@');
+  for (const secret of secrets) safe = safe.replaceAll(secret, '***');
+  return safe;
+}
+
+/** One line for a log or a status. Never pass on the error itself: SDKs hang keys on theirs. */
+export function describeError(error: unknown): string {
+  if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors.at(-1));
+  if (!(error instanceof Error)) return redact(String(error));
+  const own = error.message || errorCode(error) || error.name;
+  const cause = error.cause === undefined ? '' : describeError(error.cause);
+  return redact(own.includes(cause) ? own : `${own}: ${cause}`).replace(/\s+/g, ' ');
+}
+
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code;
+  return typeof code === 'string' ? code : undefined;
+}

@@ -1,0 +1,62 @@
+import { normalizeLanguage } from './language.js';
+import type { PostKey } from './post.js';
+import type { PostInput } from './post-input.js';
+
+/** The value of the `undertone` application property on our events. */
+export const EVENT_FORMAT = 1;
+
+export interface PostEvent extends PostKey {
+  type: 'post';
+  /** Milliseconds since 1970: the source's edit time, else the time the post was accepted. */
+  version: number;
+  text: string;
+  author: string | null;
+  url: string | null;
+  createdAt: string;
+  language: string | null;
+  /** Topics to tag it with, besides those its text matches. */
+  topics?: string[];
+  /** From a file: waits behind live posts. */
+  bulk?: boolean;
+}
+
+export interface DeleteEvent extends PostKey {
+  type: 'delete';
+  version: number;
+}
+
+/** Removes all that one author's account had posted until now. */
+export interface DeleteAuthorEvent {
+  type: 'delete';
+  source: string;
+  author: string;
+  version: number;
+}
+
+export type HubEvent = PostEvent | DeleteEvent | DeleteAuthorEvent;
+
+/** Fills in what a validated input left out. */
+export function postEvent(
+  input: PostInput,
+  defaults: PostKey & { version: number; createdAt?: string },
+): PostEvent {
+  return {
+    type: 'post',
+    source: input.source ?? defaults.source,
+    id: input.id ?? defaults.id,
+    version: defaults.version,
+    text: input.text,
+    author: input.author || null,
+    url: input.url || null,
+    createdAt: input.createdAt ?? defaults.createdAt ?? new Date(defaults.version).toISOString(),
+    language: normalizeLanguage(input.language),
+  };
+}
+
+let lastVersion = 0;
+
+/** The time now, made to rise with every call, so that two edits within a millisecond keep their order. */
+export function nextVersion(): number {
+  lastVersion = Math.max(Date.now(), lastVersion + 1 / 1024);
+  return lastVersion;
+}

@@ -1,0 +1,66 @@
+import { setTimeout } from 'node:timers/promises';
+import { describeError } from './errors.js';
+import type { Log } from './log.js';
+
+/** Something that runs until told otherwise. `stop` resolves once its work in hand is done or handed back. */
+export interface Running {
+  stop(): Promise<void>;
+}
+
+/** Waits, or returns early (without throwing) when the signal aborts. */
+export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  await setTimeout(Math.min(Math.max(ms, 0), 2 ** 31 - 1), undefined, { signal }).catch(() => undefined);
+}
+
+/** The wait before try number `failures + 1`: doubling, with jitter so that replicas drift apart. */
+export function backoff(failures: number, firstMs: number, longestMs: number): number {
+  return Math.min(longestMs, firstMs * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);
+}
+
+export interface Loop extends Running {
+  /** Runs the task now, or straight after the run in progress. */
+  wake(): void;
+  /** Why the last run failed, or null if it did not. */
+  problem(): string | null;
+}
+
+/**
+ * Runs a task now and again `everyMs` after each run ends, or after the wait that the task returns.
+ * A failure is logged when it starts and when it ends, not every time.
+ */
+export function repeat(
+  { name, everyMs, log }: { name: string; everyMs: number; log: Log },
+  task: (signal: AbortSignal) => Promise<number | void>,
+): Loop {
+  const stopping = new AbortController();
+  let woken = new AbortController();
+  let problem: string | null = null;
+
+  async function run(): Promise<void> {
+    while (!stopping.signal.aborted) {
+      woken = new AbortController();
+      try {
+        const waitMs = (await task(stopping.signal)) ?? everyMs;
+        if (problem !== null) log.info(`${name} works again`);
+        problem = null;
+        await sleep(waitMs, woken.signal);
+      } catch (error) {
+        if (problem === null && !stopping.signal.aborted)
+          log.warn({ err: error }, `${name} failed; retrying`);
+        problem = describeError(error);
+        await sleep(Math.min(Math.max(everyMs, 250), 5000), stopping.signal);
+      }
+    }
+  }
+
+  const finished = run();
+  return {
+    wake: () => woken.abort(),
+    problem: () => problem,
+    stop() {
+      stopping.abort();
+      woken.abort();
+      return finished;
+    },
+  };
+}

@@ -1,0 +1,119 @@
+import { registerSecret, UserError } from './errors.js';
+import { describeInvalid } from './post-input.js';
+import { type Environment, environmentSchema, type SourceName } from './settings-schema.js';
+import { type HubSettings, hubSettings } from './settings-hub.js';
+import type { Topic } from './topics.js';
+
+export { localHubConnectionString } from './settings-hub.js';
+export type { HubSettings, SourceName };
+export const SETTING_NAMES = Object.keys(environmentSchema.shape);
+
+export interface AzureSettings {
+  endpoint: string;
+  /** None selects Entra ID. */
+  key: string | undefined;
+  tier: 'F0' | 'S';
+  requestsPerMinute: number;
+  /** Null for no cap. */
+  monthlyRecords: number | null;
+  onQuotaSpent: 'wait' | 'builtin';
+  detection: 'azure' | 'local';
+}
+
+export interface XSettings {
+  url: string;
+  credentials: string | Record<'appKey' | 'appSecret' | 'accessToken' | 'accessSecret', string> | undefined;
+  monthlyPosts: number;
+  pollSeconds: number;
+  usernames: boolean;
+}
+
+export interface Settings {
+  api: { port: number; host: string; allowedHosts: string[]; key: string | undefined };
+  dataDir: string;
+  workers: number;
+  databaseUrl: string | undefined;
+  /** None puts the queue in Postgres. */
+  redisUrl: string | undefined;
+  hub: HubSettings;
+  localHub: { host: string; port: number };
+  sources: SourceName[];
+  firstTopics: Topic[];
+  test: { file: string | undefined; intervalMs: number };
+  x: XSettings;
+  bluesky: { url: string };
+  mastodon: { url: string; token: string | undefined };
+  /** None selects the built-in model. */
+  azure: AzureSettings | undefined;
+  retentionDays: number | undefined;
+  alertWebhookUrl: string | undefined;
+  logLevel: Environment['LOG_LEVEL'];
+  logFormat: Environment['LOG_FORMAT'];
+}
+
+/** Checks the variables and derives the settings. An empty variable counts as not set. */
+export function readSettings(variables: Record<string, string | undefined>): Settings {
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, variables[name]?.trim() || undefined]));
+  for (const name of SETTING_NAMES)
+    if (/_(KEY|TOKEN|SECRET|WEBHOOK_URL)$/.test(name)) registerSecret(given[name]);
+  const { data: env, error } = environmentSchema.safeParse(given);
+  if (error) throw new UserError(describeInvalid(error));
+
+  return {
+    api: { port: env.PORT, host: env.HOST, allowedHosts: env.ALLOWED_HOSTS, key: env.API_KEY },
+    dataDir: env.DATA_DIR,
+    workers: env.WORKERS,
+    databaseUrl: env.DATABASE_URL,
+    redisUrl: env.REDIS_URL,
+    hub: hubSettings(env),
+    localHub: { host: env.HUB_HOST, port: env.HUB_PORT },
+    sources: env.SOURCES,
+    firstTopics: env.TOPICS.map((name) => ({ name, terms: [name], exclude: [], languages: env.LANGUAGES })),
+    test: { file: env.TEST_MESSAGES_FILE, intervalMs: env.TEST_INTERVAL_MS },
+    x: xSettings(env),
+    bluesky: { url: env.BLUESKY_URL },
+    mastodon: { url: env.MASTODON_URL, token: env.MASTODON_TOKEN },
+    azure: azureSettings(env),
+    retentionDays: env.RETENTION_DAYS,
+    alertWebhookUrl: env.ALERT_WEBHOOK_URL,
+    logLevel: env.LOG_LEVEL,
+    logFormat: env.LOG_FORMAT,
+  };
+}
+
+function xSettings(env: Environment): XSettings {
+  const { X_API_KEY: appKey, X_API_SECRET: appSecret } = env;
+  const { X_ACCESS_TOKEN: accessToken, X_ACCESS_SECRET: accessSecret } = env;
+  const keys = appKey && appSecret && accessToken && accessSecret;
+  return {
+    url: env.X_API_URL,
+    credentials: env.X_BEARER_TOKEN ?? (keys ? { appKey, appSecret, accessToken, accessSecret } : undefined),
+    monthlyPosts: env.X_MONTHLY_POSTS,
+    pollSeconds: env.X_POLL_SECONDS,
+    usernames: env.X_USERNAMES === 'true',
+  };
+}
+
+function azureSettings(env: Environment): AzureSettings | undefined {
+  const { AZURE_LANGUAGE_ENDPOINT: endpoint, AZURE_LANGUAGE_KEY: key, AZURE_LANGUAGE_TIER: tier } = env;
+  if (endpoint === undefined) {
+    if (key !== undefined)
+      throw new UserError('AZURE_LANGUAGE_KEY is set, but AZURE_LANGUAGE_ENDPOINT is not');
+    if (env.LANGUAGE_DETECTION === 'azure') {
+      throw new UserError('LANGUAGE_DETECTION=azure needs AZURE_LANGUAGE_ENDPOINT');
+    }
+    return undefined;
+  }
+  if (key === undefined && endpoint.startsWith('http:')) {
+    throw new UserError('AZURE_LANGUAGE_ENDPOINT must be https for Entra ID; or set AZURE_LANGUAGE_KEY');
+  }
+  return {
+    endpoint,
+    key,
+    tier,
+    requestsPerMinute: env.AZURE_REQUESTS_PER_MINUTE ?? (tier === 'S' ? 1000 : 300),
+    monthlyRecords: env.AZURE_MONTHLY_RECORDS ?? (tier === 'S' ? null : 5000),
+    onQuotaSpent: env.ON_QUOTA_SPENT,
+    detection: env.LANGUAGE_DETECTION ?? 'azure',
+  };
+}
