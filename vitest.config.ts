@@ -1,7 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
+const resolve = { conditions: ['source', 'node'] };
+
 export default defineConfig({
-  ssr: { resolve: { conditions: ['source', 'node'] } },
+  // Workspaces resolve to their sources, in tests (ssr) and in the global setup.
+  ssr: { resolve },
+  environments: { __vitest__: { resolve } },
   test: {
     include: ['{packages,services,infra}/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     globalSetup: 'packages/testing/src/global-setup.ts',

@@ -30,3 +30,17 @@ export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === 'string' ? code : undefined;
 }
+
+/** Why a server could not listen, in terms of the settings that chose its address. */
+export function listenError(
+  error: unknown,
+  { host, port }: { host: string; port: number },
+  settings: { host: string; port: string },
+): UserError {
+  if (errorCode(error) === 'EADDRINUSE') {
+    return new UserError(`Port ${port} is in use; stop what uses it, or set ${settings.port} to another`);
+  }
+  return new UserError(
+    `Cannot listen on ${host}:${port} (${describeError(error)}); check ${settings.host} and ${settings.port}`,
+  );
+}

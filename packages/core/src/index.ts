@@ -1,3 +1,4 @@
+export * from './coalesce.js';
 export * from './errors.js';
 export * from './events.js';
 export * from './json.js';

@@ -64,3 +64,26 @@ export function repeat(
     },
   };
 }
+
+export class TimeoutError extends Error {}
+
+/** Gives up on `work` after `ms`, also if it ignores the signal that tells it so. */
+export async function withTimeout<T>(
+  ms: number,
+  what: string,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const late = new AbortController();
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise<never>((_, reject) => {
+    timer = globalThis.setTimeout(() => {
+      reject(new TimeoutError(`${what} did not answer within ${ms / 1000} s`));
+      late.abort();
+    }, ms);
+  });
+  try {
+    return await Promise.race([work(late.signal), timeout]);
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -15,10 +15,11 @@ function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<n
 }
 
 function oneOf<const T extends string>(...values: [T, ...T[]]): z.ZodType<T, string> {
-  return z
-    .string()
-    .transform((given) => values.find((value) => value.toLowerCase() === given.toLowerCase()))
-    .pipe(z.enum(values, `must be one of ${values.join(', ')}`));
+  return z.string().transform((given, context) => {
+    const match = values.find((value) => value.toLowerCase() === given.toLowerCase());
+    if (match === undefined) context.addIssue(`must be one of ${values.join(', ')}`);
+    return match ?? z.NEVER;
+  });
 }
 
 function url(...schemes: string[]): z.ZodType<string, string> {

@@ -39,6 +39,8 @@ export interface Settings {
   localHub: { host: string; port: number };
   sources: SourceName[];
   firstTopics: Topic[];
+  /** False when `firstTopics` is only the default. */
+  topicsGiven: boolean;
   test: { file: string | undefined; intervalMs: number };
   x: XSettings;
   bluesky: { url: string };
@@ -69,6 +71,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     localHub: { host: env.HUB_HOST, port: env.HUB_PORT },
     sources: env.SOURCES,
     firstTopics: env.TOPICS.map((name) => ({ name, terms: [name], exclude: [], languages: env.LANGUAGES })),
+    topicsGiven: (given.TOPICS ?? given.LANGUAGES) !== undefined,
     test: { file: env.TEST_MESSAGES_FILE, intervalMs: env.TEST_INTERVAL_MS },
     x: xSettings(env),
     bluesky: { url: env.BLUESKY_URL },

@@ -1,0 +1,133 @@
+import { EventEmitter } from 'node:events';
+import { coalesce } from '@undertone/core';
+import { type Database, lock, queryRow, transaction } from '@undertone/store';
+
+export const PARTITIONS = [0, 1, 2, 3];
+const RETENTION_SECONDS = 86_400;
+const READ_BATCHES = 32;
+const READ_EVENTS = 1000;
+
+const SCHEMA = `
+  create schema if not exists local_hub;
+  -- Events age only while the hub runs, so a stopped stack loses none.
+  create table if not exists local_hub.clock as select now() as created_at, 0::float8 as seconds_run;
+  -- Where each partition starts once old events are gone.
+  create table if not exists local_hub.partitions as
+    select id, 0::bigint as first from generate_series(0, ${PARTITIONS.length - 1}) id;
+  create table if not exists local_hub.batches (
+    partition integer,
+    first bigint,
+    next bigint not null,
+    enqueued_at timestamptz not null,
+    seconds_run float8 not null,
+    lengths integer[] not null,
+    messages bytea not null,
+    primary key (partition, first),
+    unique (partition, next)
+  );
+  create index if not exists batches_by_age on local_hub.batches (seconds_run);
+  -- Compressing would cost more than all else the hub does.
+  alter table local_hub.batches alter messages set storage external`;
+
+/** Encoded AMQP messages with the sequence numbers `first` and up. */
+export interface Batch {
+  first: number;
+  enqueuedAt: Date;
+  messages: Buffer[];
+}
+
+export interface Range {
+  first: number;
+  next: number;
+  lastEnqueuedAt: Date | null;
+}
+
+/** The partitions, kept in Postgres a batch to a row. Emits a partition's number when it has grown. */
+export class EventLog extends EventEmitter {
+  /** Resolves after the commit. One write at a time, so that sequence numbers have no holes. */
+  readonly append = coalesce<{ partition: number; messages: Buffer[] }>(1, async (batches) => {
+    await transaction(this.db, async (tx) => {
+      for (const { partition, messages } of batches) {
+        await tx.query({
+          name: 'append',
+          text: `insert into local_hub.batches
+            select id, start, start + cardinality($2::int[]), clock_timestamp(), seconds_run, $2, $3
+            from local_hub.clock, local_hub.partitions,
+              coalesce((select max(next) from local_hub.batches where partition = $1), first) start
+            where id = $1`,
+          values: [partition, messages.map((message) => message.length), Buffer.concat(messages)],
+        });
+      }
+    });
+    for (const partition of new Set(batches.map((batch) => batch.partition))) this.emit(String(partition));
+  });
+
+  private constructor(
+    private readonly db: Database,
+    readonly createdAt: Date,
+  ) {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  static open(db: Database): Promise<EventLog> {
+    return transaction(db, async (tx) => {
+      await lock(tx, 'local-hub');
+      await tx.query(SCHEMA);
+      return new EventLog(db, (await queryRow<{ created_at: Date }>(tx, 'table local_hub.clock')).created_at);
+    });
+  }
+
+  async range(partition: number): Promise<Range> {
+    const { rows } = await this.db.query<Range>({
+      name: 'range',
+      text: `select p.first, coalesce(last.next, p.first) as next, last.enqueued_at as "lastEnqueuedAt"
+        from local_hub.partitions p left join (
+          select next, enqueued_at from local_hub.batches where partition = $1 order by next desc limit 1
+        ) last on true
+        where id = $1`,
+      values: [partition],
+    });
+    return rows[0]!;
+  }
+
+  /** The first sequence number enqueued after a time. */
+  async firstAfter(partition: number, time: Date): Promise<number | null> {
+    const sql = 'select min(first) as first from local_hub.batches where partition = $1 and enqueued_at > $2';
+    return (await queryRow<{ first: number | null }>(this.db, sql, [partition, time])).first;
+  }
+
+  /** The next few batches, starting with the one that holds `from`. */
+  async read(partition: number, from: number): Promise<Batch[]> {
+    type Row = { first: number; enqueued_at: Date; lengths: number[]; messages: Buffer };
+    const { rows } = await this.db.query<Row>({
+      name: 'read',
+      text: `select first, enqueued_at, lengths, messages from (
+          select *, first - first_value(first) over (order by next) as before
+          from (select * from local_hub.batches where partition = $1 and next > $2 order by next limit ${READ_BATCHES}) b
+        ) counted where before < ${READ_EVENTS} order by next`,
+      values: [partition, from],
+    });
+    return rows.map(({ first, enqueued_at, lengths, messages }) => {
+      let end = 0;
+      return {
+        first,
+        enqueuedAt: enqueued_at,
+        messages: lengths.map((size) => messages.subarray(end, (end += size))),
+      };
+    });
+  }
+
+  /** Moves the hub's clock on, and drops what has outlived the retention. */
+  async age(seconds: number): Promise<void> {
+    await this.db.query(
+      `with clock as (update local_hub.clock set seconds_run = seconds_run + $1 returning seconds_run as now),
+       dropped as (
+         delete from local_hub.batches where seconds_run < (select now - $2 from clock) returning partition, next
+       )
+       update local_hub.partitions set first = next
+       from (select partition, max(next) as next from dropped group by 1) ends where id = partition`,
+      [seconds, RETENTION_SECONDS],
+    );
+  }
+}

@@ -1,0 +1,74 @@
+import { createLog, listenError, type Log, readSettings, type Running, type Settings } from '@undertone/core';
+import { claimDataDir } from '../local/data-dir.js';
+import { freePort } from '../local/ports.js';
+import { startPostgres } from '../local/postgres.js';
+import { startRedis } from '../local/redis.js';
+import { startServiceProcess } from '../local/service-process.js';
+import { openDatabase } from '../open-database.js';
+import type { ServiceName } from '../services.js';
+import { aborted, stopSignal } from '../signals.js';
+
+/** Runs the whole system on this machine, bringing its own Postgres, queue and hub where none is set. */
+export async function up({ workers }: { workers?: string }): Promise<void> {
+  const env: NodeJS.ProcessEnv = { ...process.env, WORKERS: workers ?? process.env.WORKERS };
+  const settings = readSettings(env);
+  const log = createLog('up', settings);
+  const signal = stopSignal();
+  // Stopped in reverse, so that each stage drains while those it needs still run.
+  const stages: Running[][] = [];
+
+  async function startStage(names: ServiceName[]): Promise<void> {
+    signal.throwIfAborted();
+    const outcomes = await Promise.allSettled(names.map((name) => startServiceProcess(name, env, log)));
+    stages.push(outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : [])));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  try {
+    env.PORT = await portFor(settings.api, { host: 'HOST', port: 'PORT' });
+    if (settings.hub.local)
+      env.HUB_PORT = await portFor(settings.localHub, { host: 'HUB_HOST', port: 'HUB_PORT' });
+    const dataDir = await claimDataDir(settings.dataDir);
+    stages.push([dataDir]);
+    for (const [variable, start] of [
+      ['DATABASE_URL', startPostgres],
+      ['REDIS_URL', startRedis],
+    ] as const) {
+      const server = env[variable]?.trim() ? undefined : await start(dataDir.path, log);
+      if (!server) continue;
+      stages.push([server]);
+      env[variable] = server.url;
+    }
+    // Tried here first, so that a fault is reported once and not by every service.
+    await (await openDatabase(readSettings(env), log, { patienceMs: 3000, signal })).end();
+
+    if (settings.hub.local) await startStage(['hub']);
+    await startStage(['api', 'producer', 'consumer', ...Array<ServiceName>(settings.workers).fill('worker')]);
+    announce(readSettings(env), dataDir.path, log);
+    await aborted(signal);
+    log.info('Stopping. Posts that are not scored yet are kept for the next start');
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    for (const stage of stages.reverse()) await Promise.all(stage.map((part) => part.stop()));
+  }
+}
+
+async function portFor(
+  address: { host: string; port: number },
+  names: { host: string; port: string },
+): Promise<string> {
+  return freePort(address.port, address.host).then(String, (error) => {
+    throw listenError(error, address, names);
+  });
+}
+
+function announce({ hub, redisUrl, workers, azure, sources }: Settings, dataDir: string, log: Log): void {
+  const scorer = azure ? 'Azure AI Language' : 'the built-in model';
+  log.info(`Sources: ${sources.join(', ') || 'none'}. Workers: ${workers}, scoring with ${scorer}`);
+  log.info(
+    `Data is in ${dataDir}; the queue is in ${redisUrl ? 'Redis' : 'Postgres'}. Ctrl-C stops everything`,
+  );
+  if (hub.local && 'connectionString' in hub.access)
+    log.info(`The local hub is at ${/sb:[^;]+/.exec(hub.access.connectionString)?.[0]}`);
+}

@@ -1,0 +1,5 @@
+export * from './local/child.js';
+export * from './local/ports.js';
+export * from './local/postgres.js';
+export * from './local/redis.js';
+export * from './services.js';

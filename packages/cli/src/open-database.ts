@@ -1,0 +1,39 @@
+import { describeError, errorCode, type Log, type Settings, sleep, UserError } from '@undertone/core';
+import { connectDatabase, type Database, migrate, seedTopics } from '@undertone/store';
+
+// A wrong password or database name, or too few rights: waiting will not help.
+const HOPELESS = /^(28|3D|42)/;
+
+/** Connects and brings the schema up to date, waiting up to `patienceMs` for a Postgres that is still starting. */
+export async function openDatabase(
+  settings: Settings,
+  log: Log,
+  { patienceMs, signal }: { patienceMs: number; signal: AbortSignal },
+): Promise<Database> {
+  if (settings.databaseUrl === undefined) {
+    throw new UserError(
+      'DATABASE_URL is not set; set it, or use `undertone up`, which brings its own Postgres',
+    );
+  }
+  const db = connectDatabase(settings.databaseUrl, log);
+  const deadline = Date.now() + patienceMs;
+  for (;;) {
+    try {
+      await migrate(db);
+      await seedTopics(db, settings);
+      return db;
+    } catch (error) {
+      if (
+        error instanceof UserError ||
+        HOPELESS.test(errorCode(error) ?? '') ||
+        Date.now() > deadline ||
+        signal.aborted
+      ) {
+        await db.end();
+        if (error instanceof UserError) throw error;
+        throw new UserError(`Cannot use Postgres (${describeError(error)}); check DATABASE_URL`);
+      }
+      await sleep(250, signal);
+    }
+  }
+}

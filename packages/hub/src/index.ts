@@ -1,0 +1,5 @@
+export * from './decode.js';
+export * from './hub.js';
+export * from './hub-error.js';
+export * from './lag.js';
+export * from './subscribe.js';

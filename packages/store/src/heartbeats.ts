@@ -1,0 +1,53 @@
+import { randomUUID } from 'node:crypto';
+import { type Loop, repeat, type ScorerName } from '@undertone/core';
+import type { Queryable } from './database.js';
+import type { ServiceContext } from './service.js';
+
+const BEAT_MS = 2500;
+const SILENCE = '10 seconds';
+
+/** What each kind of replica tells the others about itself. `problem` is why it cannot work just now. */
+interface Details {
+  producer: { problem: string | null };
+  consumer: { problem: string | null };
+  worker: { problem: string | null; scorer: ScorerName; jobSize: number; concurrency: number };
+}
+
+export function startHeartbeat<Service extends keyof Details>(
+  { db, log }: Pick<ServiceContext, 'db' | 'log'>,
+  service: Service,
+  details: () => Details[Service],
+): Loop {
+  const instance = randomUUID();
+  const loop = repeat({ name: 'Reaching Postgres', everyMs: BEAT_MS, log }, async () => {
+    await db.query(
+      `insert into heartbeats values ($1, $2, now(), $3)
+       on conflict (instance) do update set seen_at = now(), details = $3`,
+      [instance, service, details()],
+    );
+  });
+  return {
+    ...loop,
+    async stop() {
+      await loop.stop();
+      // If this fails, the row goes stale within seconds anyway.
+      await db.query('delete from heartbeats where instance = $1', [instance]).catch(() => undefined);
+    },
+  };
+}
+
+/** The replicas heard from lately, most recent first. */
+export async function liveReplicas<Service extends keyof Details>(
+  db: Queryable,
+  service: Service,
+): Promise<Details[Service][]> {
+  const { rows } = await db.query<{ details: Details[Service] }>(
+    `select details from heartbeats where service = $1 and seen_at > now() - $2::interval order by seen_at desc`,
+    [service, SILENCE],
+  );
+  return rows.map((row) => row.details);
+}
+
+export async function forgetDeadReplicas(db: Queryable): Promise<void> {
+  await db.query(`delete from heartbeats where seen_at < now() - interval '1 hour'`);
+}

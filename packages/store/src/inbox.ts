@@ -1,0 +1,92 @@
+import type { EventPosition, PostEvent } from '@undertone/core';
+import type { Queryable, Transaction } from './database.js';
+
+export type Arrival = PostEvent & EventPosition & { topics: string[] };
+
+/** A post as a scorer needs it. */
+export interface WaitingPost {
+  ref: number;
+  text: string;
+  language: string | null;
+  bulk: boolean;
+}
+
+/** The columns that a post takes with it from the inbox to the results. */
+export const POST_COLUMNS = [
+  'created_at',
+  'enqueued_at',
+  'sequence_number',
+  'author',
+  'topics',
+  'url',
+  'partition',
+  '"offset"',
+  'text',
+];
+
+const KEEP_UNLESS_EDITED = ['ref', 'bulk', 'language', ...POST_COLUMNS]
+  .map(
+    (name) => `${name} = case when inbox.text = excluded.text then inbox.${name} else excluded.${name} end`,
+  )
+  .join(', ');
+
+const ADD = `
+  with arrived as materialized (
+    select nextval('inbox_refs') as ref, * from json_to_recordset($1) as e (
+      version float8, "createdAt" timestamptz, "enqueuedAt" timestamptz, "sequenceNumber" bigint, bulk boolean,
+      source text, id text, author text, language text, topics text[], url text,
+      partition text, "offset" text, text text)
+  ), recent_purges as materialized (
+    select * from purges where until >= (select min("enqueuedAt") from arrived)
+  )
+  insert into inbox (ref, version, bulk, source, id, language, ${POST_COLUMNS.join(', ')})
+  select distinct on (source collate "C", id collate "C")
+    ref, version, coalesce(bulk, false), source, id, language,
+    "createdAt", "enqueuedAt", "sequenceNumber", author, topics, url, partition, "offset", text
+  from arrived e
+  where (select true from deleted_posts d where d.source = e.source and d.id = e.id) is null
+    and not exists (
+      select from recent_purges p
+      where p.until >= e."enqueuedAt" and p.source in ('', e.source) and p.author in ('', e.author))
+  order by source collate "C", id collate "C", version desc, ref
+  on conflict (source, id) do update set version = excluded.version, ${KEEP_UNLESS_EDITED}
+  where excluded.version > inbox.version
+  returning ref`;
+
+// A copy still raises the stored version, or an older edit that arrives after it would win.
+const DROP_COPIES_AND_OLD_VERSIONS = `
+  with dropped as (
+    delete from inbox i
+    where ref = any($1)
+      and (select p.version >= i.version or p.text = i.text from posts p where p.source = i.source and p.id = i.id)
+    returning source, id, version
+  )
+  update posts p set version = d.version from dropped d
+  where p.source = d.source and p.id = d.id and p.version < d.version`;
+
+/**
+ * Adds new posts and edits; copies, outdated versions and deleted posts change nothing, whatever
+ * their order. The caller holds POSTS_LOCK.
+ */
+export async function addToInbox(tx: Transaction, arrivals: Arrival[]): Promise<void> {
+  if (arrivals.length === 0) return;
+  const { rows } = await tx.query<{ ref: number }>(ADD, [JSON.stringify(arrivals)]);
+  // Only now, with the inbox rows locked, can no worker change the results that they are compared with.
+  await tx.query(DROP_COPIES_AND_OLD_VERSIONS, [rows.map((row) => row.ref)]);
+}
+
+/** The next posts to score that no job holds yet: live ones before imported ones, oldest first. */
+export async function nextRefs(db: Queryable, limit: number, queued: number[]): Promise<number[]> {
+  const { rows } = await db.query<{ refs: number[] | null }>(
+    `select json_agg(ref) as refs
+     from (select ref from inbox where ref <> all($2) order by bulk, ref limit $1) next`,
+    [limit, queued],
+  );
+  return rows[0]?.refs ?? [];
+}
+
+/** Those of the referenced posts that still wait: the rest were scored, edited or deleted meanwhile. */
+export async function readWaiting(db: Queryable, refs: number[]): Promise<WaitingPost[]> {
+  const sql = 'select ref, text, language, bulk from inbox where ref = any($1) order by bulk, ref';
+  return (await db.query<WaitingPost>(sql, [refs])).rows;
+}

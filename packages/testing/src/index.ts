@@ -1,0 +1,5 @@
+export * from './database.js';
+export * from './posts.js';
+export * from './servers.js';
+export * from './stack.js';
+export * from './until.js';

@@ -1,0 +1,68 @@
+import { freePort, type ServiceName, SERVICES } from '@undertone/cli';
+import { readSettings, type Running, type Settings } from '@undertone/core';
+import { type Database, seedTopics } from '@undertone/store';
+import { createTestDatabase } from './database.js';
+import { testLog } from './servers.js';
+
+type Variables = Record<string, string | undefined>;
+
+export interface Stack extends Running {
+  /** Where the API listens, once it is started. */
+  url: string;
+  db: Database;
+  env: Variables;
+  settings: Settings;
+  /** Starts one more replica, with these settings changed. Stopping it twice does no harm. */
+  start(name: ServiceName, env?: Variables): Promise<Running>;
+}
+
+// Nothing listens there, so a test that forgets a source's URL cannot reach the real service.
+const NOWHERE = 'http://127.0.0.1:1';
+
+/** The real services in this process, on a database of their own. No source runs unless `env` names it. */
+export async function startStack(
+  services: ServiceName[] = ['hub', 'consumer', 'worker', 'api'],
+  given: Variables = {},
+): Promise<Stack> {
+  const database = await createTestDatabase();
+  const env = {
+    DATABASE_URL: database.url,
+    REDIS_URL: process.env.TEST_REDIS_URL,
+    PORT: String(await freePort()),
+    HUB_PORT: String(await freePort()),
+    SOURCES: 'none',
+    X_API_URL: NOWHERE,
+    BLUESKY_URL: NOWHERE,
+    MASTODON_URL: NOWHERE,
+    ...given,
+  };
+  const settings = readSettings(env);
+  await seedTopics(database.db, settings);
+  const started: Running[] = [];
+
+  async function start(name: ServiceName, changed: Variables = {}): Promise<Running> {
+    const context = {
+      settings: readSettings({ ...env, ...changed }),
+      log: testLog.child({ name }),
+      db: database.db,
+    };
+    const service = await (await SERVICES[name]()).start(context);
+    let stopped: Promise<void> | undefined;
+    const replica = { stop: () => (stopped ??= service.stop()) };
+    started.push(replica);
+    return replica;
+  }
+
+  async function stop(): Promise<void> {
+    for (const replica of started.reverse()) await replica.stop();
+    await database.drop();
+  }
+
+  try {
+    for (const name of services) await start(name);
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return { url: `http://127.0.0.1:${env.PORT}`, db: database.db, env, settings, start, stop };
+}

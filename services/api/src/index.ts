@@ -1,0 +1,5 @@
+import type { Running } from '@undertone/core';
+
+export function start(): Promise<Running> {
+  return Promise.resolve({ stop: () => Promise.resolve() });
+}

@@ -1,0 +1,45 @@
+import { type Loop, repeat } from '@undertone/core';
+import { openQueue } from '@undertone/queue';
+import { liveReplicas, lock, nextRefs, type ServiceContext, transaction } from '@undertone/store';
+
+const SWEEP_MS = 1000;
+
+/**
+ * Keeps the workers supplied from the inbox. The queue is the only record of what is queued, so
+ * whatever it loses is simply queued again. Few jobs wait in it, so a live post soon passes an import.
+ */
+export async function startDispatcher(context: ServiceContext): Promise<Loop> {
+  const { db, log } = context;
+  const queue = await openQueue(context, () => loop.wake());
+
+  const loop = repeat({ name: 'Queueing jobs', everyMs: SWEEP_MS, log }, async () => {
+    if ((await nextRefs(db, 1, [])).length === 0) return;
+    await transaction(db, async (tx) => {
+      await lock(tx, 'dispatch');
+      const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
+      const idle = workers.reduce((sum, worker) => sum + worker.concurrency, 0) - queued.length;
+      const room = idle + workers.length;
+      if (room <= 0) return;
+
+      const size = Math.min(...workers.map((worker) => worker.jobSize));
+      const refs = await nextRefs(tx, room * size, queued.flat());
+      // A job that would only wait is better left to fill.
+      const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
+      if (jobs.length > 0) await queue.add(jobs);
+    });
+  });
+
+  return {
+    ...loop,
+    async stop() {
+      await loop.stop();
+      await queue.close();
+    },
+  };
+}
+
+function chunks<T>(items: T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, n) =>
+    items.slice(n * size, (n + 1) * size),
+  );
+}

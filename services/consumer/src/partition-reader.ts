@@ -1,0 +1,124 @@
+import { describeError, errorCode, type Running } from '@undertone/core';
+import {
+  EARLIEST_OFFSET,
+  type Hub,
+  type PartitionRange,
+  type ReceivedEvent,
+  subscribe,
+} from '@undertone/hub';
+import {
+  type Checkpoint,
+  dropCheckpoint,
+  type HubFailure,
+  listCheckpoints,
+  type Reader,
+  type ServiceContext,
+} from '@undertone/store';
+import type { Intake } from './intake.js';
+
+const STALLED_MS = 10_000;
+
+/** Reads one partition into the intake. After any fault it starts again from the stored checkpoint. */
+export class PartitionReader {
+  problem: string | null = null;
+  private subscription: Running | undefined;
+  private lastRead = -1;
+  /** When it last moved or had nothing to read; null while the intake is writing. */
+  private activeAt: number | null = 0;
+
+  constructor(
+    private readonly context: ServiceContext,
+    private readonly hub: Hub,
+    readonly reader: Reader,
+    private readonly intake: Intake,
+  ) {}
+
+  async keepMoving(range: PartitionRange): Promise<void> {
+    if (this.subscription && this.activeAt !== null) {
+      if (this.lastRead === range.last) {
+        this.activeAt = Date.now();
+        this.problem = null;
+      } else if (Date.now() - this.activeAt > STALLED_MS) {
+        this.report(range.partition, 'The hub holds events that it does not deliver');
+        await this.stop();
+      }
+    }
+    if (!this.subscription) this.open(await this.startingPoint(range.partition));
+  }
+
+  async stop(): Promise<void> {
+    await this.subscription?.stop();
+    this.subscription = undefined;
+  }
+
+  private async startingPoint(partition: string): Promise<Checkpoint> {
+    const { db } = this.context;
+    // In this order: a former owner may still move the checkpoint, past an end that was read before it.
+    const stored = (await listCheckpoints(db, this.reader)).find((found) => found.partition === partition);
+    const { first, last, lastEnqueuedAt } = await this.hub.describePartition(partition);
+    if (stored && stored.sequenceNumber >= first - 1 && stored.sequenceNumber <= last) return stored;
+    // A checkpoint past the end is from before the hub lost its events, as the emulator does at a restart.
+    if (stored && stored.sequenceNumber > last) await dropCheckpoint(db, this.reader, partition);
+
+    // Stored even before the first event, so that a later gap can be seen.
+    const checkpoint = { partition, offset: EARLIEST_OFFSET, sequenceNumber: first - 1 };
+    const gap = stored && this.gapBetween(stored, first, lastEnqueuedAt.toISOString());
+    await this.intake({ reader: this.reader, events: [], gap, checkpoint });
+    return checkpoint;
+  }
+
+  private open(start: Checkpoint): void {
+    let checkpoint = start;
+    this.lastRead = start.sequenceNumber;
+    this.activeAt = Date.now();
+    this.subscription = subscribe(this.context.settings.hub, start, {
+      onEvents: async (events) => {
+        checkpoint = await this.take(events, checkpoint);
+      },
+      onEnd: (error) => {
+        this.subscription = undefined;
+        if (error === undefined) this.open(checkpoint);
+        // Being turned away for another replica is how a partition changes hands.
+        else if (errorCode(error) !== 'ReceiverDisconnectedError')
+          this.report(start.partition, describeError(error));
+      },
+    });
+  }
+
+  private async take(events: ReceivedEvent[], before: Checkpoint): Promise<Checkpoint> {
+    const first = events[0]!.position;
+    const checkpoint = events.at(-1)!.position;
+    const gap = this.gapBetween(before, first.sequenceNumber, first.enqueuedAt);
+    this.activeAt = null;
+    await this.intake({ reader: this.reader, events, gap, checkpoint });
+    this.activeAt = Date.now();
+    this.lastRead = checkpoint.sequenceNumber;
+    this.problem = null;
+    return checkpoint;
+  }
+
+  private gapBetween(read: Checkpoint, next: number, enqueuedAt: string): HubFailure | undefined {
+    const missed = next - read.sequenceNumber - 1;
+    if (missed <= 0) return undefined;
+    const { partition, offset } = read;
+    const reason =
+      `The hub dropped ${missed} events of partition ${partition} before they were read. ` +
+      `Send them again if you can, and raise the hub's retention`;
+    this.context.log.error(reason);
+    return {
+      kind: 'gap',
+      partition,
+      offset,
+      sequenceNumber: next - missed,
+      enqueuedAt,
+      reason,
+      excerpt: null,
+    };
+  }
+
+  private report(partition: string, cause: string): void {
+    const problem = `Partition ${partition} is not being read: ${cause}`;
+    if (this.problem === null) this.context.log.warn(`${problem}; retrying`);
+    this.problem = problem;
+  }
+}
