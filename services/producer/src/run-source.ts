@@ -1,0 +1,83 @@
+import { backoff, describeError, type Log, type Loop, repeat, sleep, type SourceName } from '@undertone/core';
+import { type Hub, HubError } from '@undertone/hub';
+import { type Database, NO_PRODUCER, saveSourceStatus, SOURCE_REPORT_MS, whileAlone } from '@undertone/store';
+import { type Condition, paused, running, type Source } from './source.js';
+
+interface Parts {
+  name: SourceName;
+  source: Source;
+  db: Database;
+  hub: Hub;
+  log: Log;
+}
+
+const TAKEOVER_MS = 2000;
+const RESTART_MS = 5000;
+
+/** Runs a source in one replica at a time. The others stand by, and one takes over when it is gone. */
+export function runSource(parts: Parts): Loop {
+  const { name, db, log } = parts;
+  return repeat({ name: `Source ${name}`, everyMs: TAKEOVER_MS, log }, (stopping) =>
+    whileAlone(db, `source:${name}`, (lost) => lead(parts, stopping, lost)),
+  );
+}
+
+async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Promise<void> {
+  const { name, source, db, hub, log } = parts;
+  const signal = AbortSignal.any([stopping, lost]);
+  let condition = running();
+  const reporter = repeat({ name: `Reporting on ${name}`, everyMs: SOURCE_REPORT_MS, log }, async () => {
+    if (!lost.aborted) await saveSourceStatus(db, { name, ...condition });
+  });
+
+  function report(next: Condition): void {
+    const changed = next.state !== condition.state || next.reason !== condition.reason;
+    condition = next;
+    if (!changed) return;
+    log[next.reason ? 'warn' : 'info'](
+      `Source ${name} is ${next.state}${next.reason ? `: ${next.reason}` : ''}`,
+    );
+    reporter.wake();
+  }
+
+  // Outlasts the lock: what was paid for is handed over even while Postgres is away.
+  async function insist(work: () => Promise<unknown>): Promise<void> {
+    const before = condition;
+    for (let failures = 1; ; failures++) {
+      try {
+        await work();
+        if (failures > 1) report(before);
+        return;
+      } catch (error) {
+        if (stopping.aborted) throw error;
+        report(paused(explain(error)));
+        await sleep(backoff(failures, 250, 4000), stopping);
+        stopping.throwIfAborted();
+      }
+    }
+  }
+
+  while (!signal.aborted) {
+    try {
+      await source({
+        db,
+        log,
+        signal,
+        report,
+        insist,
+        publish: (events) => (events.length > 0 ? insist(() => hub.publish(events)) : Promise.resolve()),
+      });
+    } catch (error) {
+      if (!signal.aborted) report(paused(explain(error)));
+      await sleep(RESTART_MS, signal);
+    }
+  }
+  await reporter.stop();
+  if (!lost.aborted) await saveSourceStatus(db, { name, ...paused(NO_PRODUCER) });
+}
+
+/** Sources explain their own service's faults, so what is left comes from the hub or from Postgres. */
+function explain(error: unknown): string {
+  if (error instanceof HubError) return error.message;
+  return `Its progress cannot be read or saved (${describeError(error)}). Check that Postgres is running`;
+}

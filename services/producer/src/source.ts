@@ -1,0 +1,39 @@
+import type { HubEvent, Log, Settings } from '@undertone/core';
+import type { Database, SourceStatus } from '@undertone/store';
+
+/** What each source's module exports. */
+export interface SourceModule {
+  /** Throws a UserError for what must stop the start. */
+  open(settings: Settings): Source | Promise<Source>;
+  /** Tries the connection and the key. Gives one line, or throws a UserError with cause and remedy. */
+  check(settings: Settings): Promise<string>;
+}
+
+/** Follows a source until the signal aborts. After a throw it is run again, from its saved cursor. */
+export type Source = (context: SourceContext) => Promise<void>;
+
+export interface SourceContext {
+  db: Database;
+  log: Log;
+  /** Aborts when the producer stops, or loses the right to run this source. */
+  signal: AbortSignal;
+  report: (condition: Condition) => void;
+  /** Resolves once the hub has the events, however long that takes. Throws only if the producer stops. */
+  publish: (events: HubEvent[]) => Promise<void>;
+  /** The same patience for a write to Postgres, which must be harmless to repeat. */
+  insist: (write: () => Promise<unknown>) => Promise<void>;
+}
+
+export type Condition = Omit<SourceStatus, 'name'>;
+
+export function running(note: string | null = null): Condition {
+  return { state: 'running', reason: note, resumesAt: null };
+}
+
+export function paused(reason: string, until?: number): Condition {
+  return { state: 'paused', reason, resumesAt: until === undefined ? null : new Date(until).toISOString() };
+}
+
+export function throttled(reason: string, until: number): Condition {
+  return { ...paused(reason, until), state: 'throttled' };
+}
