@@ -1,0 +1,109 @@
+import { Backlog } from './backlog.js';
+import { ImportError, notPosts, quoted } from './errors.js';
+import type { Dates } from './fields/dates.js';
+import { digest, type Ids } from './fields/ids.js';
+import type { Draft, Problem, Reading, Row, Rows } from './types.js';
+
+const OPENING_ROWS = 5000;
+
+/**
+ * Passes rows on once the file has shown how to read them. Its opening rows wait, so that a file with a
+ * fault throughout is refused whole; and all rows wait while a date could still be read two ways.
+ */
+export async function* whenSettled(file: Rows, dates: Dates, ids: Ids, reading: Reading): Rows {
+  const backlog = new Backlog();
+  let opening: Opening | undefined = new Opening(dates, reading);
+  try {
+    for await (const rows of file) {
+      if (rows.length === 0) continue;
+      for (const row of rows) {
+        if (!('message' in row)) {
+          dates.observe(row);
+          ids.observe(row);
+        }
+        opening?.observe(row);
+      }
+      if (opening && opening.rows >= OPENING_ROWS) {
+        opening.judge();
+        opening = undefined;
+      }
+      if (opening || dates.undecided) {
+        await backlog.add(rows);
+        continue;
+      }
+      if (!backlog.isEmpty) yield* backlog.drain();
+      yield rows;
+    }
+    opening?.judge();
+    dates.decide();
+    yield* backlog.drain();
+  } finally {
+    await backlog.close();
+  }
+}
+
+/** What the first rows say about the file as a whole. */
+class Opening {
+  rows = 0;
+  private hasPosts = false;
+  private firstProblem: Problem | undefined;
+  private hasReadableDate = false;
+  private unreadableDates = 0;
+  private firstDateProblem: string | undefined;
+  private readonly textById = new Map<string, string>();
+  private repeated: string | undefined;
+
+  constructor(
+    private readonly dates: Dates,
+    private readonly reading: Reading,
+  ) {}
+
+  observe(row: Row): void {
+    this.rows++;
+    if ('message' in row) {
+      this.firstProblem ??= row;
+      return;
+    }
+    this.hasPosts = true;
+    this.observeId(row);
+    if (row.date === undefined) return;
+    // This also throws for a time zone that needs an option, while nothing is published yet.
+    const time = this.dates.timeOf(row, row.date);
+    if (typeof time === 'number') this.hasReadableDate = true;
+    else {
+      this.unreadableDates++;
+      this.firstDateProblem ??= `in row ${row.row}, ${time}`;
+    }
+  }
+
+  judge(): void {
+    if (!this.hasPosts && this.firstProblem) {
+      const { row, message } = this.firstProblem;
+      const advice = message.startsWith('has no text')
+        ? ' If one holds the posts, name it with textColumn.'
+        : '';
+      throw notPosts(`No row could be read: row ${row} ${message}.${advice}`);
+    }
+    if (!this.hasReadableDate && this.unreadableDates > this.rows / 2) {
+      throw new ImportError(
+        'ambiguous',
+        `No date could be read: ${this.firstDateProblem}. Name another column with dateColumn, ` +
+          'or set dateColumn=none to date the posts at the time of the import.',
+      );
+    }
+    if (this.repeated) {
+      this.reading.warnings.add(
+        `The id ${this.repeated} comes again with another text. Rows with one id are one post, and the ` +
+          'last text wins. If they are different posts, rename the id column.',
+      );
+    }
+  }
+
+  private observeId({ id, text, row, x, exported }: Draft): void {
+    // Ids that look rounded never merge posts.
+    if (!id || x === 'api' || exported || /e\+?\d+$|^\d{15}0+$/i.test(id)) return;
+    const [key, own] = [digest(16, id), digest(16, text)];
+    if ((this.textById.get(key) ?? own) !== own) this.repeated ??= `${quoted(id)} (row ${row})`;
+    this.textById.set(key, own);
+  }
+}

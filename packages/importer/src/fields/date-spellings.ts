@@ -1,0 +1,111 @@
+const DAY_MS = 86_400_000;
+
+/** A date as written. Times are milliseconds since 1970 on the writer's clock, before any zone is applied. */
+export interface WrittenDate {
+  /** The time when the day is read first, and when the month is. They differ only for the likes of 3/4/21. */
+  dayFirst: number | undefined;
+  monthFirst: number | undefined;
+  /** An offset or an abbreviation. */
+  zone: string | undefined;
+}
+
+const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(\.\d+)? ?(Z|[+-]\d\d:?\d\d)?$/;
+const CLOCK =
+  /(?:^|[\sT,_])(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?\s*(?:([ap])\.?m\b\.?)?\s*(?:(?:GMT|UTC)?\s?([+-]\d\d?(?::?\d\d)?)(?![\d/.-])(?: [A-Z]{3,5}\b)?|\b(?!(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|uhr))([A-Z]{2,5})\b|(Z)\b)?/i;
+const FILLER =
+  /\(.*\)|\[.*\]|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|at|of|uhr)(?![a-z])|(?<=\d)(?:st|nd|rd|th)\b|[,·]|\s-\s/gi;
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+
+/** Undefined for what is no date, February 30 too. */
+export function readDate(value: string, date1904: boolean): WrittenDate | undefined {
+  const iso = ISO.exec(value);
+  if (iso) {
+    const [, year, month, day, hours, minutes, seconds, fraction, zone] = iso;
+    const start = dayStart(Number(year), Number(month), Number(day));
+    return written([start, start], timeOfDay(Number(hours), minutes, seconds, fraction), zone);
+  }
+  if (value.length > 100) return undefined;
+
+  const plain = value.normalize('NFKC');
+  const unixMs = unixTime(plain);
+  if (unixMs !== undefined) return written([unixMs, unixMs], 0, 'Z');
+
+  const compact = plain.replace(/^(\d{8})T?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1 $2:$3:$4');
+  const clock = CLOCK.exec(compact);
+  if (!clock) return written(daysOf(compact, date1904), 0, undefined);
+  const [whole, hours, minutes, seconds, fraction, half, offset, name, z] = clock;
+  if (half && Number(hours) > 12) return undefined;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  const days = daysOf(compact.replace(whole, ' '), date1904);
+  return written(days, timeOfDay(hour, minutes, seconds, fraction), offset ?? name ?? z);
+}
+
+type Readings = [dayFirst: number | undefined, monthFirst: number | undefined];
+
+function written([one, other]: Readings, time: number | undefined, zone?: string): WrittenDate | undefined {
+  if (time === undefined || (one === undefined && other === undefined)) return undefined;
+  const at = (day: number | undefined): number | undefined => (day === undefined ? undefined : day + time);
+  return { dayFirst: at(one), monthFirst: at(other), zone };
+}
+
+/** Seconds, milliseconds, microseconds or nanoseconds since 1970, told apart by their number of digits. */
+function unixTime(value: string): number | undefined {
+  const digits = /^(\d{9,10}|\d{12,13}|\d{16}|\d{19})(?:\.\d+)?$/.exec(value)?.[1]?.length;
+  if (digits === undefined) return undefined;
+  return Math.round(Number(value) * (digits <= 10 ? 1000 : 10 ** (13 - Math.max(digits, 13))));
+}
+
+function daysOf(spelling: string, date1904: boolean): Readings {
+  const text = spelling.trim();
+  if (/^[2-7]\d{4}([.,]\d+)?$/.test(text)) {
+    const days = Number(text.replace(',', '.')) - (date1904 ? 24_107 : 25_569);
+    return both(Math.round(days * 86_400) * 1000);
+  }
+
+  const parts = text
+    .replace(/^(\d{4})(\d\d)(\d\d)$/, '$1 $2 $3')
+    .replace(FILLER, ' ')
+    .split(/[\s/.年月日-]+/)
+    .filter(Boolean);
+  if (parts.length !== 3) return both(undefined);
+  const [first, second, third] = parts as [string, string, string];
+  if (/^\d{4}$/.test(first)) return both(dayStart(Number(first), monthOf(second), dayOf(third)));
+
+  const year = yearOf(third);
+  const dayFirst = dayStart(year, monthOf(second), dayOf(first));
+  const monthFirst = dayStart(year, monthOf(first), dayOf(second));
+  return /\D/.test(first + second) ? both(dayFirst ?? monthFirst) : [dayFirst, monthFirst];
+}
+
+function both(day: number | undefined): Readings {
+  return [day, day];
+}
+
+function dayOf(part: string): number {
+  return /^\d\d?$/.test(part) ? Number(part) : NaN;
+}
+
+function monthOf(part: string): number {
+  if (part.length < 3) return dayOf(part);
+  return MONTHS.findIndex((month) => month.startsWith(part.toLowerCase())) + 1;
+}
+
+function yearOf(part: string): number {
+  if (/^\d\d$/.test(part)) return Number(part) + (Number(part) < 69 ? 2000 : 1900);
+  return /^\d{4}$/.test(part) ? Number(part) : NaN;
+}
+
+function dayStart(year: number, month: number, day: number): number | undefined {
+  if (!(year >= 1 && month >= 1 && month <= 12 && day >= 1)) return undefined;
+  // Date.UTC takes years below 100 for 19xx. The calendar repeats every 400 years, or 146,097 days.
+  const start = Date.UTC(year + 400, month - 1, day);
+  return day <= 28 || start < Date.UTC(year + 400, month) ? start - 146_097 * DAY_MS : undefined;
+}
+
+function timeOfDay(hours: number, minutes = '0', seconds = '0', fraction = '.0'): number | undefined {
+  if (hours > 23 || Number(minutes) > 59 || Number(seconds) > 59) return undefined;
+  const milliseconds = Number(fraction.slice(1, 4).padEnd(3, '0'));
+  return ((hours * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + milliseconds;
+}

@@ -1,0 +1,105 @@
+import { ImportError, quoted } from '../errors.js';
+import type { Draft, Reading } from '../types.js';
+import { readDate } from './date-spellings.js';
+import { timeOfId } from './x-post.js';
+import { offsetOf, SEVERAL_ZONES, type ToUtc } from './zones.js';
+
+const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
+const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
+const YEAR_LAST = /(?<![\d:/.-])\d\d?[\s/.-]+\d\d?[\s/.-]+\d\d/;
+
+type Example = Pick<Draft, 'row' | 'date'>;
+
+/** Reads the dates of one file. Whether 3/4/21 is in March or April is for its other dates to show. */
+export class Dates {
+  private eitherWay: Example | undefined;
+  private onlyDayFirst: Example | undefined;
+  private onlyMonthFirst: Example | undefined;
+  private allDotted = true;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly zone: ToUtc | undefined,
+  ) {}
+
+  /** True while some row seen so far cannot be dated yet. */
+  get undecided(): boolean {
+    return this.eitherWay !== undefined && this.onlyDayFirst === undefined && !this.onlyMonthFirst;
+  }
+
+  observe({ row, date }: Draft): void {
+    if (date === undefined || this.reading.options.dayFirst !== undefined || !YEAR_LAST.test(date)) return;
+    const written = readDate(date, false);
+    if (written === undefined || written.dayFirst === written.monthFirst) return;
+    if (written.monthFirst === undefined) this.onlyDayFirst ??= { row, date };
+    else if (written.dayFirst === undefined) this.onlyMonthFirst ??= { row, date };
+    else {
+      this.eitherWay ??= { row, date };
+      this.allDotted &&= /^\d\d?\. ?\d\d?\./.test(date);
+    }
+    if (this.eitherWay && this.onlyDayFirst && this.onlyMonthFirst) {
+      throw ambiguous(
+        `${shown(this.onlyDayFirst)} has the day first and ${shown(this.onlyMonthFirst)} the month, so ` +
+          `${shown(this.eitherWay)} could be either.`,
+      );
+    }
+  }
+
+  /** Call at the end of the file, when no more evidence can come. */
+  decide(): void {
+    if (!this.undecided) return;
+    const example = shown(this.eitherWay!);
+    if (!this.allDotted) throw ambiguous(`${example} could be either, and no other date shows which.`);
+    this.onlyDayFirst = this.eitherWay;
+    this.reading.warnings.add(
+      `Dates with dots, such as ${example}, were read day first. If they are not, set dayFirst=false.`,
+    );
+  }
+
+  /** Milliseconds since 1970, or what is wrong with the date. */
+  timeOf(draft: Draft, date: string): number | string {
+    const written = readDate(date, this.reading.date1904);
+    if (written === undefined) return `${quoted(date)} cannot be read as a date`;
+
+    const { dayFirst } = this.reading.options;
+    const [first, second] = this.onlyDayFirst
+      ? [written.dayFirst, written.monthFirst]
+      : [written.monthFirst, written.dayFirst];
+    const clockTime =
+      dayFirst === undefined ? (first ?? second) : written[dayFirst ? 'dayFirst' : 'monthFirst'];
+    if (clockTime === undefined) return `${quoted(date)} is no date with dayFirst=${dayFirst}`;
+
+    const time = this.inUtc(clockTime, written.zone, draft);
+    if (time === undefined) return `${quoted(date)} has an unknown time zone; name it with timezone`;
+    return time >= EARLIEST && time <= LATEST ? time : `${quoted(date)} is out of range`;
+  }
+
+  private inUtc(clockTime: number, zone: string | undefined, draft: Draft): number | undefined {
+    if (zone === undefined) return this.zone?.(clockTime) ?? clockTime;
+    const offset = offsetOf(zone);
+    if (offset !== undefined) return clockTime - offset;
+    if (/\d/.test(zone)) return undefined;
+    if (this.zone) return this.zone(clockTime);
+
+    // An id of X's tells the time too, and so the zone, to the quarter of an hour.
+    const gap = clockTime - (timeOfId(draft.x && draft.id) ?? Infinity);
+    if (Math.abs(gap) <= 15 * 3_600_000) return clockTime - Math.round(gap / 900_000) * 900_000;
+    if (!SEVERAL_ZONES.test(zone)) return undefined;
+    throw new ImportError(
+      'ambiguous',
+      `The time zone in ${shown(draft)} is used in several parts of the world. ` +
+        'Name it with timezone, such as timezone=America/Chicago or timezone=Asia/Kolkata.',
+    );
+  }
+}
+
+function shown({ row, date = '' }: Example): string {
+  return `${quoted(date)} (row ${row})`;
+}
+
+function ambiguous(cause: string): ImportError {
+  return new ImportError(
+    'ambiguous',
+    `Does the day or the month come first? ${cause} Set dayFirst=true or dayFirst=false.`,
+  );
+}

@@ -1,0 +1,106 @@
+import { hash } from 'node:crypto';
+import { quoted } from '../errors.js';
+import type { Draft, Reading } from '../types.js';
+import { timeOfId } from './x-post.js';
+
+const SCIENTIFIC = /^\d(?:[.,]\d+e\+?|e\+)\d+$/i;
+// A spreadsheet keeps 15 digits. About one real id in a few hundred ends in zeros too.
+const ZERO_TAIL = /^\d{15}(0+)$/;
+const STATUS_URL =
+  /^https?:\/\/(?:www\.|mobile\.)?(?:twitter|x)\.com\/(\w+)(?:\/web)?\/status(?:es)?\/(\d{1,19})\b/i;
+const MOST_REMEMBERED = 100_000;
+const DAY_MS = 86_400_000;
+
+export function digest(length: number, ...parts: (string | number | undefined)[]): string {
+  return hash('sha256', parts.join('\0')).slice(0, length);
+}
+
+/** Decides which of a file's ids can be trusted, and which of those are X's. */
+export class Ids {
+  private longIds = 0;
+  private zeroTailed = 0;
+  private zeros = 0;
+  private readonly textByZeroTail = new Map<string, string>();
+  private readonly revisions = new Map<string, string>();
+  private matchTheirDates: boolean | undefined;
+  private warned = false;
+
+  constructor(private readonly reading: Reading) {}
+
+  observe({ id }: Draft): void {
+    if (id === undefined || id.length < 16) return;
+    this.longIds++;
+    const zeros = ZERO_TAIL.exec(id)?.[1]?.length ?? 0;
+    this.zeros += zeros;
+    if (zeros > 0) this.zeroTailed++;
+  }
+
+  /** The row's id, or undefined if it has none that tells it from other posts. */
+  of(draft: Draft, time: number | undefined): { id: string; isX: boolean } | undefined {
+    if (draft.exported) return draft.id ? { id: draft.id, isX: false } : undefined;
+    if (draft.x === 'api') return { id: draft.id!, isX: true };
+
+    // People guard ids from spreadsheets as '123 or ="123"; pandas writes 123.0.
+    const id = draft.id?.replace(/^(?:'|=")(\d+)"?$|^(\d+)\.0+$/, '$1$2');
+    const linked = idInLink(draft, id);
+    if (linked !== undefined) return { id: linked, isX: true };
+    if (id === undefined) return undefined;
+    if (this.isRuined(id, draft)) {
+      this.warnOfRuin(draft);
+      return undefined;
+    }
+
+    if (draft.x) return { id, isX: /^\d{8,19}$/.test(id) };
+    const made = this.matchTheirDates === false ? undefined : timeOfId(id);
+    if (made === undefined) return { id, isX: false };
+    this.matchTheirDates ??= time !== undefined && Math.abs(made - time) < 2 * DAY_MS;
+    return { id, isX: this.matchTheirDates };
+  }
+
+  /** True for a version of an edited post when the file has already given a later one. */
+  isSuperseded(id: string, revision: string | undefined): boolean {
+    if (revision === undefined && this.revisions.size === 0) return false;
+    const version = (revision ?? id).padStart(20, '0');
+    if (version < (this.revisions.get(id) ?? '')) return true;
+    if (revision && this.revisions.size < MOST_REMEMBERED) this.revisions.set(copyOf(id), copyOf(version));
+    return false;
+  }
+
+  private isRuined(id: string, { text }: Draft): boolean {
+    if (SCIENTIFIC.test(id)) return true;
+    if (!ZERO_TAIL.test(id)) return false;
+    if (this.zeroTailed > this.longIds / 2 && this.zeros >= 3) return true;
+
+    // Among sound ids it is most likely sound too, but it never gets to merge two texts.
+    const own = digest(12, text);
+    const earlier = this.textByZeroTail.get(id);
+    if (earlier !== undefined) return earlier !== own;
+    if (this.textByZeroTail.size >= MOST_REMEMBERED) return true;
+    this.textByZeroTail.set(copyOf(id), own);
+    return false;
+  }
+
+  private warnOfRuin({ id = '', row }: Draft): void {
+    if (this.warned) return;
+    this.warned = true;
+    this.reading.warnings.add(
+      `A spreadsheet has rounded ids, such as ${quoted(id)} (row ${row}). ` +
+        'Those posts are told apart by author, time and text instead.',
+    );
+  }
+}
+
+/** The id in a link to a post on X, if the link is to this very post and not to one it talks about. */
+function idInLink({ url, author }: Draft, id: string | undefined): string | undefined {
+  const [, username, linked] = STATUS_URL.exec(url ?? '') ?? [];
+  if (linked === undefined) return undefined;
+  if (id === undefined)
+    return username!.toLowerCase() === author?.replace('@', '').toLowerCase() ? linked : undefined;
+  const error = Math.abs(Number(id.replace(',', '.')) / Number(linked) - 1);
+  return error < (SCIENTIFIC.test(id) ? 0.01 : 1e-14) ? linked : undefined;
+}
+
+/** A cell is a slice of the piece of file it came in, and would keep all of that in memory. */
+function copyOf(cell: string): string {
+  return Buffer.from(cell.slice(0, 512)).toString();
+}

@@ -1,0 +1,98 @@
+import { CSV_HEADER } from '../csv-export.js';
+import { isDetailName } from '../fields/columns.js';
+import type { Text } from '../input/decode.js';
+import { LINE_END, linesOf } from '../input/lines.js';
+import type { ImportOptions, Problem, Reading, Rows } from '../types.js';
+import { CsvRows } from './csv-rows.js';
+import {
+  findHeader,
+  type Header,
+  noTextColumn,
+  readTable,
+  SAMPLE_ROWS,
+  type TableRow,
+  widthOf,
+} from './table.js';
+
+export interface Dialect {
+  delimiter: string;
+  header: Header;
+  /** Our own export keeps the line breaks in its texts as they are. Elsewhere they all become line feeds. */
+  exactBreaks: boolean;
+}
+
+// On a tie the earlier wins.
+const DELIMITERS = ['\t', ', ', ',', '; ', ';', '|'];
+// Stands in for the delimiter of a table with one column, whose commas are part of the text.
+const NO_DELIMITER = '\u001f';
+const SAMPLE_CHARACTERS = 256 * 1024;
+
+/** Undefined for a file that is no table. Throws for a table with no text column. */
+export function findDialect(head: string, options: ImportOptions): Dialect | undefined {
+  if (head.startsWith(CSV_HEADER.slice(1))) {
+    return { delimiter: ',', header: { row: 1, names: CSV_HEADER.trim().split(',') }, exactBreaks: true };
+  }
+  const lines = head.slice(0, SAMPLE_CHARACTERS).split(LINE_END, 5 * SAMPLE_ROWS);
+  const samples = DELIMITERS.map((delimiter) => ({ delimiter, rows: sampleOf(lines, delimiter) }));
+
+  const tables = samples.flatMap(({ delimiter, rows }) => {
+    const header = findHeader(rows, options);
+    if (header === undefined || header.names.length < 2) return [];
+    const fitting = rows.filter(({ cells }) => cells.length === header.names.length).length;
+    const score = header.names.filter(isDetailName).length * SAMPLE_ROWS + fitting;
+    return [{ delimiter, header, score }];
+  });
+  const [best] = tables.sort((one, other) => other.score - one.score);
+  if (best) return { delimiter: best.delimiter, header: best.header, exactBreaks: false };
+
+  const unnamed = samples.find(({ delimiter, rows }) => isTable(rows, delimiter));
+  const column = sampleOf(lines, NO_DELIMITER);
+  const header = findHeader(column, options);
+  if (
+    header &&
+    isOnlyHeading(header, column) &&
+    (!unnamed || !header.names[0]?.includes(unnamed.delimiter))
+  ) {
+    return { delimiter: NO_DELIMITER, header, exactBreaks: false };
+  }
+  if (unnamed) throw noTextColumn(unnamed.rows.find(({ cells }) => cells.length > 1)!.cells, options);
+  return undefined;
+}
+
+export function readCsv(text: Text, { delimiter, header, exactBreaks }: Dialect, reading: Reading): Rows {
+  async function* rows(): AsyncGenerator<(TableRow | Problem)[]> {
+    const csv = new CsvRows(delimiter);
+    for await (const lines of linesOf(text, exactBreaks ? '\n' : LINE_END)) yield csv.read(lines);
+    yield csv.end();
+  }
+  reading.format = delimiter === '\t' ? 'tsv' : 'csv';
+  return readTable(rows(), header, reading);
+}
+
+function sampleOf(lines: string[], delimiter: string): TableRow[] {
+  const csv = new CsvRows(delimiter);
+  return [...csv.read(lines), ...csv.end()].filter((row) => 'cells' in row).slice(0, SAMPLE_ROWS);
+}
+
+/** In a list of posts, "Great review" or a late line that reads "comment" is one more post. */
+function isOnlyHeading({ row, names: [name = ''] }: Header, column: TableRow[]): boolean {
+  if (row === 0) return true;
+  const [first, second] = column;
+  const onTop = row === first?.row || (row === second?.row && row > first!.row + 1);
+  return onTop && (!/\s/.test(name) || /\b(text|body|content)$/i.test(name));
+}
+
+/** Tells a table from sentences that each happen to have a comma. */
+function isTable(rows: TableRow[], delimiter: string): boolean {
+  const width = rows[Math.floor(rows.length / 2)]?.cells.length ?? 0;
+  const even = rows.filter(({ cells }) => cells.length === width);
+  if (width < 2 || even.length < 2 || even.length < rows.length * 0.7) return false;
+  if (!even.some(({ cells }) => widthOf(cells) > 1)) return false;
+
+  const hasNumbers = even[0]!.cells.some((_, at) =>
+    even.slice(1).every(({ cells }) => /^\s*-?\d[\d\s.:/TZ+-]*$/.test(cells[at]!)),
+  );
+  if (hasNumbers || delimiter === '\t') return true;
+  // In prose a space follows; in Chinese or Japanese nothing does, but they have commas of their own.
+  return !delimiter.endsWith(' ') && even.every(({ cells }) => !cells[1]!.startsWith(' '));
+}

@@ -1,0 +1,69 @@
+import { parseJson } from '@undertone/core';
+import { TOO_DEEP } from '../errors.js';
+import type { Text } from '../input/decode.js';
+import { isBlank, LINE_END, linesOf } from '../input/lines.js';
+import { MAX_NESTING } from '../limits.js';
+import type { Reading, Row, Rows } from '../types.js';
+import { JsonRecords } from './json-records.js';
+
+const MOST_ROWS_AT_ONCE = 5000;
+
+export function isJsonLines(head: string): boolean {
+  const lines = head
+    .split(LINE_END, 200)
+    .map((line) => line.trim())
+    .filter((line) => !isBlank(line));
+  const [first = ''] = lines;
+  // A document spread over lines leaves a list or an object open at the end of its first.
+  if (lines.length < 2 || /^(\[$|\{$|\[\s*\{.*[^\]]$|[{w].*\[$)/.test(first)) return false;
+  const whole = lines.filter((line) => /^(\{\s*".*\}|\[\s*\{.*\])$/s.test(line)).length;
+  return whole > 0 && whole >= lines.length / (/^\{\s*".*\}$/s.test(first) ? 200 : 3);
+}
+
+export async function* readJsonLines(text: Text, reading: Reading): Rows {
+  reading.format = 'jsonl';
+  const records = new JsonRecords(reading);
+  let row = 0;
+  for await (const lines of linesOf(text)) {
+    const rows: Row[] = [];
+    for (const line of lines) {
+      row++;
+      if (isBlank(line)) continue;
+      const { value, message } = parseLine(line);
+      if (message !== undefined) {
+        rows.push({ row, message });
+        continue;
+      }
+      for (const record of records.in(value)) {
+        rows.push(records.read(row, record));
+        if (rows.length >= MOST_ROWS_AT_ONCE) yield rows.splice(0);
+      }
+    }
+    yield rows;
+  }
+}
+
+function parseLine(line: string): { value?: unknown; message?: string } {
+  if (isTooDeep(line)) return { message: TOO_DEEP };
+  // Trimming also removes the byte-order marks of files that were joined together.
+  const json = line.trim().replace(/,$/, '');
+  try {
+    // Keeping long numbers is slow, and needless where X gives each id as a string too.
+    return { value: json.includes('"id_str"') ? (JSON.parse(json) as unknown) : parseJson(json) };
+  } catch {
+    return { message: 'is not valid JSON; it may be cut short' };
+  }
+}
+
+function isTooDeep(line: string): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let at = 0; at < line.length && depth <= MAX_NESTING; at++) {
+    const character = line[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += character === '\\' ? 1 : 0;
+    else if (character === '{' || character === '[') depth++;
+    else if (character === '}' || character === ']') depth--;
+  }
+  return depth > MAX_NESTING;
+}

@@ -1,0 +1,22 @@
+import { ImportError, notPosts } from '../errors.js';
+import type { Text } from '../input/decode.js';
+import { isBlank, linesOf } from '../input/lines.js';
+import type { Reading, Rows } from '../types.js';
+
+export async function* readPlainText(text: Text, head: string, reading: Reading): Rows {
+  if (!/[\p{L}\p{Extended_Pictographic}]/u.test(head)) {
+    throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
+  }
+  const { textColumn, dateColumn = 'none' } = reading.options;
+  if (textColumn !== undefined || dateColumn !== 'none') {
+    const option = textColumn === undefined ? 'dateColumn' : 'textColumn';
+    throw new ImportError('option', `${option} is set, but the file has no such column: it is plain text.`);
+  }
+
+  reading.format = 'text';
+  let count = 0;
+  for await (const lines of linesOf(text)) {
+    yield lines.flatMap((line, at) => (isBlank(line) ? [] : { row: count + at + 1, text: line.trim() }));
+    count += lines.length;
+  }
+}

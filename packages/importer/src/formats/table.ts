@@ -1,0 +1,124 @@
+import { ImportError, listed, notPosts } from '../errors.js';
+import { columnNamed, isDetailName, isTextName, noSuchColumn } from '../fields/columns.js';
+import { layoutOf } from '../fields/layout.js';
+import type { ImportOptions, Problem, Reading, Row, Rows } from '../types.js';
+
+/** A row of a CSV file or a sheet that is not blank, numbered as a spreadsheet shows it. */
+export interface TableRow {
+  row: number;
+  cells: string[];
+}
+
+export interface Header {
+  /** 0 for a table that starts with its data. */
+  row: number;
+  names: string[];
+}
+
+export const SAMPLE_ROWS = 200;
+const MOST_ROWS_ABOVE_HEADER = 50;
+
+// Two well-known files have no header.
+const HEADERLESS: [firstCells: RegExp, names: string[]][] = [
+  [
+    /^[024]\n[\d.,E+]+\n\w{3} \w{3} \d\d [\d:]{8} \w+ \d{4}\n/,
+    ['polarity', 'id', 'date', 'query', 'user', 'text'],
+  ],
+  [
+    /^\d{8,}\n\d{4}-\d\d-\d\d\n\d\d:\d\d:\d\d\n[^\n]*\n\w+\n/,
+    ['id', 'date', 'time', 'timezone', 'username', 'tweet'],
+  ],
+];
+
+/** Finds the row that names the columns among the first rows, below any title. */
+export function findHeader(sample: TableRow[], { textColumn }: ImportOptions): Header | undefined {
+  const top = sample.slice(0, MOST_ROWS_ABOVE_HEADER);
+  const isText = (name: string): boolean =>
+    textColumn === undefined || /^\d+$/.test(textColumn)
+      ? isTextName(name)
+      : columnNamed([name], textColumn) === 0;
+
+  const candidates = top.flatMap(({ row, cells }, at) => {
+    if (!cells.some(isText)) return [];
+    const below = sample.slice(at + 1);
+    const details = cells.filter(isDetailName).length;
+    const width = widthOf(cells);
+    // A title is narrower than the rows below it; a sentence with commas is wider than most.
+    const fitting = below.filter(
+      (other) => other.cells.length >= width && widthOf(other.cells) <= cells.length,
+    );
+    const alone = width === 1 && below.some((other) => widthOf(other.cells) > 1);
+    const underData = at > 0 && details === 0 && widthOf(top[at - 1]!.cells) >= width && at > below.length;
+    if (details === 0 && (alone || underData || fitting.length < below.length / 2)) return [];
+    return [{ row, names: cells.map((cell) => cell.trim()), details }];
+  });
+  const best = candidates.find(({ details }) => details > 0) ?? candidates[0];
+  return knownHeaderless(top) ?? best ?? numberedHeader(sample, textColumn);
+}
+
+function knownHeaderless(top: TableRow[]): Header | undefined {
+  for (const [pattern, names] of HEADERLESS) {
+    const fits = ({ cells }: TableRow): boolean => cells.length >= 6 && pattern.test(cells.join('\n'));
+    const first = top.find(fits);
+    if (first && !top.some(({ row, cells }) => row < first.row && cells.some(isTextName))) {
+      return { row: 0, names: first.cells.map((_, at) => names[at] ?? '') };
+    }
+  }
+  return undefined;
+}
+
+/** With `textColumn=3` and no name that we know, the first row is data like any other. */
+function numberedHeader(sample: TableRow[], textColumn: string | undefined): Header | undefined {
+  const width = Math.max(0, ...sample.map(({ cells }) => cells.length));
+  if (!/^[1-9]\d*$/.test(textColumn ?? '') || Number(textColumn) > width) return undefined;
+  return { row: 0, names: Array.from({ length: width }, (_, at) => String(at + 1)) };
+}
+
+/** The number of cells, without the empty ones at the end. */
+export function widthOf(cells: string[]): number {
+  return cells.findLastIndex((cell) => /\S/.test(cell)) + 1;
+}
+
+export function noTextColumn(names: string[], { textColumn }: ImportOptions): ImportError {
+  if (textColumn !== undefined) return noSuchColumn('textColumn', textColumn, names);
+  return notPosts(
+    `No column has a name such as text, tweet, comment or review; there are ${listed(names)}. ` +
+      'If one holds the posts, give textColumn its name, or its number in a table with no header.',
+  );
+}
+
+export async function* readTable(
+  table: AsyncIterable<(TableRow | Problem)[]>,
+  { row: headerRow, names }: Header,
+  reading: Reading,
+): Rows {
+  const { options } = reading;
+  const layout = layoutOf(names, options, 'table');
+  const { text, date } = layout.columns;
+  if (text < 0) throw noTextColumn(names, options);
+  if (date < 0 && options.dateColumn !== undefined && options.dateColumn !== 'none') {
+    throw noSuchColumn('dateColumn', options.dateColumn, names);
+  }
+  reading.format = layout.format ?? reading.format;
+
+  function read(tableRow: TableRow | Problem): Row {
+    if ('message' in tableRow) return tableRow;
+    const { row, cells } = tableRow;
+    if (
+      cells.length <= Math.max(text, date) ||
+      (cells.length > names.length && widthOf(cells) > names.length)
+    ) {
+      return { row, message: `has ${cells.length} of ${names.length} columns; a quote may be missing` };
+    }
+    return layout.read(row, (column) => (column < 0 ? '' : (cells[column] ?? '')));
+  }
+
+  // Files that were joined together repeat their header.
+  const isHeader = (row: TableRow | Problem): boolean =>
+    headerRow > 0 &&
+    names.length > 1 &&
+    'cells' in row &&
+    names.every((name, at) => row.cells[at]?.trim() === name);
+
+  for await (const rows of table) yield rows.filter((row) => row.row > headerRow && !isHeader(row)).map(read);
+}

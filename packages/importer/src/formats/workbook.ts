@@ -1,0 +1,131 @@
+import { posix } from 'node:path';
+import { ImportError, listed, notPosts, quoted, rowTooLarge } from '../errors.js';
+import { peek } from '../input/bytes.js';
+import { decoded, type Text } from '../input/decode.js';
+import { openTempFile } from '../input/temp-file.js';
+import { elementsOf, type XmlElement } from '../input/xml.js';
+import type { Zip } from '../input/zip.js';
+import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
+import type { Reading, Rows } from '../types.js';
+import { richText, storeSharedStrings } from './shared-strings.js';
+import { findHeader, noTextColumn, readTable, SAMPLE_ROWS, type TableRow, widthOf } from './table.js';
+
+type StringAt = (index: number) => string;
+
+const WORKBOOK = 'xl/workbook.xml';
+const MOST_PARTS = 10_000;
+const MOST_ROWS_AT_ONCE = 50;
+
+export function isWorkbook(zip: Zip): boolean {
+  return zip.names.includes(WORKBOOK);
+}
+
+/** Reads the first visible sheet that has a text column. */
+export async function* readWorkbook(zip: Zip, reading: Reading): Rows {
+  reading.format = 'xlsx';
+  const part = (name: string): Text => decoded(zip.read(name), reading);
+  const [properties] = await attributesOf(part(WORKBOOK), 'workbookPr');
+  reading.date1904 = /^(1|true)$/.test(properties?.date1904 ?? '');
+  const links = await attributesOf(part('xl/_rels/workbook.xml.rels'), 'Relationship');
+  const sheets = (await attributesOf(part(WORKBOOK), 'sheet')).flatMap((sheet) => {
+    const id = Object.entries(sheet).find(([name]) => name.endsWith(':id'))?.[1];
+    const link = links.find(({ Id }) => Id === id);
+    return link && !/hidden/i.test(sheet.state ?? '') ? { name: sheet.name ?? '', path: pathOf(link) } : [];
+  });
+
+  const file = await openTempFile();
+  try {
+    const strings = links.find(({ Type }) => Type?.endsWith('/sharedStrings'));
+    const stringAt = strings ? await storeSharedStrings(part(pathOf(strings)), file) : () => '';
+    let firstNames: string[] | undefined;
+    for (const sheet of sheets) {
+      const { head, all } = await peek(rowsOf(part(sheet.path), stringAt), SAMPLE_ROWS);
+      const sample = asGrid(head.flat());
+      const bareList = sheets.length === 1 && sample.every(({ cells }) => cells.length === 1);
+      const header =
+        findHeader(sample, reading.options) ?? (bareList ? { row: 0, names: ['text'] } : undefined);
+      firstNames ??= sample.find(({ cells }) => widthOf(cells) > 1)?.cells ?? sample[0]?.cells;
+      if (header === undefined || sample.length === 0) continue;
+
+      const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
+      if (others.length > 0) {
+        reading.warnings.add(`Only the sheet ${quoted(sheet.name)} was read, not ${listed(others)}.`);
+      }
+      return yield* readTable(fitted(all, header.names.length), header, reading);
+    }
+    throw firstNames ? noTextColumn(firstNames, reading.options) : notPosts('The workbook is empty.');
+  } finally {
+    await file.close();
+  }
+}
+
+async function attributesOf(xml: Text, name: string): Promise<Record<string, string>[]> {
+  const found: Record<string, string>[] = [];
+  let length = 0;
+  for await (const elements of elementsOf(xml, name)) {
+    for (const { attributes } of elements) {
+      found.push(attributes);
+      length += Object.values(attributes).join('').length;
+    }
+    if (found.length > MOST_PARTS || length > MAX_ROW_CHARACTERS) {
+      throw new ImportError('too-large', `The workbook has more than the limit of ${MOST_PARTS} parts.`);
+    }
+  }
+  return found;
+}
+
+function pathOf({ Target = '' }: Record<string, string>): string {
+  return posix.resolve('/xl', Target).slice(1).toLowerCase();
+}
+
+async function* rowsOf(sheet: Text, stringAt: StringAt): AsyncGenerator<TableRow[]> {
+  let row = 0;
+  for await (const elements of elementsOf(sheet, 'row')) {
+    const rows: TableRow[] = [];
+    for (const { attributes, children } of elements) {
+      row = Number(attributes.r) || row + 1;
+      const cells = cellsOf(children, stringAt, row);
+      if (cells.length > 0) rows.push({ row, cells });
+      if (rows.length >= MOST_ROWS_AT_ONCE) yield rows.splice(0);
+    }
+    if (rows.length > 0) yield rows;
+  }
+}
+
+/** Numbers stay as the file spells them, so that an id keeps whatever digits it still has. */
+function cellsOf(elements: XmlElement[], stringAt: StringAt, row: number): string[] {
+  const cells: string[] = [];
+  let column = -1;
+  let length = 0;
+  for (const cell of elements) {
+    const { r: reference, t: type } = cell.attributes;
+    column = reference === undefined ? column + 1 : columnOf(reference);
+    const stored = type === 'e' ? '' : richText(cell);
+    const value = type === 's' && stored !== '' ? stringAt(Number(stored)) : stored;
+    if (!/\S/.test(value)) continue;
+    length += value.length;
+    if (column >= MAX_COLUMNS || length > MAX_ROW_CHARACTERS) throw rowTooLarge(`Row ${row}`);
+    while (cells.length < column) cells.push('');
+    cells[column] = value;
+  }
+  return cells;
+}
+
+function columnOf(reference: string): number {
+  const letters = /^[A-Z]*/.exec(reference.toUpperCase())![0];
+  return [...letters].reduce((column, letter) => column * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+}
+
+/** A sheet leaves out empty cells, so unlike in a CSV file, a row's length says nothing. */
+function asGrid(rows: TableRow[]): TableRow[] {
+  const width = Math.max(0, ...rows.map(({ cells }) => cells.length));
+  return rows.map((row) => fit(row, width));
+}
+
+async function* fitted(table: AsyncIterable<TableRow[]>, width: number): AsyncGenerator<TableRow[]> {
+  for await (const rows of table) yield rows.map((row) => fit(row, width));
+}
+
+function fit({ row, cells }: TableRow, width: number): TableRow {
+  return { row, cells: Array.from({ length: width }, (_, at) => cells[at] ?? '') };
+}
