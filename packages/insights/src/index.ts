@@ -1,1 +1,5 @@
-export {};
+export { type Alert, type AlertQuery, listAlerts } from './alerts/list.js';
+export * from './alerts/rule.js';
+export { startAlerts } from './alerts/start.js';
+export { webhookProblem } from './alerts/deliveries.js';
+export { drivingTerms, type Term } from './terms/driving-terms.js';

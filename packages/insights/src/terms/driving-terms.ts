@@ -1,0 +1,135 @@
+import { wordsOf } from '@undertone/core';
+import { contrast } from '../contrast.js';
+import { type Candidate, findCandidates } from './candidates.js';
+import { readTexts, type Side, type Text } from './read-texts.js';
+import { UNSPACED_RUN } from './unspaced.js';
+
+export interface Term {
+  term: string;
+  /** The side that it speaks for. */
+  sentiment: Side;
+  /** The posts of each side that hold it, copies included. */
+  negative: number;
+  positive: number;
+  /** How clearly it belongs to its side, as a z-score above zero. Copies of a text count once. */
+  weight: number;
+}
+
+interface Ranked {
+  term: string;
+  /** Its words as search sees them, with a space before and after each. */
+  key: string;
+  weight: number;
+  texts: Text[];
+  /** Those of its texts that are on its side. */
+  own: Set<Text>;
+}
+
+const NEARLY_ALL = 0.8;
+/** With fewer texts than this, a word that only one of them holds is still worth showing. */
+const FEW_TEXTS = 20;
+const TERMS_FROM_SAME_TEXTS = 3;
+
+/**
+ * The words and phrases that set negative and positive texts apart, from the most negative to the most
+ * positive. `ignore` holds terms to leave out, and `limit` is per side.
+ */
+export function drivingTerms(
+  sides: { negative: string[]; positive: string[] },
+  { ignore, limit }: { ignore: string[]; limit: number },
+): Term[] {
+  const { texts, vocabulary } = readTexts(sides);
+  const candidates = findCandidates(texts, vocabulary);
+  const ignored = ignore.map(keyOf);
+
+  function termsOf(side: Side): Term[] {
+    // Enough to fill the list after those that repeat one another have gone.
+    const shortlist = rank(candidates, texts, side, 100 + limit * 4).filter(
+      ({ key }) => !ignored.some((own) => own.includes(key) || key.includes(own)),
+    );
+    return withoutRepeats(shortlist, limit).map(({ term, texts, weight }) => ({
+      term,
+      sentiment: side,
+      negative: countPosts(texts, 'negative'),
+      positive: countPosts(texts, 'positive'),
+      weight: Math.ceil(weight * 100) / 100,
+    }));
+  }
+
+  return [...termsOf('negative'), ...termsOf('positive').reverse()];
+}
+
+function rank(candidates: Candidate[], all: Text[], side: Side, limit: number): Ranked[] {
+  const total = countTexts(all, side);
+  // Against an empty side, this ranks by how common a term is.
+  const otherTotal = all.length - total || total;
+  const fewest = total < FEW_TEXTS ? 1 : 2;
+
+  const weighed: (Candidate & { weight: number })[] = [];
+  for (const { words, texts } of candidates) {
+    const hits = countTexts(texts, side);
+    if (hits < (words.length > 1 ? 2 : fewest)) continue;
+    const otherHits = texts.length - hits;
+    // What both sides say about as often explains nothing, however clear a large sample makes the gap.
+    if (hits / total < (1.5 * otherHits) / otherTotal) continue;
+    weighed.push({ words, texts, weight: contrast(hits, total, otherHits, otherTotal) });
+  }
+  return weighed
+    .sort((a, b) => b.weight - a.weight)
+    .slice(0, limit)
+    .map(({ words, texts, weight }) => {
+      const term = spell(words.map((word) => word.spelling));
+      return {
+        term,
+        key: keyOf(term),
+        weight,
+        texts,
+        own: new Set(texts.filter((text) => text.side === side)),
+      };
+    });
+}
+
+function withoutRepeats(ranked: Ranked[], limit: number): Ranked[] {
+  const chosen: Ranked[] = [];
+  for (const term of ranked) {
+    if (chosen.length >= limit) break;
+    if (ranked.some((phrase) => accountsFor(phrase, term))) continue;
+    const alike = chosen.filter((other) => haveSameTexts(term, other));
+    if (alike.length >= TERMS_FROM_SAME_TEXTS || alike.some((other) => shareWord(term, other))) continue;
+    if (!chosen.some((other) => other.key === term.key)) chosen.push(term);
+  }
+  return chosen;
+}
+
+function accountsFor(phrase: Ranked, part: Ranked): boolean {
+  return (
+    phrase.own.size >= NEARLY_ALL * part.own.size && phrase.key !== part.key && phrase.key.includes(part.key)
+  );
+}
+
+function haveSameTexts({ own: a }: Ranked, { own: b }: Ranked): boolean {
+  const needed = NEARLY_ALL * Math.max(a.size, b.size);
+  return Math.min(a.size, b.size) >= needed && [...a].filter((text) => b.has(text)).length >= needed;
+}
+
+function shareWord(a: Ranked, b: Ranked): boolean {
+  return wordsOf(a.key).some((word) => b.key.includes(` ${word} `));
+}
+
+function keyOf(term: string): string {
+  return ` ${wordsOf(term).join(' ')} `;
+}
+
+function spell(words: string[]): string {
+  const joined = (index: number): boolean =>
+    UNSPACED_RUN.test(words[index]!) && UNSPACED_RUN.test(words[index - 1]!);
+  return words.map((word, index) => (index === 0 || joined(index) ? word : ` ${word}`)).join('');
+}
+
+function countTexts(texts: Text[], side: Side): number {
+  return texts.reduce((count, text) => (text.side === side ? count + 1 : count), 0);
+}
+
+function countPosts(texts: Text[], side: Side): number {
+  return texts.reduce((count, text) => (text.side === side ? count + text.copies : count), 0);
+}

@@ -1,0 +1,51 @@
+/** A run of a script that puts no spaces between words. */
+export const UNSPACED_RUN =
+  /([\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}ー\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]+)/u;
+
+const segmenter = new Intl.Segmenter(undefined, { granularity: 'word' });
+const SEGMENTED_CHARACTERS = 20_000;
+
+interface Letters {
+  next: Map<string, Letters>;
+  word?: string;
+}
+
+/**
+ * Splits such runs into words. The segmenter is slow, so it gets only the first runs; the rest are split
+ * by the longest words that it found in those, among which are all that are common enough to rank.
+ */
+export function unspacedSplitter(): (run: string) => string[] {
+  const known: Letters = { next: new Map() };
+  let budget = SEGMENTED_CHARACTERS;
+
+  return (run) => {
+    if (budget <= 0) return splitByKnown(known, run);
+    budget -= run.length;
+    const words = Array.from(segmenter.segment(run), ({ segment }) => segment);
+    for (const word of words) learn(known, word);
+    return words;
+  };
+}
+
+function learn(known: Letters, word: string): void {
+  let node = known;
+  for (const letter of word.split('')) {
+    const child = node.next.get(letter) ?? { next: new Map() };
+    node.next.set(letter, child);
+    node = child;
+  }
+  node.word = word;
+}
+
+/** Gives an empty string for each character that starts no known word. */
+function splitByKnown(known: Letters, run: string): string[] {
+  const words: string[] = [];
+  for (let start = 0; start < run.length;) {
+    let word = '';
+    let node: Letters | undefined = known;
+    for (let at = start; at < run.length && (node = node.next.get(run[at]!)); at++) word = node.word ?? word;
+    words.push(word);
+    start += word.length || 1;
+  }
+  return words;
+}
