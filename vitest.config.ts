@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-const resolve = { conditions: ['source', 'node'] };
+const resolve = { conditions: ['undertone-source', 'node'] };
 
 export default defineConfig({
   // Workspaces resolve to their sources, in tests (ssr) and in the global setup.

@@ -1,5 +1,8 @@
 import { describeError, printable, redact, UserError } from '@undertone/core';
-import { Argument, Command } from 'commander';
+import { Argument, Command, Option } from 'commander';
+import type { ApiOptions } from './api-client.js';
+import type { ImportFlags } from './commands/import.js';
+import type { TailFlags } from './commands/tail.js';
 import { loadEnvFile } from './environment.js';
 import { type ServiceName, SERVICES } from './services.js';
 
@@ -21,6 +24,45 @@ program
   .action(async (name: ServiceName, options: { healthFile?: string }) =>
     (await import('./commands/run.js')).run(name, options),
   );
+
+function apiCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option('--url <url>', 'the API (default: http://127.0.0.1:3000, or PORT)');
+}
+
+apiCommand('import', 'import files of posts')
+  .argument('<files...>')
+  .option('--source <name>', 'source to store the posts under')
+  .option('--topic <name>', 'topic to tag every post with')
+  .option('--retweets <keep|skip>', 'what to do with retweets (default: skip)')
+  .option('--text-column <name>', 'the column that holds the text')
+  .option('--date-column <name>', 'the column that holds the time')
+  .option('--day-first', '01/02 is the first of February')
+  .addOption(new Option('--month-first', '01/02 is the second of January').conflicts('dayFirst'))
+  .option('--timezone <name>', 'for times without a zone (default: UTC)')
+  .action(async (files: string[], flags: ImportFlags) =>
+    (await import('./commands/import.js')).importFiles(files, flags),
+  );
+
+apiCommand('tail', 'print posts as they are scored')
+  .option('--json', 'one JSON object a line')
+  .option('--events', "add each post's place in the hub")
+  .option('--topic <name>')
+  .option('--source <name>')
+  .option('--sentiment <sentiment>')
+  .option('--search <words>')
+  .action(async (flags: TailFlags) => (await import('./commands/tail.js')).tail(flags));
+
+apiCommand('status', 'say where posts are, and what holds them up').action(async (options: ApiOptions) =>
+  (await import('./commands/status.js')).status(options),
+);
+
+program
+  .command('doctor')
+  .description('try each configured connection and key')
+  .action(async () => (await import('./commands/doctor.js')).doctor());
 
 // A closed pipe, as after `| head`, is no fault.
 process.stdout.on('error', () => process.exit());

@@ -1,5 +1,5 @@
-import { describeError, errorCode, type Log, type Settings, sleep, UserError } from '@undertone/core';
-import { connectDatabase, type Database, migrate, seedTopics } from '@undertone/store';
+import { errorCode, type Log, type Settings, sleep, UserError } from '@undertone/core';
+import { connectDatabase, type Database, databaseError, migrate, seedTopics } from '@undertone/store';
 
 // A wrong password or database name, or too few rights: waiting will not help.
 const HOPELESS = /^(28|3D|42)/;
@@ -30,8 +30,7 @@ export async function openDatabase(
         signal.aborted
       ) {
         await db.end();
-        if (error instanceof UserError) throw error;
-        throw new UserError(`Cannot use Postgres (${describeError(error)}); check DATABASE_URL`);
+        throw databaseError(error);
       }
       await sleep(250, signal);
     }

@@ -6,7 +6,6 @@ import {
   type HubEvent,
   type HubSettings,
   sleep,
-  TimeoutError,
   withTimeout,
 } from '@undertone/core';
 import type { Reader } from '@undertone/store';
@@ -35,6 +34,8 @@ export interface Hub {
 }
 
 const ANSWER_MS = 5000;
+// The SDK leaves a request pending when its connection is cut, so silence is soon reason to try a new one.
+const SUSPECT_MS = 2000;
 const THROTTLED_TRIES = 8;
 // Fits the Basic tier and our largest event, and passes a slow uplink within ANSWER_MS.
 const BATCH_BYTES = 250_000;
@@ -42,14 +43,20 @@ const PROPERTIES = { undertone: EVENT_FORMAT };
 
 export function connectHub(settings: HubSettings): Hub {
   let current = producerClient(settings);
+  const proven = new WeakSet<EventHubProducerClient>();
 
   async function call<T>(
     request: (client: EventHubProducerClient, signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
     for (let tries = 1; ; tries++) {
       const client = current;
+      const hadWorked = proven.has(client) && tries === 1;
       try {
-        return await withTimeout(ANSWER_MS, 'It', (signal) => request(client, signal));
+        const answer = await withTimeout(hadWorked ? SUSPECT_MS : ANSWER_MS, 'It', (signal) =>
+          request(client, signal),
+        );
+        proven.add(client);
+        return answer;
       } catch (error) {
         const failure = new HubError(error, settings);
         if (failure.code === 'ServerBusyError' && tries < THROTTLED_TRIES) {
@@ -58,8 +65,9 @@ export function connectHub(settings: HubSettings): Hub {
         }
         // A client that has failed can stay half open for good; a new one costs little.
         if (client === current) current = producerClient(settings);
-        void discard(client);
-        if (tries > 1 || error instanceof TimeoutError) throw failure;
+        // Closed only later, since other calls may still be using it.
+        setTimeout(() => void discard(client), ANSWER_MS).unref();
+        if (!hadWorked) throw failure;
       }
     }
   }

@@ -1,3 +1,4 @@
+export * from './check.js';
 export * from './decode.js';
 export * from './hub.js';
 export * from './hub-error.js';

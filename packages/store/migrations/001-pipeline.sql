@@ -107,7 +107,8 @@ create index posts_by_word on posts using gin (words);
 create index posts_by_batch on posts (batch);
 create index posts_by_arrival on posts (enqueued_at);
 create index posts_failed on posts (scored_at) where failed;
-alter table posts alter words set statistics 1000;
+create index posts_with_aspects on posts (created_at) where aspects is not null;
+alter table posts alter words set statistics 200;
 
 -- Batches in the order in which they became visible, which the live stream follows.
 create sequence batches;

@@ -1,0 +1,79 @@
+import { type ClientRequest, type IncomingMessage, request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import type { Readable } from 'node:stream';
+import { json } from 'node:stream/consumers';
+import { describeError, readSettings, UserError } from '@undertone/core';
+
+export interface ApiOptions {
+  url?: string;
+}
+
+interface Call {
+  query?: Record<string, string | boolean | undefined>;
+  headers?: Record<string, string | number>;
+  /** Makes it a POST. */
+  body?: Readable;
+}
+
+/** The API answered, but with a problem. */
+export class Refused extends UserError {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+const SILENCE_MS = 60_000;
+
+export function apiUrl({ url }: ApiOptions): string {
+  const base = url ?? `http://127.0.0.1:${readSettings({ PORT: process.env.PORT }).api.port}`;
+  if (!/^https?:\/\//.test(base) || !URL.canParse(base))
+    throw new UserError('--url must be like http://127.0.0.1:3000');
+  return base.replace(/\/+$/, '');
+}
+
+/** Resolves at the headers of a good answer. Not `fetch`, which gives up on an upload after five minutes. */
+export async function callApi(
+  options: ApiOptions,
+  path: string,
+  { query = {}, headers, body }: Call = {},
+): Promise<IncomingMessage> {
+  const base = apiUrl(options);
+  const url = new URL(base + path);
+  for (const [name, value] of Object.entries(query))
+    if (value !== undefined) url.searchParams.set(name, String(value));
+  const { key } = readSettings({ API_KEY: process.env.API_KEY }).api;
+  const request: ClientRequest = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
+    method: body ? 'POST' : 'GET',
+    headers: { ...headers, ...(key && { authorization: `Bearer ${key}` }) },
+  });
+  request.setTimeout(SILENCE_MS, () => request.destroy(new Error(`no answer for ${SILENCE_MS / 1000} s`)));
+
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    request.on('response', resolve).on('error', (error) => {
+      reject(
+        new UserError(`Cannot reach Undertone at ${base} (${describeError(error)}); start it, or give --url`),
+      );
+    });
+    body?.on('error', (error) => reject(new UserError(describeError(error))));
+    if (body) body.pipe(request);
+    else request.end();
+  });
+  const status = response.statusCode ?? 0;
+  if (status < 300) return response;
+
+  const problem = (await json(response).catch(() => null)) as { detail?: string } | null;
+  request.destroy();
+  if (status === 401)
+    throw new Refused(status, 'The API needs its key; set API_KEY in the environment or in .env');
+  throw new Refused(status, problem?.detail ?? `${base} answered ${status}; is it Undertone?`);
+}
+
+export async function askApi<Answer>(options: ApiOptions, path: string, call?: Call): Promise<Answer> {
+  const response = await callApi(options, path, call);
+  return (await json(response).catch(() => {
+    throw new UserError(`${apiUrl(options)} did not answer in JSON; is it Undertone?`);
+  })) as Answer;
+}

@@ -1,0 +1,44 @@
+import { describeError, readSettings, type Settings } from '@undertone/core';
+import { checkHub } from '@undertone/hub';
+import { checkSource } from '@undertone/producer';
+import { checkRedis } from '@undertone/queue';
+import { checkDatabase } from '@undertone/store';
+import { paint } from '../terminal.js';
+
+/** Resolves to what was found, or rejects with what to fix. A string says why there is nothing to try. */
+type Check = string | (() => Promise<string>);
+
+/** Tries each configured connection and key, changing nothing. Exits with 1 if any fails. */
+export async function doctor(): Promise<void> {
+  const lines = Object.entries(checksFor(readSettings(process.env))).map(async ([name, check]) => {
+    const title = name.padEnd(18);
+    if (typeof check === 'string') return paint('dim', `-     ${title}${check}`);
+    try {
+      return paint('green', `ok    ${title}${await check()}`);
+    } catch (error) {
+      process.exitCode = 1;
+      return paint('red', `FAIL  ${title}${describeError(error)}`);
+    }
+  });
+  for (const line of lines) console.log(await line);
+}
+
+function checksFor(settings: Settings): Record<string, Check> {
+  const { databaseUrl, redisUrl, hub, azure } = settings;
+  // Otherwise the local hub exists only while `undertone up` runs.
+  const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
+  return {
+    Postgres: databaseUrl
+      ? () => checkDatabase(databaseUrl)
+      : 'DATABASE_URL is not set; `undertone up` brings its own',
+    Redis: redisUrl ? () => checkRedis(redisUrl) : 'REDIS_URL is not set; `undertone up` needs none',
+    'Event Hubs': hubStandsAlone ? () => checkHub(hub) : 'not set; the local hub stands in',
+    'Azure AI Language': azure
+      ? async () => (await import('@undertone/azure')).checkAzure(azure)
+      : 'AZURE_LANGUAGE_ENDPOINT is not set; the built-in model scores',
+    ...Object.fromEntries(
+      settings.sources.map((name) => [`Source ${name}`, () => checkSource(name, settings)]),
+    ),
+    ...(settings.alertWebhookUrl && { 'Alert webhook': 'not tried, since that would post a message' }),
+  };
+}

@@ -1,0 +1,42 @@
+import type { Status } from '@undertone/api';
+import { type Post, printable, type Topic } from '@undertone/core';
+import { type ApiOptions, askApi } from '../api-client.js';
+import { count, paint } from '../terminal.js';
+
+/** Answers "why is there no data?", stage by stage. Exits with 1 when something holds data up. */
+export async function status(options: ApiOptions): Promise<void> {
+  const [now, topics, latest] = await Promise.all([
+    askApi<Status>(options, '/v1/status'),
+    askApi<{ items: Topic[] }>(options, '/v1/topics'),
+    askApi<{ items: Post[] }>(options, '/v1/posts', { query: { limit: '1' } }),
+  ]);
+  const { hub, inbox, scoring } = now;
+  const cap = scoring.monthlyRecords === null ? '' : ` of ${scoring.monthlyRecords}`;
+  const spend =
+    scoring.recordsThisMonth > 0 || cap ? `, ${scoring.recordsThisMonth}${cap} records this month` : '';
+  const rows = {
+    Sources: now.sources.map(({ name, state }) => `${name} ${state}`).join(', ') || 'none',
+    Topics: topics.items.map(({ name }) => name).join(', ') || 'none',
+    Hub: `${hub.state}, ${count(hub.lag, 'event')} unread, ${count(now.consumers, 'consumer')}`,
+    Inbox: `${count(inbox.waiting, 'post')}${inbox.oldestWaitingAt ? `, the oldest from ${inbox.oldestWaitingAt}` : ''}`,
+    Scoring: `${scoring.scorer} ${scoring.state}${scoring.resumesAt ? ` until ${scoring.resumesAt}` : ''}, ${count(now.workers, 'worker')}${spend}`,
+    Failures: now.failures === 0 ? 'none' : `${now.failures}, listed at /v1/failures`,
+    'Newest post': latest.items[0]?.createdAt ?? 'none yet',
+  };
+  for (const [title, text] of Object.entries(rows)) console.log(`${title.padEnd(12)} ${printable(text)}`);
+
+  console.log();
+  for (const problem of now.problems) console.log(paint('yellow', problem));
+  if (now.problems.length > 0) process.exitCode = 1;
+  else console.log(allIsWell(now));
+}
+
+function allIsWell({ pending, sources }: Status): string {
+  if (pending > 0) return `Nothing is stuck: ${count(pending, 'post')} on the way.`;
+  if (sources.length === 0)
+    return 'Nothing is stuck, but no source is on. Set SOURCES, send posts, or import a file.';
+  if (sources.every(({ name }) => name === 'test')) {
+    return 'Nothing is stuck. The posts are samples; for live ones, start with SOURCES=bluesky and your TOPICS.';
+  }
+  return 'Nothing is stuck. If no posts come, none match the topics just now.';
+}

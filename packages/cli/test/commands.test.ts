@@ -1,0 +1,110 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { addScored, startStack, undertone, until } from '@undertone/testing';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+
+let stack, env;
+beforeAll(async () => {
+  stack = await startStack(undefined, { API_KEY: 'the-key' });
+  env = { API_KEY: 'the-key', PORT: stack.env.PORT };
+});
+afterAll(() => stack.stop());
+
+async function run(args, variables = env, options?) {
+  const command = undertone(args, variables, options);
+  return { code: await command.exited, output: command.output() };
+}
+
+test('import sums up each file, and goes on after a bad one', async () => {
+  const cwd = await mkdtemp(join(tmpdir(), 'undertone-files-'));
+  onTestFinished(() => rm(cwd, { recursive: true }));
+  await writeFile(join(cwd, 'dates.csv'), 'text,date\nGood,01/02/2026\nBad,03/04/2026\n');
+
+  const ambiguous = await run(['import', 'dates.csv'], env, { cwd });
+  expect(ambiguous).toEqual({
+    code: 1,
+    output: expect.stringMatching(/^undertone: dates.csv: .*--day-first.*\n$/),
+  });
+  const { code, output } = await run(
+    ['import', 'missing.csv', 'dates.csv', '--day-first', '--source', 'mine'],
+    env,
+    { cwd },
+  );
+  expect(code).toBe(1);
+  expect(output).toMatch(/missing.csv: Cannot read it/);
+  expect(output).toMatch(/dates.csv: 2 posts accepted from 2 rows/);
+  expect(output).toContain(`${stack.url}/?source=mine&from=2026-02-01T00:00:00.000Z`);
+});
+
+test('tail prints posts as text, whatever they hold', async () => {
+  const [table, json] = [['--events'], ['--json']].map((flags) =>
+    undertone(['tail', '--source', 'tail', ...flags], env),
+  );
+  onTestFinished(() => Promise.all([table.kill(), json.kill()]));
+  const text = 'Red\x1b[31m\x9b\nalert';
+  await until(
+    async () => {
+      await addScored(stack.db, [
+        { source: 'tail', text, sentiment: 'negative', offset: '8192', sequenceNumber: 41 },
+      ]);
+      return table.output().includes('alert') && json.output().includes('alert');
+    },
+    { everyMs: 300 },
+  );
+
+  expect(table.output()).toMatch(
+    /^PARTITION .* TEXT\n0 +8192 +41 +\S+Z +negative +0.10 +tail +Red \[31m alert\n/,
+  );
+  expect(JSON.parse(json.output().split('\n')[0]).text).toBe(text);
+  expect((table.output() + json.output()).replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
+});
+
+test('status says why there is no data', async () => {
+  expect(await run(['status'])).toEqual({
+    code: 0,
+    output: expect.stringMatching(/1 worker\n[^]*Nothing is stuck/),
+  });
+  expect(await run(['status', '--url', stack.url], {})).toEqual({
+    code: 1,
+    output: expect.stringMatching(/set API_KEY/),
+  });
+  expect(await run(['status', '--url', 'http://127.0.0.1:1'])).toEqual({
+    code: 1,
+    output: expect.stringMatching(/^undertone: Cannot reach.*\n$/),
+  });
+
+  const idle = await startStack(['hub', 'api']);
+  onTestFinished(() => idle.stop());
+  expect(await run(['status', '--url', idle.url])).toEqual({
+    code: 1,
+    output: expect.stringMatching(/No consumer.*\nNo worker/),
+  });
+});
+
+test('doctor passes what works, and names the setting behind what does not', async () => {
+  const well = await run(['doctor'], stack.env);
+  expect(well).toEqual({ code: 0, output: expect.stringMatching(/ok +Postgres[^]*ok +Event Hubs/) });
+
+  const { code, output } = await run(['doctor'], {
+    ...stack.env,
+    DATABASE_URL: 'postgres://me:hunter2@127.0.0.1:1/db',
+    REDIS_URL: 'redis://127.0.0.1:1',
+    EVENTHUB_NAME: 'other',
+    AZURE_LANGUAGE_ENDPOINT: 'http://127.0.0.1:1',
+    AZURE_LANGUAGE_KEY: 'hunter2',
+    SOURCES: 'x,bluesky',
+  });
+  expect(code).toBe(1);
+  for (const name of [
+    'DATABASE_URL',
+    'REDIS_URL',
+    'EVENTHUB_NAME',
+    'AZURE_LANGUAGE_ENDPOINT',
+    'X_BEARER_TOKEN',
+    'BLUESKY_URL',
+  ]) {
+    expect(output).toMatch(new RegExp(`^FAIL .*${name}`, 'm'));
+  }
+  expect(output).not.toContain('hunter2');
+});

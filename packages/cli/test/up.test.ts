@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import { mkdtemp } from 'node:fs/promises';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ApiClient, descendantsOf, listProcesses, removeDataDir, undertone, until } from '@undertone/testing';
+import { expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../src/index.js';
+
+async function place() {
+  const DATA_DIR = await mkdtemp(join(tmpdir(), 'undertone-up-'));
+  onTestFinished(() => removeDataDir(DATA_DIR));
+  return { DATA_DIR, PORT: String(await freePort()) };
+}
+
+function up(args, env) {
+  const command = undertone(['up', ...args], env, { detached: true });
+  onTestFinished(() => command.kill());
+  return command;
+}
+
+const stillRunning = (processes) =>
+  listProcesses().filter(({ pid }) => processes.some((known) => known.pid === pid));
+
+test(
+  'up scores the samples with no settings, drains at Ctrl-C, and keeps its results',
+  { timeout: 120_000 },
+  async () => {
+    const env = await place();
+    const api = new ApiClient(`http://127.0.0.1:${env.PORT}`);
+    const first = up(['--workers', '2'], env);
+    const scores = await until(async () => {
+      const { items } = await api.get('/v1/posts');
+      const found = ['Azure is the greatest!', 'Azure is okay.', "Azure isn't working :("].map((text) =>
+        items.find((post) => post.text === text),
+      );
+      return found.every(Boolean) && found.map((post) => post.score);
+    });
+    expect(scores[0]).toBeGreaterThan(scores[1]);
+    expect(scores[1]).toBeGreaterThan(scores[2]);
+    expect(scores[2]).toBeLessThan(0.5);
+    expect(first.output()).toContain(api.url);
+    await until(async () => (await api.status()).workers === 2);
+
+    const twin = up([], { ...env, PORT: String(await freePort()) });
+    expect(await twin.exited).toBe(1);
+    expect(twin.output()).toMatch(/^undertone: Undertone already runs on .*DATA_DIR.*\n$/);
+
+    const processes = descendantsOf(first.child.pid);
+    const { total } = await api.get('/v1/summary');
+    process.kill(-first.child.pid, 'SIGINT');
+    expect(await first.exited).toBe(0);
+    await until(() => stillRunning(processes).length === 0);
+    expect(first.output()).not.toMatch(/"level":"(warn|error)"/);
+
+    // With nothing on the PATH there is no redis-server, and the queue is in Postgres.
+    const second = up([], { ...env, SOURCES: 'none', PATH: env.DATA_DIR });
+    await until(() => api.post('/v1/posts', { text: 'Back again' }));
+    await api.settled();
+    expect((await api.get('/v1/summary')).total).toBeGreaterThan(total);
+    await until(() => second.output().includes('the queue is in Postgres'));
+
+    const orphans = descendantsOf(second.child.pid);
+    second.child.kill('SIGKILL');
+    await until(() => stillRunning(orphans).length === 0);
+  },
+);
+
+test.each([
+  [{ SOURCES: 'reddit' }, /unknown source, "reddit"; use test, x, bluesky, mastodon or none/],
+  [{ DATABASE_URL: 'postgres://127.0.0.1:1/db' }, /Cannot use Postgres .*DATABASE_URL/],
+  [{ TEST_MESSAGES_FILE: 'missing.txt' }, /TEST_MESSAGES_FILE/],
+])('%j stops the start with one line', async (bad, message) => {
+  const command = up([], { ...(await place()), LOG_LEVEL: 'warn', ...bad });
+  expect(await command.exited).toBe(1);
+  expect(command.output().trim().split('\n')).toEqual([expect.stringMatching(message)]);
+});
+
+test('so does a port in use', async () => {
+  const env = await place();
+  const server = createServer().listen(Number(env.PORT), '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  const command = up([], env);
+  expect(await command.exited).toBe(1);
+  expect(command.output()).toBe(
+    `undertone: Port ${env.PORT} is in use; stop what uses it, or set PORT to another\n`,
+  );
+});

@@ -1,0 +1,81 @@
+import { isUtf8 } from 'node:buffer';
+import { describeError, parseJson } from '@undertone/core';
+import Fastify, { type FastifyRequest } from 'fastify';
+import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { ApiContext, App } from './context.js';
+import { guard } from './http/door.js';
+import { servePages, serveReference } from './http/pages.js';
+import { errorHandler, Problem, problemSchema } from './http/problem.js';
+import { alertRoutes } from './routes/alerts.js';
+import { exportRoutes } from './routes/export.js';
+import { failureRoutes } from './routes/failures.js';
+import { importRoutes } from './routes/imports.js';
+import { metricsRoutes } from './routes/metrics.js';
+import { moodRoutes } from './routes/mood.js';
+import { postRoutes } from './routes/posts.js';
+import { statusRoutes } from './routes/status.js';
+import { streamRoutes } from './routes/stream.js';
+import { topicRoutes } from './routes/topics.js';
+import { parameters } from './schemas.js';
+
+const BODY_MEGABYTES = 16;
+
+export async function buildApp(context: ApiContext): Promise<App> {
+  const onError = errorHandler(context.log, BODY_MEGABYTES);
+  const app = Fastify({
+    bodyLimit: BODY_MEGABYTES * 2 ** 20,
+    // A silent connection is closed. A whole request has no limit, since an import can take an hour.
+    connectionTimeout: 120_000,
+    routerOptions: { maxParamLength: 8192 },
+    return503OnClosing: false,
+    frameworkErrors: onError,
+  }).withTypeProvider<ZodTypeProvider>();
+
+  app.setValidatorCompiler(validatorCompiler);
+  // Reply schemas give types and OpenAPI; checking each reply against them again would only cost time.
+  app.setSerializerCompiler(() => JSON.stringify);
+  app.setErrorHandler(onError);
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new Problem(404, `There is no route ${method} ${url.split('?')[0]}; /docs lists them`);
+  });
+  // Under any content type, since `curl -d` labels JSON as a form.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_: FastifyRequest, body: Buffer) =>
+    Promise.resolve(body).then(readJson),
+  );
+  app.addHook('onRequest', guard(context.settings.api));
+  app.addHook('onRoute', (route) => {
+    if (!route.url.startsWith('/v1/')) return;
+    const response = { ...(route.schema?.response as object), default: problemSchema };
+    route.schema = { querystring: parameters({}), ...route.schema, response };
+  });
+
+  await serveReference(app);
+  for (const routes of [
+    postRoutes,
+    importRoutes,
+    moodRoutes,
+    streamRoutes,
+    exportRoutes,
+    topicRoutes,
+    alertRoutes,
+    failureRoutes,
+    statusRoutes,
+    metricsRoutes,
+  ]) {
+    routes(app, context);
+  }
+  await servePages(app);
+  return app;
+}
+
+function readJson(body: Buffer): unknown {
+  if (body.length === 0) return undefined;
+  if (!isUtf8(body))
+    throw new Problem(400, 'The body must be JSON in UTF-8; /v1/imports takes other encodings');
+  try {
+    return parseJson(body.toString().replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw new Problem(400, `The body is not valid JSON: ${describeError(error)}`);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Hub } from '@undertone/hub';
+import type { Database, ServiceContext } from '@undertone/store';
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { HubView } from './hub-watch.js';
+
+export interface ApiContext extends ServiceContext {
+  /** For users' queries: a pool of its own, with a time limit, so that they cannot starve the status. */
+  queries: Database;
+  hub: Hub;
+  lookAtHub: () => Promise<HubView>;
+  stopping: AbortSignal;
+}
+
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>;

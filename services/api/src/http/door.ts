@@ -1,0 +1,62 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { isIP } from 'node:net';
+import type { Settings } from '@undertone/core';
+import type { FastifyRequest, onRequestHookHandler } from 'fastify';
+import { Problem } from './problem.js';
+
+const POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
+  "font-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+
+const HEADERS = {
+  'content-security-policy': POLICY,
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+  'cross-origin-resource-policy': 'same-origin',
+};
+
+/** Decides who gets in: with a key, whoever has it; without, anything but a foreign web page. */
+export function guard({ key, allowedHosts }: Settings['api']): onRequestHookHandler {
+  const allowed = allowedHosts.map((host) => hostnameOf(`http://${host}`));
+  return (request, reply, done) => {
+    reply.headers(HEADERS);
+    // By the matched route, so that no spelling of a path slips past.
+    const path = request.routeOptions.url ?? request.url;
+    const holdsData = /^\/(v1|metrics)\b/.test(path);
+    if (holdsData) reply.header('cache-control', 'no-store');
+    if (key !== undefined) return done(holdsData ? checkKey(request, key) : undefined);
+    done(['/healthz', '/readyz'].includes(path) ? undefined : checkPage(request, allowed));
+  };
+}
+
+function checkKey(request: FastifyRequest, key: string): Problem | undefined {
+  const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
+  if (timingSafeEqual(digest(given), digest(key))) return undefined;
+  return new Problem(401, 'Send the API_KEY in the header "Authorization: Bearer KEY"');
+}
+
+function checkPage(
+  { headers: { host = '', origin } }: FastifyRequest,
+  allowed: string[],
+): Problem | undefined {
+  // A foreign page can point its own domain name at this machine, but then the Host header shows that name.
+  const name = hostnameOf(`http://${host}`);
+  const local =
+    isIP(name.replace(/^\[|\]$/g, '')) !== 0 || /^[^.]+$|\.localhost$|^host\.docker\.internal$/.test(name);
+  if (!local && !allowed.includes(name)) {
+    return new Problem(403, 'This host name is not known here; add it to ALLOWED_HOSTS, or set API_KEY');
+  }
+  const sameOrigin = origin === undefined || origin.replace(/^https?:\/\//, '') === host.toLowerCase();
+  if (!sameOrigin && !allowed.includes(hostnameOf(origin))) {
+    return new Problem(403, 'Pages of other origins may not call this API');
+  }
+  return undefined;
+}
+
+function hostnameOf(url: string): string {
+  return URL.canParse(url) ? new URL(url).hostname : 'invalid.invalid';
+}
+
+function digest(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}

@@ -1,0 +1,78 @@
+import { STATUS_CODES } from 'node:http';
+import { describeError, errorCode, type Log } from '@undertone/core';
+import { HubError } from '@undertone/hub';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+
+/** An RFC 9457 problem. The message is its `detail`, and says what to change. */
+export class Problem extends Error {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+export const problemSchema = z
+  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() })
+  .describe('A problem document (RFC 9457), sent as application/problem+json');
+
+const QUERY_CANCELLED = '57014';
+// Postgres's classes for a lost connection, lack of resources and shutdown; the system's socket errors.
+const DATABASE_AWAY_CODE = /^(08|53|57|E(?!RR_)[A-Z_]+$)/;
+// The driver's own errors have no code.
+const DATABASE_AWAY_MESSAGE =
+  /Connection terminated|connection error|timeout exceeded when trying to connect/;
+
+export function errorHandler(
+  log: Log,
+  bodyMegabytes: number,
+): (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => void {
+  return (error, request, reply) => {
+    const { status, message: detail } = toProblem(error, bodyMegabytes);
+    if (status === 500) log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (status === 429 || status === 503) reply.header('retry-after', '2');
+    reply.removeHeader('content-disposition');
+    void reply
+      .code(status)
+      .type('application/problem+json')
+      .send(JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail }));
+  };
+}
+
+function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
+  if (error instanceof Problem) return error;
+  if (error instanceof HubError) return new Problem(503, error.message);
+  if (error.validation) return new Problem(400, describeInvalidRequest(error));
+  if (error.statusCode === 413) {
+    return new Problem(
+      413,
+      `The body is larger than ${bodyMegabytes} MB; send fewer posts, or use /v1/imports`,
+    );
+  }
+  if (error.statusCode !== undefined && error.statusCode < 500)
+    return new Problem(error.statusCode, error.message);
+  if (errorCode(error) === QUERY_CANCELLED) {
+    return new Problem(503, 'The query took too long; narrow it with from, to or another filter');
+  }
+  if (
+    error instanceof AggregateError ||
+    DATABASE_AWAY_CODE.test(error.code ?? '') ||
+    DATABASE_AWAY_MESSAGE.test(error.message)
+  ) {
+    return new Problem(503, `Postgres is not available (${describeError(error)}). Check that it is running`);
+  }
+  return new Problem(500, "Something went wrong; the API's log has the cause");
+}
+
+function describeInvalidRequest({ validation = [], validationContext }: FastifyError): string {
+  const [{ instancePath = '', message = 'is not valid' } = {}] = validation;
+  const path = instancePath
+    .replace(/\/(\d+)(?=\/|$)/g, '[$1]')
+    .replaceAll('/', '.')
+    .replace(/^\.(?=[^.])|^\.$/, '');
+  if (path === '') return validationContext === 'body' ? `The body ${message}` : message;
+  return `${path} ${message}`;
+}

@@ -1,0 +1,37 @@
+import { GRAIN_MINUTES } from '@undertone/store';
+
+/** A stretch of time to be read from the rollups of one grain or, with grain 0, from the posts themselves. */
+export interface Piece {
+  minutes: number;
+  from: number;
+  to: number;
+}
+
+/**
+ * Covers the time between the first edge and the last with the coarsest rollup rows that cross no edge.
+ * A day in Kathmandu is thus 45 minutes, 23 hours and 15 minutes.
+ */
+export function piecesBetween(edges: number[]): Piece[] {
+  const pieces: Piece[] = [];
+
+  function add(piece: Piece): void {
+    const last = pieces.at(-1);
+    if (last?.minutes === piece.minutes) last.to = piece.to;
+    else pieces.push(piece);
+  }
+
+  function cover(from: number, to: number, grain: number): void {
+    if (from >= to) return;
+    const minutes = GRAIN_MINUTES[grain];
+    if (minutes === undefined) return add({ minutes: 0, from, to });
+    const size = minutes * 60_000;
+    const whole = { minutes, from: Math.ceil(from / size) * size, to: Math.floor(to / size) * size };
+    if (whole.from >= whole.to) return cover(from, to, grain + 1);
+    cover(from, whole.from, grain + 1);
+    add(whole);
+    cover(whole.to, to, grain + 1);
+  }
+
+  for (let at = 1; at < edges.length; at++) cover(edges[at - 1]!, edges[at]!, 0);
+  return pieces;
+}

@@ -1,0 +1,95 @@
+import { hubLag } from '@undertone/hub';
+import { webhookProblem } from '@undertone/insights';
+import {
+  countFailures,
+  type Database,
+  listSourceStatuses,
+  liveReplicas,
+  queryRow,
+  readQuotaStatus,
+} from '@undertone/store';
+import { z } from 'zod';
+import type { ApiContext } from '../context.js';
+import { time } from '../schemas.js';
+
+const condition = { state: z.enum(['running', 'throttled', 'paused']), reason: z.string().nullable() };
+
+export const statusSchema = z.object({
+  pending: z.int().describe("Accepted and not yet scored: the hub's lag plus the inbox"),
+  failures: z.int(),
+  workers: z.int(),
+  consumers: z.int(),
+  sources: z.array(z.object({ name: z.string(), ...condition, resumesAt: time.nullable() })),
+  hub: z.object({ ...condition, lag: z.int() }),
+  inbox: z.object({ waiting: z.int(), oldestWaitingAt: time.nullable() }),
+  scoring: z.object({
+    scorer: z.enum(['azure', 'builtin']),
+    ...condition,
+    resumesAt: time.nullable(),
+    recordsThisMonth: z.int(),
+    monthlyRecords: z.int().nullable(),
+  }),
+  problems: z.array(z.string()).describe('All that holds data up just now, each with its remedy'),
+});
+
+export type Status = z.output<typeof statusSchema>;
+type Workers = Awaited<ReturnType<typeof liveReplicas<'worker'>>>;
+
+const NO_CONSUMER = 'No consumer is running, so posts wait in the hub. Start one: undertone run consumer';
+const NO_WORKER = 'No worker is running, so posts wait in the inbox. Start one: undertone run worker';
+
+export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promise<Status> {
+  // In the posts' own direction, so that one which moves on meanwhile is not missed.
+  const view = await lookAtHub();
+  const lag = view.state ? await hubLag(db, view.state) : 0;
+  const inbox = await readInbox(db);
+
+  const [workers, consumers, sources, failures, webhook] = await Promise.all([
+    liveReplicas(db, 'worker'),
+    liveReplicas(db, 'consumer'),
+    listSourceStatuses(db),
+    countFailures(db),
+    webhookProblem(db),
+  ]);
+  const scoring = await readScoring(db, workers, settings.azure ? 'azure' : 'builtin');
+  const problems = [
+    ...sources.map(({ name, state, reason }) => state !== 'running' && reason && `Source ${name}: ${reason}`),
+    view.problem,
+    consumers.length === 0 && NO_CONSUMER,
+    ...consumers.map((consumer) => consumer.problem),
+    scoring.reason,
+    ...workers.map((worker) => worker.problem),
+    webhook,
+  ];
+  return {
+    pending: lag + inbox.waiting,
+    failures,
+    workers: workers.length,
+    consumers: consumers.length,
+    sources,
+    hub: { state: view.problem === null ? 'running' : 'paused', reason: view.problem, lag },
+    inbox,
+    scoring,
+    problems: [...new Set(problems.filter((problem) => typeof problem === 'string'))],
+  };
+}
+
+async function readInbox(db: Database): Promise<Status['inbox']> {
+  const sql = 'select count(*) as waiting, min(enqueued_at) as oldest from inbox';
+  const { waiting, oldest } = await queryRow<{ waiting: number; oldest: Date | null }>(db, sql);
+  return { waiting, oldestWaitingAt: oldest?.toISOString() ?? null };
+}
+
+async function readScoring(
+  db: Database,
+  workers: Workers,
+  configured: 'azure' | 'builtin',
+): Promise<Status['scoring']> {
+  const { state, reason, resumesAt, recordsThisMonth, monthlyRecords, fallback } = await readQuotaStatus(db);
+  const scorer = workers[0]?.scorer ?? configured;
+  const scoring: Status['scoring'] =
+    scorer === 'azure'
+      ? { scorer: fallback ? 'builtin' : 'azure', state, reason, resumesAt, recordsThisMonth, monthlyRecords }
+      : { scorer, state: 'running', reason: null, resumesAt: null, recordsThisMonth, monthlyRecords: null };
+  return workers.length > 0 ? scoring : { ...scoring, state: 'paused', reason: NO_WORKER, resumesAt: null };
+}

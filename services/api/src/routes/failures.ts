@@ -1,0 +1,41 @@
+import { listFailures, retryFailures } from '@undertone/store';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { eventSchema, itemsOf, limitParameter, parameters, time } from '../schemas.js';
+
+const failureSchema = z.object({
+  kind: z.enum(['scoring', 'unreadable', 'gap']),
+  reason: z.string(),
+  source: z.string().nullable(),
+  id: z.string().nullable(),
+  text: z.string().nullable(),
+  failedAt: time,
+  event: eventSchema,
+});
+
+export function failureRoutes(app: App, { db, queries }: ApiContext): void {
+  app.get(
+    '/v1/failures',
+    {
+      schema: {
+        tags: ['Operations'],
+        summary: 'What could not be read or scored, newest first',
+        querystring: parameters({ limit: limitParameter(100, 1000) }),
+        response: { 200: itemsOf(failureSchema) },
+      },
+    },
+    async ({ query }) => ({ items: await listFailures(queries, query.limit) }),
+  );
+
+  app.post(
+    '/v1/failures/retry',
+    {
+      schema: {
+        tags: ['Operations'],
+        summary: 'Score the posts that failed again',
+        response: { 202: z.object({ retried: z.int() }) },
+      },
+    },
+    async (_, reply) => reply.code(202).send({ retried: await retryFailures(db) }),
+  );
+}

@@ -1,0 +1,89 @@
+import { sourceSchema, topicNameSchema } from '@undertone/core';
+import { HubError } from '@undertone/hub';
+import { ImportError, importPosts, MAX_FILE_BYTES } from '@undertone/importer';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { importPublisher } from '../import-publisher.js';
+import { choice, parameters, textParameter, time } from '../schemas.js';
+
+const MOST_IMPORTS = 4;
+
+const STATUS_OF: Record<ImportError['kind'], number> = {
+  unrecognised: 415,
+  ambiguous: 422,
+  damaged: 422,
+  'too-large': 413,
+  option: 400,
+};
+
+const querystring = parameters({
+  source: sourceSchema.optional(),
+  topic: topicNameSchema.optional().describe('A topic to tag every post with'),
+  retweets: choice(['skip', 'keep']).optional(),
+  textColumn: textParameter.optional(),
+  dateColumn: textParameter.optional(),
+  dayFirst: z
+    .stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'], error: 'must be true or false' })
+    .optional(),
+  timezone: textParameter.optional().describe('For times without a zone; UTC by default'),
+});
+
+const reportSchema = z.object({
+  format: z.string(),
+  rows: z.int(),
+  accepted: z.int(),
+  skipped: z.object({ retweets: z.int(), empty: z.int(), invalid: z.int() }),
+  problems: z.array(z.object({ row: z.int(), message: z.string() })),
+  warnings: z.array(z.string()),
+  sources: z.array(z.string()),
+  from: time.nullable(),
+  to: time.nullable(),
+});
+
+export function importRoutes(app: App, context: ApiContext): void {
+  let running = 0;
+
+  // A scope of its own, in which the body is left as a stream.
+  void app.register((scope: App, _, registered) => {
+    scope.removeAllContentTypeParsers();
+    scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+    scope.post(
+      '/v1/imports',
+      {
+        schema: {
+          tags: ['Posts'],
+          summary: 'Import a file, whose format is recognised from its bytes',
+          description:
+            'The body is the file itself, as `curl --data-binary @FILE` or `curl -T FILE -X POST` sends it.',
+          querystring,
+          response: { 202: reportSchema },
+        },
+      },
+      async ({ raw, query, headers }, reply) => {
+        if (Number(headers['content-length']) > MAX_FILE_BYTES) {
+          throw new Problem(413, `A file may have ${MAX_FILE_BYTES / 2 ** 30} GB; split it`);
+        }
+        if (headers['content-type']?.startsWith('multipart/form-data; boundary=')) {
+          throw new Problem(415, 'Send the file itself as the body, not in a form: curl --data-binary @FILE');
+        }
+        if (running >= MOST_IMPORTS)
+          throw new Problem(429, `${MOST_IMPORTS} imports are running; wait for one to end`);
+        running++;
+        try {
+          // The connection must outlive a refusal, or the client would never read it.
+          const bytes = raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+          return await reply.code(202).send(await importPosts(bytes, query, importPublisher(context)));
+        } catch (error) {
+          if (error instanceof ImportError) throw new Problem(STATUS_OF[error.kind], error.message);
+          if (!(error instanceof HubError)) throw error;
+          throw new Problem(503, `${error.message}. Then import the file again; no post will count twice`);
+        } finally {
+          running--;
+          raw.resume();
+        }
+      },
+    );
+    registered();
+  });
+}

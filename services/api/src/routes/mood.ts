@@ -1,0 +1,175 @@
+import type { Sentiment } from '@undertone/core';
+import { drivingTerms } from '@undertone/insights';
+import { listTopics, type Queryable } from '@undertone/store';
+import { Info } from 'luxon';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { countAspects } from '../queries/aspects.js';
+import { bucketStarts, INTERVAL_MS, intervalFor } from '../queries/buckets.js';
+import { newestAspects, newestTexts, spanOfPosts } from '../queries/posts.js';
+import { summarize, tallyBetween } from '../queries/tallies.js';
+import {
+  choice,
+  type Filters,
+  filtersAnd,
+  itemsOf,
+  limitParameter,
+  textParameter,
+  time,
+} from '../schemas.js';
+
+const MOST_BUCKETS = 50_000;
+const TERMS_SAMPLE = 5000;
+const ASPECTS_SAMPLE = 20_000;
+
+const count = z.int();
+const tallySchema = z.object({
+  total: count,
+  positive: count,
+  neutral: count,
+  negative: count,
+  mixed: count,
+  unscored: count,
+  meanScore: z.number().nullable().describe('Of the scored posts; null if there is none'),
+});
+const intervalSchema = choice(['minute', 'hour', 'day']);
+const timezoneSchema = textParameter
+  .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
+  .default('UTC');
+const complete = z.boolean().describe('False when only the newest of the matching posts were read');
+
+export function moodRoutes(app: App, { queries }: ApiContext): void {
+  app.get(
+    '/v1/summary',
+    {
+      schema: {
+        tags: ['Mood'],
+        summary: 'How people feel',
+        querystring: filtersAnd({}),
+        response: { 200: tallySchema },
+      },
+    },
+    ({ query }) => summarize(queries, query),
+  );
+
+  app.get(
+    '/v1/timeseries',
+    {
+      schema: {
+        tags: ['Mood'],
+        summary: 'How that changes over time',
+        querystring: filtersAnd({ interval: intervalSchema.optional(), timezone: timezoneSchema }),
+        response: {
+          200: z.object({
+            interval: intervalSchema,
+            timezone: z.string(),
+            buckets: z.array(tallySchema.extend({ start: time })),
+          }),
+        },
+      },
+    },
+    async ({ query }) => {
+      const { from, to } = await spanOf(queries, query);
+      const { timezone, interval = intervalFor(to - from) } = query;
+      if ((to - from) / INTERVAL_MS[interval] > MOST_BUCKETS) {
+        throw new Problem(
+          400,
+          `That is more than ${MOST_BUCKETS} buckets; narrow from and to, or use a longer interval`,
+        );
+      }
+      const starts = bucketStarts(from, to, interval, Info.normalizeZone(timezone));
+      const tallies = await tallyBetween(queries, query, [from, ...starts.slice(1), to]);
+      const buckets = starts.map((start, index) => ({
+        start: new Date(start).toISOString(),
+        ...tallies[index]!,
+      }));
+      return { interval, timezone, buckets };
+    },
+  );
+
+  app.get(
+    '/v1/terms',
+    {
+      schema: {
+        tags: ['Mood'],
+        summary: 'Why: the words and phrases that set negative posts apart from positive ones',
+        querystring: filtersAnd({ limit: limitParameter(20, 200).describe('For each side') }),
+        response: {
+          200: itemsOf(
+            z.object({
+              term: z.string(),
+              sentiment: z.enum(['negative', 'positive']),
+              negative: count,
+              positive: count,
+              weight: z.number(),
+            }),
+          ).extend({ sample: z.object({ negative: count, positive: count, complete }) }),
+        },
+      },
+    },
+    async ({ query }) => {
+      const side = (sentiment: Sentiment): Promise<string[]> =>
+        (query.sentiment ?? sentiment) === sentiment
+          ? newestTexts(queries, { ...query, sentiment }, TERMS_SAMPLE)
+          : Promise.resolve([]);
+      const [negative, positive, topics] = await Promise.all([
+        side('negative'),
+        side('positive'),
+        listTopics(queries),
+      ]);
+      const ignore = topics
+        .filter(({ name }) => !query.topic || name === query.topic)
+        .flatMap(({ terms }) => terms);
+      return {
+        items: drivingTerms({ negative, positive }, { ignore, limit: query.limit }),
+        sample: {
+          negative: negative.length,
+          positive: positive.length,
+          complete: Math.max(negative.length, positive.length) < TERMS_SAMPLE,
+        },
+      };
+    },
+  );
+
+  app.get(
+    '/v1/aspects',
+    {
+      schema: {
+        tags: ['Mood'],
+        summary: "What the opinions are about, from Azure's opinion mining",
+        querystring: filtersAnd({ limit: limitParameter(50, 1000) }),
+        response: {
+          200: itemsOf(
+            z.object({
+              target: z.string(),
+              total: count,
+              positive: count,
+              mixed: count,
+              negative: count,
+              assessments: z.array(z.string()),
+            }),
+          ).extend({ sample: z.object({ posts: count, complete }) }),
+        },
+      },
+    },
+    async ({ query }) => {
+      const posts = await newestAspects(queries, query, ASPECTS_SAMPLE);
+      return {
+        items: countAspects(posts.flat(), query.limit),
+        sample: { posts: posts.length, complete: posts.length < ASPECTS_SAMPLE },
+      };
+    },
+  );
+}
+
+/** The time asked for; where an end is open, it lies at the oldest or newest matching post. */
+async function spanOf(db: Queryable, filters: Filters): Promise<{ from: number; to: number }> {
+  if (filters.from && filters.to) return { from: Date.parse(filters.from), to: Date.parse(filters.to) };
+  const { first, last } = await spanOfPosts(db, filters);
+  if (first === null || last === null) return { from: 0, to: 0 };
+  return {
+    from: filters.from ? Date.parse(filters.from) : first.getTime(),
+    to: filters.to ? Date.parse(filters.to) : last.getTime() + 1,
+  };
+}

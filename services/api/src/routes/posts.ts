@@ -1,0 +1,161 @@
+import { randomUUID } from 'node:crypto';
+import {
+  authorSchema,
+  describeInvalid,
+  idSchema,
+  nextVersion,
+  parseIsoTime,
+  postEvent,
+  postInputSchema,
+  sourceSchema,
+} from '@undertone/core';
+import { deletePosts, purgePosts, queryRow, transaction } from '@undertone/store';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { findPost, listPosts, listSources, type Place } from '../queries/posts.js';
+import { filtersAnd, itemsOf, limitParameter, parameters, postSchema, time } from '../schemas.js';
+
+const MOST_POSTS = 1000;
+const postList = z.array(postInputSchema).max(MOST_POSTS);
+const postKey = z.object({ source: sourceSchema, id: idSchema });
+
+const cursorSchema = z.string().transform((cursor, context): Place => {
+  const [, time = '', ref] = /^(\S+) (\d{1,15})$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  const createdAt = parseIsoTime(time)?.toISOString();
+  if (createdAt === undefined) context.addIssue('must be the `next` of an earlier page');
+  return createdAt === undefined ? z.NEVER : { createdAt, ref: Number(ref) };
+});
+
+export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext): void {
+  app.post(
+    '/v1/posts',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: `Send one post, or up to ${MOST_POSTS}`,
+        body: z.union([postInputSchema, postList]),
+        response: { 202: z.object({ accepted: z.int(), ids: z.array(z.string()) }) },
+      },
+      // A union can only say that neither form fits; the form that was meant can name the item.
+      attachValidation: true,
+    },
+    async ({ body, validationError }, reply) => {
+      if (validationError) throw firstFault(body) ?? validationError;
+      const events = [body]
+        .flat()
+        .map((input) => postEvent(input, { source: 'http', id: randomUUID(), version: nextVersion() }));
+      await hub.publish(events);
+      return reply.code(202).send({ accepted: events.length, ids: events.map((event) => event.id) });
+    },
+  );
+
+  app.get(
+    '/v1/posts',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'List posts, newest first',
+        querystring: filtersAnd({ limit: limitParameter(50, MOST_POSTS), cursor: cursorSchema.optional() }),
+        response: { 200: itemsOf(postSchema).extend({ next: z.string().nullable() }) },
+      },
+    },
+    async ({ query }) => {
+      const { posts, next } = await listPosts(queries, query, { limit: query.limit, after: query.cursor });
+      return {
+        items: posts,
+        next: next ? Buffer.from(`${next.createdAt} ${next.ref}`).toString('base64url') : null,
+      };
+    },
+  );
+
+  app.get(
+    '/v1/posts/:source/:id',
+    { schema: { tags: ['Posts'], summary: 'Get one post', params: postKey, response: { 200: postSchema } } },
+    async ({ params }) => {
+      const post = await findPost(queries, params);
+      if (!post)
+        throw new Problem(
+          404,
+          'There is no such post. One that was just sent may still be pending: see /v1/status',
+        );
+      return post;
+    },
+  );
+
+  app.delete(
+    '/v1/posts/:source/:id',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'Delete a post for good, also one that has not arrived yet',
+        params: postKey,
+        response: { 204: z.undefined() },
+      },
+    },
+    async ({ params }, reply) => {
+      await transaction(db, (tx) => deletePosts(tx, [params]));
+      return reply.code(204).send(undefined);
+    },
+  );
+
+  app.delete(
+    '/v1/posts',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'Delete all that a source or an author has sent until now',
+        querystring: parameters({
+          source: sourceSchema.optional(),
+          author: authorSchema.min(1, 'must not be empty').optional(),
+        }).refine(({ source, author }) => source ?? author, 'Give a source, an author, or both'),
+        response: { 200: z.object({ deleted: z.int() }) },
+      },
+    },
+    async ({ query }) => {
+      // Posts are dated by the hub, whose clock may be ahead of ours.
+      const enqueued = (await lookAtHub()).state?.ranges.map((range) => range.lastEnqueuedAt.getTime()) ?? [];
+      const { now } = await queryRow<{ now: Date }>(db, 'select now()');
+      return {
+        deleted: await purgePosts(db, { ...query, until: new Date(Math.max(now.getTime(), ...enqueued)) }),
+      };
+    },
+  );
+
+  app.get(
+    '/v1/sources',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'List the sources of the stored posts, largest first',
+        response: { 200: itemsOf(z.object({ source: z.string(), total: z.int(), from: time, to: time })) },
+      },
+    },
+    async () => ({ items: await listSources(queries) }),
+  );
+}
+
+function firstFault(body: unknown): Problem | undefined {
+  if (!Array.isArray(body)) {
+    const { error } = postInputSchema.safeParse(body);
+    return (
+      error &&
+      new Problem(400, `The post${error.issues[0]?.path.length ? "'s" : ''} ${describeInvalid(error)}`)
+    );
+  }
+  if (body.length > MOST_POSTS) {
+    return new Problem(
+      400,
+      `Send at most ${MOST_POSTS} posts at a time, not ${body.length}; /v1/imports takes any number`,
+    );
+  }
+  for (const [index, item] of body.entries()) {
+    const { error } = postInputSchema.safeParse(item);
+    if (error)
+      return new Problem(
+        400,
+        `Item ${index} (counting from 0): ${describeInvalid(error)}. No post was accepted`,
+      );
+  }
+  return undefined;
+}

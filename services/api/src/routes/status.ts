@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { readStatus, statusSchema } from '../queries/status.js';
+
+const tags = ['Operations'];
+const ok = { 200: z.object({ status: z.literal('ok') }) };
+
+export function statusRoutes(app: App, context: ApiContext): void {
+  app.get(
+    '/v1/status',
+    {
+      schema: {
+        tags,
+        summary: 'What waits, is paused or has failed, and why',
+        response: { 200: statusSchema },
+      },
+    },
+    () => readStatus(context),
+  );
+
+  app.get(
+    '/healthz',
+    { schema: { tags, summary: 'The process is alive', security: [], response: ok } },
+    () => ({
+      status: 'ok' as const,
+    }),
+  );
+
+  app.get(
+    '/readyz',
+    { schema: { tags, summary: 'Posts can be accepted and read', security: [], response: ok } },
+    async () => {
+      // This route needs no key, so it names the part and leaves the details to /v1/status.
+      await context.db
+        .query('select')
+        .catch(() => Promise.reject(new Problem(503, 'Postgres is not available')));
+      if ((await context.lookAtHub()).problem)
+        throw new Problem(503, 'The hub is not available; see /v1/status');
+      return { status: 'ok' as const };
+    },
+  );
+}

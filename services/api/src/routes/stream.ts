@@ -1,0 +1,107 @@
+import { once } from 'node:events';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { sleep, withTimeout } from '@undertone/core';
+import type { Queryable } from '@undertone/store';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { latestCommit, type Mark, markAfter, scoredSince } from '../queries/commits.js';
+import { type Filters, filtersAnd } from '../schemas.js';
+
+const MOST_STREAMS = 100;
+const POLL_MS = 100;
+const KEEP_ALIVE_MS = 15_000;
+const SLOW_CLIENT_MS = 10_000;
+
+const headersSchema = z.looseObject({
+  'last-event-id': z
+    .string()
+    .regex(/^(\d{1,15}-\d{1,15})?$/, 'must be the id of an event from this stream')
+    .optional(),
+});
+
+export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): void {
+  const nextHead = sharedPoll(queries);
+  const streams = new Set<AbortController>();
+  stopping.addEventListener('abort', () => streams.forEach((stream) => stream.abort()));
+
+  async function follow(
+    client: ServerResponse,
+    filters: Filters,
+    start: Mark,
+    ended: AbortSignal,
+  ): Promise<void> {
+    let mark = start;
+    let sentAt = 0;
+    async function send(text: string): Promise<void> {
+      sentAt = Date.now();
+      if (client.write(text)) return;
+      await withTimeout(SLOW_CLIENT_MS, 'The client', () => once(client, 'drain', { signal: ended }));
+    }
+
+    while (!ended.aborted) {
+      // Also the first thing sent: an id with no post, from which even a quiet stream can resume.
+      if (Date.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting\nid: ${mark.position}-${mark.ref}\n\n`);
+      const head = await nextHead();
+      while (mark.position <= head && !ended.aborted) {
+        const { scored, next } = await scoredSince(queries, filters, mark, head);
+        const events = scored.map(
+          ({ post, mark }) => `id: ${mark.position}-${mark.ref}\ndata: ${JSON.stringify(post)}\n\n`,
+        );
+        if (events.length > 0) await send(events.join(''));
+        mark = next;
+      }
+    }
+  }
+
+  app.get(
+    '/v1/stream',
+    {
+      exposeHeadRoute: false,
+      schema: {
+        tags: ['Posts'],
+        summary: 'Follow newly scored posts, as server-sent events',
+        querystring: filtersAnd({}),
+        headers: headersSchema,
+        produces: ['text/event-stream'],
+        response: { 200: z.string().describe("A post in each event's data") },
+      },
+    },
+    async ({ query, headers }, reply) => {
+      const now = markAfter((await latestCommit(queries)).position);
+      if (streams.size >= MOST_STREAMS)
+        throw new Problem(429, `${MOST_STREAMS} streams are open already; close one`);
+      const [position = Infinity, ref = 0] = headers['last-event-id']?.match(/\d+/g)?.map(Number) ?? [];
+
+      const stream = new AbortController();
+      const client = reply.hijack().raw;
+      streams.add(stream);
+      client.once('close', () => stream.abort());
+      if (client.destroyed || stopping.aborted) stream.abort();
+      client.writeHead(200, {
+        ...(reply.getHeaders() as OutgoingHttpHeaders),
+        'content-type': 'text/event-stream',
+        'x-accel-buffering': 'no',
+      });
+      try {
+        await follow(client, query, position < now.position ? { position, ref } : now, stream.signal);
+        client.end();
+      } catch (err) {
+        // Too slow, or Postgres is away. Either way the client can come back for what it missed.
+        log.debug({ err }, 'Dropped a stream');
+        client.destroy();
+      } finally {
+        streams.delete(stream);
+      }
+    },
+  );
+}
+
+/** Waits a moment and gives the newest commit, with one query for all streams and none while there is no stream. */
+function sharedPoll(db: Queryable): () => Promise<number> {
+  let poll: Promise<number> | undefined;
+  return () =>
+    (poll ??= sleep(POLL_MS)
+      .then(async () => (await latestCommit(db)).position)
+      .finally(() => (poll = undefined)));
+}
