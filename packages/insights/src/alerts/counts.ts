@@ -17,13 +17,21 @@ export function windowsAt(now: Date): { recent: Period; baseline: Period } {
   };
 }
 
+// A file's rows without a date all get the time of the import, which is then its source's earliest.
+const UNDATED_IMPORTS = `
+  select source, (select min(created_at) from posts p where p.source = files.source) from (
+    select distinct source from rollups
+    where minutes = 1440 and topic = '' and bucket > $1::timestamptz - interval '1 day' and source like 'import-%'
+  ) files`;
+
 /**
- * The posts that alerts go by, from $1 to $2. Sample data is left out, and so is a post that was dated
- * well after its arrival: it would make a spike when its time came.
+ * The posts that alerts go by, from $1 to $2: scored, not sample data, and with a time of their own.
+ * One that was dated well after its arrival has none, and would make a spike when that time came.
  */
 export const COUNTED_POSTS = `
   posts where created_at >= $1 and created_at < $2 and sentiment <> 'unscored' and source <> 'test'
-    and created_at < enqueued_at + interval '5 minutes'`;
+    and created_at < enqueued_at + interval '5 minutes'
+    and not (source like 'import-%' and coalesce((source, created_at) in (${UNDATED_IMPORTS}), false))`;
 
 /** The same for texts that differ only in case, spacing, links, mentions or a leading "RT". */
 export const TEXT_KEY = String.raw`

@@ -27,8 +27,8 @@ function startDeliveries(context: ServiceContext, everyMs: number): Loop {
   const { db, log, settings } = context;
   const url = settings.alertWebhookUrl;
   return repeat({ name: 'Sending alerts', everyMs, log }, async (stopping) => {
-    const dueAt = await nextDueAt(db);
     if (url === undefined) return dropDeliveries(db);
+    const dueAt = await nextDueAt(db);
     if (dueAt === null) return everyMs;
     if (dueAt.getTime() > Date.now()) return dueAt.getTime() - Date.now();
     await whileAlone(db, 'alert-deliveries', () =>

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { errorCode, TimeoutError, withTimeout } from '@undertone/core';
+import { errorCode } from '@undertone/core';
 import type { Alert } from './list.js';
 import { alertText } from './message.js';
 
@@ -19,17 +19,16 @@ export async function sendAlert(
   alert: Alert,
   stopping: AbortSignal,
 ): Promise<Refusal | null> {
+  const late = AbortSignal.timeout(timeoutMs);
   try {
-    const { ok, status, headers } = await withTimeout(timeoutMs, 'it', (late) =>
-      post(new URL(url), alert, AbortSignal.any([late, stopping])),
-    );
+    const { ok, status, headers } = await post(new URL(url), alert, AbortSignal.any([late, stopping]));
     if (ok) return null;
     return {
       problem: `it answered ${status}${status < 400 ? ', a redirect, which is not followed' : ''}`,
       retryAfterMs: (Number(headers.get('retry-after')) || 0) * 1000,
     };
   } catch (error) {
-    if (error instanceof TimeoutError) return { problem: error.message, retryAfterMs: 0 };
+    if (late.aborted) return { problem: `it did not answer within ${timeoutMs / 1000} s`, retryAfterMs: 0 };
     const code = errorCode((error as Error).cause);
     return { problem: `it could not be reached${code ? ` (${code})` : ''}`, retryAfterMs: 0 };
   }

@@ -1,61 +1,78 @@
-import type { Text, Word } from './read-texts.js';
+import { BREAK, type Corpus, type Text } from './read-texts.js';
 import { ALONE, CLOSES, CONTENT, OPENS, rolesOf } from './roles.js';
 
-/** A word or phrase, and the texts that hold it. */
+/** A word or phrase, the texts that hold it, and how many of those are on each side. */
 export interface Candidate {
-  words: Word[];
+  words: number[];
   texts: Text[];
+  negative: number;
+  positive: number;
 }
 
 const LONGEST_PHRASE = 3;
 // "In" and "on" close a phrase only as part of a verb: "log in", but not "problem in".
-const VERB_WITH_PARTICLE = /^(?:log|sign|check|plug|opt|turn|switch)(?:s|g?ed|g?ing)? (?:in|on)$/;
+const PARTICLES = ['in', 'on'];
+const TAKES_PARTICLE = /^(?:log|sign|check|plug|opt|turn|switch)(?:s|g?ed|g?ing)?$/;
 
 /** Every word that can stand alone, and every well-formed phrase that is in two texts or more. */
-export function findCandidates(texts: Text[], vocabulary: Word[]): Candidate[] {
-  const roles = rolesOf(texts, vocabulary);
+export function findCandidates(corpus: Corpus): Candidate[] {
+  const { texts, spellings, row } = corpus;
+  const roles = rolesOf(corpus);
   const candidates: Candidate[] = [];
-
-  // All texts in a row, so that one number is a place in one of them.
-  const row: (Word | null)[] = [];
-  const textAt: Text[] = [];
-  const placesByWord: number[][] = [];
-  for (const text of texts) {
-    for (let at = 0; at <= text.words.length; at++) {
-      const word = text.words[at] ?? null;
-      if (word && roles[word.id]! & (ALONE | OPENS)) (placesByWord[word.id] ??= []).push(row.length);
-      row.push(word);
-      textAt.push(text);
-    }
-  }
+  const textAt = new Int32Array(row.length);
+  texts.forEach(({ start, end }, index) => textAt.fill(index, start, end));
+  const uses = new Int32Array(spellings.length);
 
   /** Only what is repeated is extended, which spares counting the many phrases that occur once. */
-  function grow(words: Word[], places: number[]): void {
-    const holders: Text[] = [];
-    for (const place of places) if (holders.at(-1) !== textAt[place]) holders.push(textAt[place]!);
-    if (words.length === 1 ? roles[words[0]!.id]! & ALONE : holders.length > 1 && isPhrase(words, roles)) {
-      candidates.push({ words, texts: holders });
-    }
-    if (holders.length < 2 || words.length === LONGEST_PHRASE) return;
+  function grow(words: number[], places: Int32Array | number[]): void {
+    if (words.length === 1 ? roles[words[0]!]! & ALONE : isPhrase(words)) collect(words, places);
+    if (places.length < 2 || words.length === LONGEST_PHRASE) return;
 
-    const followers = new Map<Word, number[]>();
-    for (const place of places) {
-      const next = row[place + words.length];
-      if (!next) continue;
-      const known = followers.get(next);
-      if (known) known.push(place);
-      else followers.set(next, [place]);
+    const count = places.length;
+    const followers = new Map<number, number[]>();
+    for (let index = 0; index < count; index++) uses[row[places[index]! + words.length]!]!++;
+    for (let index = 0; index < count; index++) {
+      const next = row[places[index]! + words.length]!;
+      if (uses[next] === 1 || next === BREAK) uses[next] = 0;
+      else if (followers.has(next)) followers.get(next)!.push(places[index]!);
+      else followers.set(next, [places[index]!]);
     }
-    for (const [next, shared] of followers) if (shared.length > 1) grow([...words, next], shared);
+    for (const next of followers.keys()) uses[next] = 0;
+    for (const [next, shared] of followers) grow([...words, next], shared);
   }
 
-  placesByWord.forEach((places, id) => grow([vocabulary[id]!], places));
+  function collect(words: number[], places: Int32Array | number[]): void {
+    const candidate: Candidate = { words, texts: [], negative: 0, positive: 0 };
+    for (let index = 0; index < places.length; index++) {
+      const text = textAt[places[index]!]!;
+      if (index > 0 && text === textAt[places[index - 1]!]) continue;
+      candidate.texts.push(texts[text]!);
+      if (texts[text]!.side === 'negative') candidate.negative++;
+      else candidate.positive++;
+    }
+    candidates.push(candidate);
+  }
+
+  function isPhrase(words: number[]): boolean {
+    if (words.some((id) => roles[id] === ALONE) || !words.some((id) => roles[id]! & CONTENT)) return false;
+    const last = words.at(-1)!;
+    if (roles[last]! & CLOSES) return true;
+    return PARTICLES.includes(spellings[last]!) && TAKES_PARTICLE.test(spellings[words.at(-2)!]!);
+  }
+
+  const { places, starts } = placesByWord(corpus);
+  for (let id = 0; id < spellings.length; id++) {
+    if (roles[id]! & (ALONE | OPENS)) grow([id], places.subarray(starts[id], starts[id + 1]));
+  }
   return candidates;
 }
 
-function isPhrase(words: Word[], roles: Uint8Array): boolean {
-  const [before, last] = words.slice(-2) as [Word, Word];
-  if (words.some(({ id }) => roles[id] === ALONE) || !words.some(({ id }) => roles[id]! & CONTENT))
-    return false;
-  return (roles[last.id]! & CLOSES) !== 0 || VERB_WITH_PARTICLE.test(`${before.spelling} ${last.spelling}`);
+/** A counting sort: a word's places in the row are those from its start to the next word's. */
+function placesByWord({ row, spellings }: Corpus): { places: Int32Array; starts: Int32Array } {
+  const starts = new Int32Array(spellings.length + 1);
+  for (let place = 0; place < row.length; place++) starts[row[place]!]!++;
+  for (let id = 1; id < starts.length; id++) starts[id]! += starts[id - 1]!;
+  const places = new Int32Array(row.length);
+  for (let place = row.length - 1; place >= 0; place--) places[--starts[row[place]!]!] = place;
+  return { places, starts };
 }

@@ -1,7 +1,7 @@
 import { wordsOf } from '@undertone/core';
 import { contrast } from '../contrast.js';
 import { type Candidate, findCandidates } from './candidates.js';
-import { readTexts, type Side, type Text } from './read-texts.js';
+import { type Corpus, readTexts, type Side, type Text } from './read-texts.js';
 import { UNSPACED_RUN } from './unspaced.js';
 
 export interface Term {
@@ -28,6 +28,8 @@ interface Ranked {
 const NEARLY_ALL = 0.8;
 /** With fewer texts than this, a word that only one of them holds is still worth showing. */
 const FEW_TEXTS = 20;
+/** But such words are weak evidence, and only top the list up to this length. */
+const SHORT_LIST = 8;
 const TERMS_FROM_SAME_TEXTS = 3;
 
 /**
@@ -38,13 +40,13 @@ export function drivingTerms(
   sides: { negative: string[]; positive: string[] },
   { ignore, limit }: { ignore: string[]; limit: number },
 ): Term[] {
-  const { texts, vocabulary } = readTexts(sides);
-  const candidates = findCandidates(texts, vocabulary);
+  const corpus = readTexts(sides);
+  const candidates = findCandidates(corpus);
   const ignored = ignore.map(keyOf);
 
   function termsOf(side: Side): Term[] {
     // Enough to fill the list after those that repeat one another have gone.
-    const shortlist = rank(candidates, texts, side, 100 + limit * 4).filter(
+    const shortlist = rank(candidates, corpus, side, 100 + limit * 4).filter(
       ({ key }) => !ignored.some((own) => own.includes(key) || key.includes(own)),
     );
     return withoutRepeats(shortlist, limit).map(({ term, texts, weight }) => ({
@@ -59,26 +61,27 @@ export function drivingTerms(
   return [...termsOf('negative'), ...termsOf('positive').reverse()];
 }
 
-function rank(candidates: Candidate[], all: Text[], side: Side, limit: number): Ranked[] {
-  const total = countTexts(all, side);
+function rank(candidates: Candidate[], corpus: Corpus, side: Side, limit: number): Ranked[] {
+  const total = corpus.texts.filter((text) => text.side === side).length;
   // Against an empty side, this ranks by how common a term is.
-  const otherTotal = all.length - total || total;
+  const otherTotal = corpus.texts.length - total || total;
   const fewest = total < FEW_TEXTS ? 1 : 2;
 
-  const weighed: (Candidate & { weight: number })[] = [];
-  for (const { words, texts } of candidates) {
-    const hits = countTexts(texts, side);
-    if (hits < (words.length > 1 ? 2 : fewest)) continue;
-    const otherHits = texts.length - hits;
+  const weighed: { candidate: Candidate; weight: number }[] = [];
+  for (const candidate of candidates) {
+    const hits = candidate[side];
+    const otherHits = candidate.negative + candidate.positive - hits;
+    if (hits < (candidate.words.length > 1 ? 2 : fewest)) continue;
     // What both sides say about as often explains nothing, however clear a large sample makes the gap.
     if (hits / total < (1.5 * otherHits) / otherTotal) continue;
-    weighed.push({ words, texts, weight: contrast(hits, total, otherHits, otherTotal) });
+    weighed.push({ candidate, weight: contrast(hits, total, otherHits, otherTotal) });
   }
   return weighed
     .sort((a, b) => b.weight - a.weight)
     .slice(0, limit)
-    .map(({ words, texts, weight }) => {
-      const term = spell(words.map((word) => word.spelling));
+    .map(({ candidate, weight }) => {
+      const term = spell(candidate.words.map((id) => corpus.spellings[id]!));
+      const { texts } = candidate;
       return {
         term,
         key: keyOf(term),
@@ -93,6 +96,7 @@ function withoutRepeats(ranked: Ranked[], limit: number): Ranked[] {
   const chosen: Ranked[] = [];
   for (const term of ranked) {
     if (chosen.length >= limit) break;
+    if (term.own.size === 1 && chosen.length >= SHORT_LIST) continue;
     if (ranked.some((phrase) => accountsFor(phrase, term))) continue;
     const alike = chosen.filter((other) => haveSameTexts(term, other));
     if (alike.length >= TERMS_FROM_SAME_TEXTS || alike.some((other) => shareWord(term, other))) continue;
@@ -124,10 +128,6 @@ function spell(words: string[]): string {
   const joined = (index: number): boolean =>
     UNSPACED_RUN.test(words[index]!) && UNSPACED_RUN.test(words[index - 1]!);
   return words.map((word, index) => (index === 0 || joined(index) ? word : ` ${word}`)).join('');
-}
-
-function countTexts(texts: Text[], side: Side): number {
-  return texts.reduce((count, text) => (text.side === side ? count + 1 : count), 0);
 }
 
 function countPosts(texts: Text[], side: Side): number {

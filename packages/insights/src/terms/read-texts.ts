@@ -1,37 +1,45 @@
 import { wordsOf } from '@undertone/core';
-import { stopListsOf } from './stop-words.js';
 import { UNSPACED_RUN, unspacedSplitter } from './unspaced.js';
 
-export type Side = 'negative' | 'positive';
+const SIDES = ['negative', 'positive'] as const;
+export type Side = (typeof SIDES)[number];
 
-export interface Word {
-  id: number;
-  spelling: string;
-  stopLists: number[] | undefined;
-}
-
-/** A text and its copies. Null stands where no phrase may cross: at punctuation, links and mentions. */
+/** A text and its copies, and where in the row its words are. */
 export interface Text {
   side: Side;
-  words: (Word | null)[];
   copies: number;
+  start: number;
+  end: number;
 }
+
+/** Flat arrays of numbers, since an object for each use of a word would take most of the time. */
+export interface Corpus {
+  texts: Text[];
+  /** A word's id is its place here. */
+  spellings: string[];
+  /** The word ids of all texts, one after another. */
+  row: Int32Array;
+}
+
+/** The id of what no phrase may cross: punctuation, a link, a mention, the end of a text. */
+export const BREAK = 0;
 
 const CHARACTERS_READ = 1_500_000;
 const LONGEST_READ = 4096;
 const LONGEST_WORD = 40;
 
-const NOT_WORDS = new RegExp(
+// Each pattern is tried only on a text that shows its sign, which is much quicker to look for.
+const NOT_WORDS = [
+  [/:\/\/|www\./, /\b(?:https?:\/\/|www\.)[!-~]*/g],
+  [/\w@/, /(?<![\w.+@-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+/g],
+  [/@/, /(?:^rt )?@\w+(?:[.@-]\w+)*/g],
+  // Networks show links without their scheme.
   [
-    String.raw`\b(?:https?://|www\.)[!-~]+`,
-    // Networks show links without their scheme.
-    String.raw`\b[\w-]{1,63}(?:\.[\w-]{1,63}){0,3}\.(?:(?:com|org|net|io)\b|[a-z]{2,6}(?=/))(?:/[!-~]*)?`,
-    String.raw`(?:\brt |\b[\w.+-]{1,64})?@\w+(?:[.@-]\w+)*`,
-    '&(?:amp|lt|gt|quot);',
-  ].join('|'),
-  'g',
-);
-const MAY_HOLD_NOT_WORDS = /[@&/]|\.[a-z]/;
+    /\.(?:com|org|net|io|[a-z]{2,6}\/)/,
+    /(?<![\w.-])(?:[\w-]+\.)+(?:(?:com|org|net|io)\b|[a-z]{2,6}(?=\/))(?:\/[!-~]*)?/g,
+  ],
+  [/&/, /&(?:amp|lt|gt|quot);/g],
+] as const;
 const NOT_ASCII = /[^\t-~]/;
 // "can't", "wi-fi" and "8.1" are one word each.
 const ASCII_TOKEN = /\w+(?:-\w+|(?<=n)'t\b|(?<=\d)[.,:]\d\w*)*|[^ \t]/g;
@@ -39,26 +47,37 @@ const TOKEN =
   /[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*(?:(?:-(?=\w)|(?<=n)'(?=t\b)|(?<=\d)[.,:](?=\d))[\p{L}\p{N}\p{M}_]+)*|[^ \t]/gu;
 
 /** Splits texts into words. Texts that differ only in case, punctuation, links and mentions are copies. */
-export function readTexts(sides: Record<Side, string[]>): { texts: Text[]; vocabulary: Word[] } {
+export function readTexts(sides: Record<Side, string[]>): Corpus {
   const length = readingLength([...sides.negative, ...sides.positive]);
-  const { read, vocabulary } = wordReader();
+  const tokensOf = tokenizer();
+  const { idOf, spellings } = vocabulary();
   const seen = { negative: new Map<number, Text>(), positive: new Map<number, Text>() };
+  const row: number[] = [];
+
+  function add(side: Side, text: string): void {
+    const tokens = tokensOf(text.slice(0, length));
+    // The cut may have gone through the last word.
+    if (text.length > length) tokens.splice(-2);
+    const start = row.length;
+    let fingerprint = 0;
+    for (const token of tokens) {
+      const id = idOf(token);
+      row.push(id);
+      if (id !== BREAK) fingerprint = mix(fingerprint, id);
+    }
+    row.push(BREAK);
+    const original = seen[side].get(fingerprint);
+    if (original) {
+      original.copies++;
+      row.length = start;
+    } else seen[side].set(fingerprint, { side, copies: 1, start, end: row.length });
+  }
 
   // The sides take turns, so that both get a part of the segmenter's budget.
   for (let index = 0; index < Math.max(sides.negative.length, sides.positive.length); index++) {
-    for (const side of ['negative', 'positive'] as const) {
-      const text = sides[side][index];
-      if (text === undefined) continue;
-      const words = read(text.slice(0, length));
-      // The cut may have gone through the last word.
-      if (text.length > length) words.splice(-2);
-      const key = fingerprint(words);
-      const original = seen[side].get(key);
-      if (original) original.copies++;
-      else seen[side].set(key, { side, words, copies: 1 });
-    }
+    for (const side of SIDES) if (index < sides[side].length) add(side, sides[side][index]!);
   }
-  return { texts: [...seen.negative.values(), ...seen.positive.values()], vocabulary };
+  return { texts: SIDES.flatMap((side) => [...seen[side].values()]), spellings, row: Int32Array.from(row) };
 }
 
 /** How much of each text can be read, with the longest ones cut first. */
@@ -70,37 +89,37 @@ function readingLength(texts: string[]): number {
   return length;
 }
 
-function wordReader(): { read: (text: string) => Text['words']; vocabulary: Word[] } {
-  const vocabulary: Word[] = [];
-  const bySpelling = new Map<string, Word | null>();
+function tokenizer(): (text: string) => string[] {
   const splitUnspaced = unspacedSplitter();
-
-  function wordFor(spelling: string): Word | null {
-    let word = bySpelling.get(spelling);
-    if (word === undefined) {
-      const searchable = spelling.length <= LONGEST_WORD && wordsOf(spelling).length > 0;
-      word = searchable ? { id: vocabulary.length, spelling, stopLists: stopListsOf(spelling) } : null;
-      if (word) vocabulary.push(word);
-      bySpelling.set(spelling, word);
-    }
-    return word;
-  }
-
-  function read(text: string): Text['words'] {
+  return (text) => {
     const ascii = !NOT_ASCII.test(text);
-    const folded = ascii ? text.toLowerCase() : fold(text);
-    const prose = MAY_HOLD_NOT_WORDS.test(folded) ? folded.replace(NOT_WORDS, '|') : folded;
-    if (ascii) return (prose.match(ASCII_TOKEN) ?? []).map(wordFor);
+    let prose = ascii ? text.toLowerCase() : fold(text);
+    for (const [sign, pattern] of NOT_WORDS) if (sign.test(prose)) prose = prose.replace(pattern, '|');
+    if (ascii) return prose.match(ASCII_TOKEN) ?? [];
 
-    const words: Text['words'] = [];
+    const tokens: string[] = [];
     prose.split(UNSPACED_RUN).forEach((part, index) => {
-      for (const token of index % 2 ? splitUnspaced(part) : (part.match(TOKEN) ?? []))
-        words.push(wordFor(token));
+      if (part !== '') tokens.push(...(index % 2 ? splitUnspaced(part) : (part.match(TOKEN) ?? [])));
     });
-    return words;
+    return tokens;
+  };
+}
+
+function vocabulary(): { idOf: (token: string) => number; spellings: string[] } {
+  const spellings = [''];
+  const ids = new Map<string, number>();
+
+  function idOf(token: string): number {
+    let id = ids.get(token);
+    if (id === undefined) {
+      const searchable = token.length <= LONGEST_WORD && (/^\w/.test(token) || wordsOf(token).length > 0);
+      id = searchable ? spellings.push(token) - 1 : BREAK;
+      ids.set(token, id);
+    }
+    return id;
   }
 
-  return { read, vocabulary };
+  return { idOf, spellings };
 }
 
 /** Gentler than the folding of search, since terms are shown: "größe" is not to become "grösse". */
@@ -112,8 +131,9 @@ function fold(text: string): string {
     .replaceAll('’', "'");
 }
 
-function fingerprint(words: Text['words']): number {
-  let hash = 0;
-  for (const word of words) if (word) hash = (hash * 65_599 + word.id + 1) % 137_000_000_077;
-  return hash;
+/** A polynomial hash of 37 bits, the most that stays exact in a double. */
+function mix(hash: number, id: number): number {
+  const modulus = 137_000_000_077;
+  const sum = hash * 65_599 + id;
+  return sum - Math.floor(sum / modulus) * modulus;
 }

@@ -1,5 +1,5 @@
-import type { Text, Word } from './read-texts.js';
-import { CLOSERS, OPENERS, STOP_LISTS } from './stop-words.js';
+import { BREAK, type Corpus } from './read-texts.js';
+import { CLOSERS, OPENERS, STOP_LISTS, stopListsOf } from './stop-words.js';
 
 /** What a word may do in a term, as bits. A word with none can only stand inside a phrase. */
 export const ALONE = 1;
@@ -8,15 +8,18 @@ export const CLOSES = 4;
 /** Gives a phrase its meaning: every phrase needs one such word. */
 export const CONTENT = 8;
 
+const ENGLISH = 0;
+const LAST_LATIN = 0x24f;
 const NUMBER = /^[\d.,:_-]+(?:st|nd|rd|th)?$/;
 const EMOJI = /^\p{Extended_Pictographic}/u;
 // A lone letter, or the endings that the segmenter parts from Japanese verbs.
 const FRAGMENT = /^(?:\P{sc=Han}|\p{sc=Hiragana}{2})$/u;
 
 /** Each word's role, by its id. */
-export function rolesOf(texts: Text[], vocabulary: Word[]): Uint8Array {
-  const stopVotes = voteOnStopWords(texts, vocabulary);
-  return Uint8Array.from(vocabulary, ({ id, spelling }) => {
+export function rolesOf(corpus: Corpus): Uint8Array {
+  const stopVotes = voteOnStopWords(corpus);
+  return Uint8Array.from(corpus.spellings, (spelling, id) => {
+    if (id === BREAK) return 0;
     const opens = OPENERS.has(spelling) || spelling.endsWith("n't");
     const closes = CLOSERS.has(spelling);
     if (opens || closes) return (opens ? OPENS : 0) | (closes ? CLOSES : 0);
@@ -31,32 +34,36 @@ export function rolesOf(texts: Text[], vocabulary: Word[]): Uint8Array {
  * "Die" and "war" are stop words in German posts, but not in English ones. So each use of a listed word
  * votes, by whether the language of its text lists it. Half of the uses are enough.
  */
-function voteOnStopWords(texts: Text[], vocabulary: Word[]): Float64Array {
-  const overall = new Float64Array(STOP_LISTS.length);
-  for (const text of texts) countListed(text, overall);
-  const usual = highest(overall);
-
-  const votes = new Float64Array(vocabulary.length);
+function voteOnStopWords({ texts, spellings, row }: Corpus): Float64Array {
+  const listsOf = spellings.map(stopListsOf);
   const listed = new Float64Array(STOP_LISTS.length);
-  for (const text of texts) {
+
+  function languageOf(start: number, end: number): number {
+    for (let at = start; at < end; at++) {
+      const lists = listsOf[row[at]!];
+      if (lists) for (const list of lists) listed[list]!++;
+    }
+    return highest(listed);
+  }
+
+  const usual = languageOf(0, row.length);
+  const votes = new Float64Array(spellings.length);
+  for (const { start, end } of texts) {
     // A short text says little about its language, so the usual one gets a head start.
     listed.fill(0)[usual] = 1.5;
-    countListed(text, listed);
-    const language = highest(listed);
-    for (const word of text.words) {
-      if (word?.stopLists) votes[word.id]! += isStopWord(word, language) ? 1.01 : -1;
+    const language = languageOf(start, end);
+    for (let at = start; at < end; at++) {
+      const id = row[at]!;
+      const lists = listsOf[id];
+      if (lists) votes[id]! += isStopWord(spellings[id]!, lists, language) ? 1.01 : -1;
     }
   }
   return votes;
 }
 
-/** English turns up in posts of every language, and other scripts cannot be mistaken for it. */
-function isStopWord({ spelling, stopLists = [] }: Word, language: number): boolean {
-  return stopLists[0] === 0 || stopLists.includes(language) || spelling.charCodeAt(0) > 0x24f;
-}
-
-function countListed({ words }: Text, counts: Float64Array): void {
-  for (const word of words) if (word?.stopLists) for (const list of word.stopLists) counts[list]!++;
+/** English turns up in posts of every language, and words of other scripts cannot be mistaken. */
+function isStopWord(spelling: string, lists: number[], language: number): boolean {
+  return lists[0] === ENGLISH || lists.includes(language) || spelling.charCodeAt(0) > LAST_LATIN;
 }
 
 function highest(counts: Float64Array): number {

@@ -20,10 +20,10 @@ function words(list: string): string[] {
 }
 
 // The lists were made for edited prose, and lack the filler of posts.
-const FILLER = words(`rt via amp gt lt im ive ill id ur ya yall re ve ll let lets thats whats youre theyre
+const FILLER = words(`rt via http https im ive ill id ur ya yall re ve ll let lets thats whats youre theyre
   just get gets got getting go goes going gonna wanna gotta also even ever really actually now today one
   like make makes made making much many well way thing things something anything someone anyone oh ok okay
-  hey hi dear yes yeah lol please pls plz since yet already every another us say says said know think see`);
+  hey hi dear yes yeah lol please pls plz since yet already every another us say says said know think see tell come need want last`);
 
 /** Say nothing alone, but may open a phrase: "not working", "still down". */
 export const OPENERS = new Set(
@@ -40,7 +40,7 @@ const MEANINGFUL = new Set(
   despacio 好 плохо хорошо`),
 );
 
-/** English comes first, and so wins ties. */
+/** English must come first. */
 export const STOP_LISTS = [
   [...english, ...FILLER],
   [...french, ...words('ça ca cest aujourd hui tout tous plus très fait faire être avoir comme si')],
