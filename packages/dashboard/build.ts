@@ -11,7 +11,7 @@ const { outputFiles, metafile } = await build({
   bundle: true,
   minify: true,
   format: 'esm',
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome116', 'firefox124', 'safari17.4'],
   metafile: true,
   write: false,
 });

@@ -1,4 +1,14 @@
-import { render } from 'preact';
+import { type JSX, render } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { keyEvents } from './api/key.js';
+import { Dashboard } from './components/dashboard.js';
+import { KeyPrompt } from './components/key-prompt.js';
 import './app.css';
 
-render(<h1>Undertone</h1>, document.getElementById('app')!);
+function App(): JSX.Element {
+  const [locked, setLocked] = useState(false);
+  useLayoutEffect(() => keyEvents.addEventListener('refused', () => setLocked(true)), []);
+  return locked ? <KeyPrompt onAccepted={() => setLocked(false)} /> : <Dashboard />;
+}
+
+render(<App />, document.getElementById('app')!);

@@ -1,0 +1,53 @@
+import { noAnswer, type Query, refusal, request, urlOf } from './client.js';
+import { keyHeader } from './key.js';
+import type { ImportReport } from './types.js';
+
+declare global {
+  interface Window {
+    showSaveFilePicker?(options: { suggestedName: string }): Promise<FileSystemFileHandle>;
+  }
+}
+
+/** Up to here, an export is some megabytes, and not worth a question about where to put it. */
+const SMALL_EXPORT_POSTS = 20_000;
+
+/** Uses XMLHttpRequest, because fetch does not tell how much it has sent. */
+export function upload(
+  file: File,
+  options: Query,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<ImportReport> {
+  return new Promise((resolve, reject) => {
+    const xhr = new XMLHttpRequest();
+    xhr.open('POST', urlOf('imports', options));
+    const headers = { ...keyHeader(), 'Content-Type': 'application/octet-stream' };
+    for (const [name, value] of Object.entries(headers)) xhr.setRequestHeader(name, value);
+    xhr.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 1);
+    xhr.onerror = () => reject(noAnswer());
+    xhr.onabort = () => reject(new Error('Stopped. Posts that were already accepted stay.'));
+    xhr.onload = () => {
+      if (xhr.status === 202) resolve(JSON.parse(xhr.responseText) as ImportReport);
+      else reject(refusal(xhr.status, xhr.responseText));
+    };
+    signal.addEventListener('abort', () => xhr.abort());
+    xhr.send(file);
+  });
+}
+
+/** Downloads what a plain link cannot, as it needs the key. A large export goes straight to disk where possible. */
+export async function saveWithKey(url: string, name: string, posts: number): Promise<void> {
+  if (posts > SMALL_EXPORT_POSTS && window.showSaveFilePicker) {
+    const file = await window.showSaveFilePicker({ suggestedName: name }).catch(nullIfCancelled);
+    if (file) await (await request(url)).body!.pipeTo(await file.createWritable());
+    return;
+  }
+  const href = URL.createObjectURL(await (await request(url)).blob());
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function nullIfCancelled(error: unknown): null {
+  if (error instanceof DOMException && error.name === 'AbortError') return null;
+  throw error;
+}

@@ -1,0 +1,78 @@
+import { type Bar, barsFromBuckets, barsFromPosts, type Step, stepFor } from '../model/bars.js';
+import { DAY, MINUTE } from '../model/format.js';
+import { filtersOf, isLive, isoSpan, type Span, spanOf, spanOfSources, type View } from '../model/view.js';
+import { get, type Query } from './client.js';
+import type { Alert, Bucket, Items, Page, Source, Summary } from './types.js';
+
+export interface Overview {
+  /** What these figures are of: the pickers may have moved on since. */
+  view: View;
+  span: Span;
+  sources: Source[];
+  summary: Summary;
+  /** The period before, if it has posts. `complete` is false if collecting only began during it. */
+  before: (Summary & { complete: boolean }) | null;
+  step: Step;
+  bars: Bar[];
+  alerts: Alert[];
+}
+
+const LARGEST_PAGE = 1000;
+/** Within the API's limit on buckets. */
+const LONGEST_CHART = 9000 * DAY;
+
+export async function loadOverview(view: View, signal: AbortSignal): Promise<Overview> {
+  const now = Date.now();
+  const filters = filtersOf(view, now);
+  const picked = spanOf(view, now);
+  const earlier = picked && { from: 2 * picked.from - picked.to, to: picked.from };
+  const [{ items: sources }, summary, before, { items: alerts }] = await Promise.all([
+    get<Items<Source>>('sources', {}, signal),
+    get<Summary>('summary', filters, signal),
+    // Nothing was posted before 1970, and far enough back there are no valid times.
+    earlier && earlier.from > 0 ? get<Summary>('summary', { ...filters, ...isoSpan(earlier) }, signal) : null,
+    get<Items<Alert>>('alerts', { topic: view.topic, to: filters.to, limit: 50 }, signal),
+  ]);
+  const shown = sources.filter(({ source }) => !view.source || source === view.source);
+  const span = picked ?? spanOfSources(shown) ?? { from: now, to: now };
+  const drawn = drawnSpan(view, span, shown, now);
+  const step = stepFor(drawn, summary.total <= LARGEST_PAGE);
+  return {
+    view,
+    span,
+    sources,
+    summary,
+    before: before?.total ? { ...before, complete: coversMostOf(earlier!, shown) } : null,
+    step,
+    bars: summary.total > 0 ? await loadBars(filters, drawn, step, signal) : [],
+    alerts: alerts.filter(({ resolvedAt }) => resolvedAt === null || Date.parse(resolvedAt) > span.from),
+  };
+}
+
+/** A live chart starts with its first post, so that a new installation's first minute fills it. */
+function drawnSpan(view: View, span: Span, sources: Source[], now: number): Span {
+  const to = isLive(view) || span.to - span.from > LONGEST_CHART ? Math.min(span.to, now) : span.to;
+  const from = Math.max(span.from, to - LONGEST_CHART);
+  if (!isLive(view)) return { from: Math.min(from, to - 1), to };
+  return { from: Math.min(Math.max(from, firstPostFrom(from, sources)), to - MINUTE), to };
+}
+
+function coversMostOf({ from, to }: Span, sources: Source[]): boolean {
+  return firstPostFrom(from, sources) < from + (to - from) / 10;
+}
+
+/** When the first of the sources that were still active at `time` began. */
+function firstPostFrom(time: number, sources: Source[]): number {
+  return spanOfSources(sources.filter(({ to }) => Date.parse(to) >= time))?.from ?? time;
+}
+
+async function loadBars(filters: Query, span: Span, step: Step, signal: AbortSignal): Promise<Bar[]> {
+  const query = { ...filters, ...isoSpan(span) };
+  if (step.unit === 'second') {
+    const { items } = await get<Page>('posts', { ...query, limit: LARGEST_PAGE }, signal);
+    return barsFromPosts(items, span, step);
+  }
+  const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const series = { ...query, interval: step.unit, timezone: timezone === 'Etc/Unknown' ? 'UTC' : timezone };
+  return barsFromBuckets((await get<{ buckets: Bucket[] }>('timeseries', series, signal)).buckets, step);
+}

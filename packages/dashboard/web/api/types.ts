@@ -1,0 +1,93 @@
+// The parts of the API's replies that the page reads.
+import type { Post, ScorerName, Sentiment } from '@undertone/core';
+
+export type { Post, Sentiment, Topic } from '@undertone/core';
+
+export interface Items<T> {
+  items: T[];
+}
+
+export interface Page extends Items<Post> {
+  next: string | null;
+}
+
+export type Counts = Record<Sentiment | 'total', number>;
+
+export interface Summary extends Counts {
+  meanScore: number | null;
+}
+
+export interface Bucket extends Counts {
+  start: string;
+}
+
+export interface Source {
+  source: string;
+  total: number;
+  from: string;
+  to: string;
+}
+
+export type Side = 'negative' | 'positive';
+
+export interface Terms extends Items<Record<Side, number> & { term: string; sentiment: Side }> {
+  sample: Record<Side, number> & { complete: boolean };
+}
+
+export interface Aspect extends Record<Side, number> {
+  target: string;
+  assessments: string[];
+}
+
+interface AlertPeriod {
+  from: string;
+  to: string;
+  total: number;
+  negative: number;
+  share: number;
+}
+
+export interface Alert {
+  id: string;
+  topic: string;
+  state: 'firing' | 'resolved';
+  firedAt: string;
+  resolvedAt: string | null;
+  recent: AlertPeriod;
+  baseline: AlertPeriod;
+  terms: string[];
+  posts: Post[];
+}
+
+interface Activity {
+  state: 'running' | 'throttled' | 'paused';
+  reason: string | null;
+}
+
+export interface Status {
+  pending: number;
+  failures: number;
+  workers: number;
+  consumers: number;
+  sources: (Activity & { name: string })[];
+  hub: Activity & { lag: number | null };
+  inbox: { waiting: number; oldestWaitingAt: string | null };
+  scoring: Activity & {
+    scorer: ScorerName | null;
+    resumesAt: string | null;
+    recordsThisMonth: number;
+    monthlyRecords: number | null;
+  };
+  problems: string[];
+}
+
+export interface ImportReport {
+  rows: number;
+  accepted: number;
+  skipped: Record<'retweets' | 'empty' | 'invalid', number>;
+  problems: { row: number; message: string }[];
+  warnings: string[];
+  sources: string[];
+  from: string | null;
+  to: string | null;
+}

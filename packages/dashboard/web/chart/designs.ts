@@ -1,0 +1,91 @@
+import uPlot from 'uplot';
+import { compact, DAY, MINUTE, percent, TIME_FORMATS } from '../model/format.js';
+
+/** Gives the value of one of the style sheet's custom properties. */
+type Token = (name: string) => string;
+export type Design = (token: Token) => Omit<uPlot.Options, 'width' | 'height'>;
+
+/** Series: the positive share, the negative share. */
+export const shareDesign: Design = (token) => ({
+  ...frame(token),
+  axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.6 ? 0.25 : top > 0.4 ? 0.2 : 0.1))],
+  series: [{}, line(token('positive'), '14'), line(token('negative'), '38')],
+});
+
+/** Series, each drawn over the one before to make a stack: all posts, all but the positive, the negative. */
+export const volumeDesign: Design = (token) => ({
+  ...frame(token),
+  axes: [timeAxis(token), valueAxis(token, compact, (top) => top)],
+  series: [{}, bars(token('positive-soft')), bars(token('neutral')), bars(token('negative'))],
+});
+
+function frame(token: Token): Omit<ReturnType<Design>, 'series'> {
+  return {
+    ms: 1,
+    padding: [8, parseInt(token('plot-right')), 1, 0],
+    legend: { show: false },
+    // The timeline has one cursor across both charts, which also works by touch and keyboard.
+    cursor: { show: false },
+    scales: { x: { time: true, auto: false }, y: { auto: false } },
+  };
+}
+
+function line(colour: string, opacity: string): uPlot.Series {
+  return {
+    stroke: colour,
+    width: 2.25,
+    spanGaps: true,
+    paths: uPlot.paths.spline!(),
+    points: { show: false },
+    fill({ ctx, bbox }) {
+      const fade = ctx.createLinearGradient(0, bbox.top, 0, bbox.top + bbox.height);
+      fade.addColorStop(0, `${colour}${opacity}`);
+      fade.addColorStop(1, `${colour}00`);
+      return fade;
+    },
+  };
+}
+
+function bars(fill: string): uPlot.Series {
+  return { fill, width: 0, points: { show: false }, paths: uPlot.paths.bars!({ size: [0.74, 44] }) };
+}
+
+function axis(token: Token): uPlot.Axis {
+  return { stroke: token('muted'), font: `11.5px ${token('font')}`, ticks: { show: false } };
+}
+
+function valueAxis(
+  token: Token,
+  format: (value: number) => string,
+  stepFor: (top: number) => number,
+): uPlot.Axis {
+  return {
+    ...axis(token),
+    size: parseInt(token('plot-left')),
+    gap: 8,
+    grid: { stroke: token('line'), width: 1 },
+    splits: (_plot, _axis, _bottom, top) =>
+      Array.from({ length: Math.floor(top / stepFor(top) + 0.001) + 1 }, (_, index) => index * stepFor(top)),
+    values: (_plot, splits) => splits.map(format),
+  };
+}
+
+function timeAxis(token: Token): uPlot.Axis {
+  return {
+    ...axis(token),
+    size: parseInt(token('plot-bottom')),
+    gap: 8,
+    space: 92,
+    grid: { show: false },
+    values: (_plot, times, _axis, _space, stepMs) =>
+      times.map((time) => timeFormat(time, stepMs).format(time)),
+  };
+}
+
+function timeFormat(time: number, stepMs: number): Intl.DateTimeFormat {
+  if (stepMs < MINUTE) return TIME_FORMATS.second;
+  if (stepMs >= 28 * DAY) return TIME_FORMATS.month;
+  const midnight = new Date(time).setHours(0, 0, 0, 0) === time;
+  if (!midnight && stepMs < DAY) return TIME_FORMATS.minute;
+  return new Date(time).getFullYear() === new Date().getFullYear() ? TIME_FORMATS.day : TIME_FORMATS.date;
+}

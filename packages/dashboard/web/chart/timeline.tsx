@@ -1,0 +1,142 @@
+import type { JSX } from 'preact';
+import { useMemo, useRef } from 'preact/hooks';
+import type { AlignedData } from 'uplot';
+import type { Overview } from '../api/overview.js';
+import { revealAlert } from '../components/alerts.js';
+import { Icon, Mark } from '../components/icon.js';
+import { type Bar, sharesOf, smoothingOf, stepName } from '../model/bars.js';
+import { capitalized, counted, moment, percent, period, whole } from '../model/format.js';
+import { SENTIMENTS, type Span } from '../model/view.js';
+import { shareDesign, volumeDesign } from './designs.js';
+import { Plot } from './plot.js';
+import { useCursor } from './use-cursor.js';
+
+const SIDES = ['positive', 'negative'] as const;
+const HELP =
+  'Chart of sentiment and volume over time. Arrow keys read it, with Shift they select, and Enter zooms.';
+
+export function Timeline({
+  overview,
+  onZoom,
+}: {
+  overview: Overview;
+  onZoom: (span: Span) => void;
+}): JSX.Element {
+  const { bars, step } = overview;
+  const area = useRef<HTMLDivElement>(null);
+  const { bar, selected, handlers } = useCursor(bars, area, onZoom);
+  const { shares, volumes, ends } = useMemo(() => seriesOf(bars), [bars]);
+  const span = { from: bars[0]!.from, to: bars.at(-1)!.to };
+  const placeOf = (time: number): number =>
+    Math.min(1, Math.max(0, (time - span.from) / (span.to - span.from)));
+  const across = (from: number, to: number): { left: string; right: string } => ({
+    left: `${100 * placeOf(from)}%`,
+    right: `${100 - 100 * placeOf(to)}%`,
+  });
+  const alerts = overview.alerts
+    .map((alert) => ({
+      ...alert,
+      from: Date.parse(alert.firedAt),
+      to: alert.resolvedAt ? Date.parse(alert.resolvedAt) : span.to,
+    }))
+    .filter(({ from, to }) => from <= span.to && to >= span.from);
+
+  return (
+    <div class="timeline">
+      <div class="heading">
+        <h3>Share of scored posts{smoothingOf(bars) > 0 && <span class="note">, smoothed</span>}</h3>
+        <span class="note">Drag to zoom</span>
+      </div>
+      <div class="frame">
+        <div class="plots" tabIndex={0} role="application" aria-label={HELP} {...handlers}>
+          <Plot class="shares" design={shareDesign} span={span} {...shares} />
+          <h3>Posts per {stepName(step)}</h3>
+          <Plot class="volumes" design={volumeDesign} span={span} {...volumes} />
+        </div>
+        <div class="overlay" ref={area}>
+          {alerts.map(({ id, state, topic, from, to }) => (
+            <div
+              key={id}
+              class={`band ${state} ${placeOf(from) > 0.85 ? 'late' : ''}`}
+              style={across(from, to)}
+            >
+              <button
+                class="badge"
+                aria-label={`Alert for ${topic} at ${moment(from)}`}
+                onClick={() => revealAlert(id)}
+              >
+                <Icon name="warning" />
+                {alerts.length <= 2 && 'Alert'}
+              </button>
+            </div>
+          ))}
+          {selected && <div class="selection" style={across(selected.from, selected.to)} />}
+          <div class="line-ends">
+            {ends.map(({ side, time, height }) => (
+              <span key={side} style={{ left: `${100 * placeOf(time)}%`, bottom: `${100 * height}%` }}>
+                <Mark sentiment={side} />
+              </span>
+            ))}
+          </div>
+          <div aria-live="polite">
+            {bar && <Readout bar={bar} from={placeOf(bar.from)} to={placeOf(bar.to)} />}
+          </div>
+        </div>
+      </div>
+    </div>
+  );
+}
+
+interface Series {
+  shares: { data: AlignedData; top: number };
+  volumes: { data: AlignedData; top: number };
+  /** Where each line ends, and gets its sign. */
+  ends: { side: (typeof SIDES)[number]; time: number; height: number }[];
+}
+
+function seriesOf(bars: Bar[]): Series {
+  const times = bars.map(({ from, to }) => (from + to) / 2);
+  const lines = SIDES.map((side) => sharesOf(bars, side));
+  const top = Math.min(1, Math.ceil(Math.max(0.2, ...lines.flat().map(Number)) * 10 + 0.5) / 10);
+  const last = lines[0]!.findLastIndex((share) => share !== null);
+  const stack = [
+    bars.map((bar) => bar.total),
+    bars.map((bar) => bar.total - bar.positive),
+    bars.map((bar) => bar.negative),
+  ];
+  return {
+    shares: { data: [times, ...lines], top },
+    volumes: { data: [times, ...stack], top: roundedUp(Math.max(1, ...stack[0]!)) },
+    ends:
+      last < 0
+        ? []
+        : SIDES.map((side, index) => ({ side, time: times[last]!, height: lines[index]![last]! / top })),
+  };
+}
+
+function roundedUp(count: number): number {
+  const unit = Math.max(1, 10 ** Math.floor(Math.log10(count)) / 2);
+  return Math.ceil(count / unit) * unit;
+}
+
+/** Stands beside the bar, on whichever side has more room. */
+function Readout({ bar, from, to }: { bar: Bar; from: number; to: number }): JSX.Element {
+  const scored = bar.total - bar.unscored;
+  const place =
+    from + to < 1
+      ? { left: `min(${100 * to}%, 100% - 190px)` }
+      : { right: `min(${100 - 100 * from}%, 100% - 190px)` };
+  return (
+    <div class="readout" style={place}>
+      <p class="note">{period(bar.from, bar.to)}</p>
+      <strong>{counted(bar.total, 'post')}</strong>
+      {SENTIMENTS.filter((sentiment) => bar[sentiment] > 0).map((sentiment) => (
+        <p key={sentiment} class="row">
+          <Mark sentiment={sentiment} />
+          <span>{capitalized(sentiment)}</span> <span>{whole(bar[sentiment])}</span>{' '}
+          <span class="muted">{sentiment !== 'unscored' && percent(bar[sentiment] / scored)}</span>
+        </p>
+      ))}
+    </div>
+  );
+}

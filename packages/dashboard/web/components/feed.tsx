@@ -1,0 +1,139 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { useHeldPosts } from '../hooks/use-held-posts.js';
+import { type LatestPosts, PAGE_SIZE, useLatestPosts } from '../hooks/use-latest-posts.js';
+import { capitalized } from '../model/format.js';
+import { keyOf } from '../model/posts.js';
+import { type ChangeView, searchOf, SENTIMENTS, type View } from '../model/view.js';
+import { ErrorText } from './error-text.js';
+import { Icon } from './icon.js';
+import { Picker } from './picker.js';
+import { PostItem } from './post-item.js';
+
+interface Props {
+  view: View;
+  change: ChangeView;
+  revision: number;
+}
+
+/** Each of these is a sign that the feed is being read. */
+const NOT_READING = { paused: false, pointing: false, focused: false, scrolled: false };
+const CONNECTIONS: Record<LatestPosts['connection'], string> = {
+  opening: 'Connecting',
+  open: 'Live',
+  lost: 'Reconnecting',
+};
+
+export function Feed({ view, change, revision }: Props): JSX.Element {
+  const scroller = useRef<HTMLDivElement>(null);
+  const [reading, setReading] = useState(NOT_READING);
+  const note = (sign: keyof typeof NOT_READING, shown: boolean): void =>
+    setReading((signs) => (signs[sign] === shown ? signs : { ...signs, [sign]: shown }));
+  const holding = Object.values(reading).includes(true);
+  const latest = useLatestPosts(view, revision);
+  const { posts, hasOlder, unseen, loadOlder, older } = useHeldPosts(view, latest, holding);
+
+  function resume(): void {
+    scroller.current?.scrollTo({ top: 0 });
+    setReading(NOT_READING);
+  }
+  useEffect(resume, [searchOf(view), revision]);
+
+  const held = unseen > 0 ? `Show ${unseen}${unseen === PAGE_SIZE ? '+' : ''} new` : 'Paused';
+  return (
+    <section class="card feed" id="feed" aria-labelledby="feed-title">
+      <div class="heading">
+        <h2 id="feed-title">Posts</h2>
+        <button
+          class={`pulse ${holding ? (unseen > 0 ? 'behind' : 'held') : latest.connection}`}
+          title={holding ? 'Resume the feed' : 'Pause the feed'}
+          onClick={holding ? resume : () => note('paused', true)}
+        >
+          {holding ? held : CONNECTIONS[latest.connection]}
+        </button>
+      </div>
+      <div class="feed-filters">
+        <SearchBox q={view.q} onSearch={(q) => change({ q })} />
+        <Picker
+          label="Sentiment"
+          any="Any mood"
+          values={SENTIMENTS}
+          nameOf={capitalized}
+          value={view.sentiment}
+          onPick={(sentiment) => change({ sentiment })}
+        />
+      </div>
+      <div
+        class="scroller"
+        ref={scroller}
+        tabIndex={0}
+        role="group"
+        aria-label="Posts, newest first"
+        onPointerMove={() => note('pointing', true)}
+        onPointerLeave={() => note('pointing', false)}
+        onFocusIn={() => note('focused', true)}
+        onFocusOut={(event) =>
+          note('focused', event.currentTarget.contains(event.relatedTarget as Node | null))
+        }
+        onScroll={(event) => note('scrolled', event.currentTarget.scrollTop > 0)}
+      >
+        <ul class="posts">
+          {posts?.map((post) => (
+            <PostItem key={keyOf(post)} post={post} />
+          ))}
+        </ul>
+        <div class="feed-end">
+          {!posts && (latest.error ? <ErrorText error={latest.error} /> : <p>Loading posts…</p>)}
+          {posts?.length === 0 && <NoMatches view={view} change={change} />}
+          <ErrorText error={older.error} />
+          {hasOlder && <button onClick={loadOlder}>{older.busy ? 'Loading…' : 'Show older posts'}</button>}
+        </div>
+      </div>
+    </section>
+  );
+}
+
+function NoMatches({ view, change }: Omit<Props, 'revision'>): JSX.Element {
+  if (!view.q && !view.sentiment) return <p>New posts will appear here.</p>;
+  return (
+    <>
+      <p>No posts match.</p>
+      <button onClick={() => change({ q: '', sentiment: '' })}>Clear the search</button>
+    </>
+  );
+}
+
+function SearchBox({ q, onSearch }: { q: string; onSearch: (q: string) => void }): JSX.Element {
+  const [typed, setTyped] = useState(q);
+  const sent = useRef(q);
+  useEffect(() => {
+    // The echo of its own search must not undo what was typed since.
+    if (q !== sent.current) setTyped((sent.current = q));
+  }, [q]);
+  useEffect(() => {
+    if (typed === sent.current) return;
+    const timer = setTimeout(() => onSearch((sent.current = typed)), 300);
+    return () => clearTimeout(timer);
+  }, [typed]);
+
+  return (
+    <span class="search">
+      <Icon name="search" />
+      <input
+        type="search"
+        aria-label="Search posts"
+        placeholder={'Search: word, "a phrase", -not'}
+        dir="auto"
+        value={typed}
+        onInput={(event) => setTyped(event.currentTarget.value)}
+      />
+    </span>
+  );
+}
+
+/** Brings the feed's first posts into sight, where a click elsewhere has just filtered them. */
+export function revealFeed(): void {
+  const feed = document.getElementById('feed')!;
+  const { top } = feed.getBoundingClientRect();
+  if (top < 0 || top > innerHeight - 200) feed.scrollIntoView({ block: 'start' });
+}

@@ -1,0 +1,21 @@
+import type { JSX } from 'preact';
+import { forgetKey, hasKey } from '../api/key.js';
+
+export function Footer(): JSX.Element {
+  function signOut(): void {
+    forgetKey();
+    location.reload();
+  }
+
+  return (
+    <footer>
+      <span>Times are in {Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll('_', ' ')}</span>
+      <a href="docs">API reference</a>
+      {hasKey() && (
+        <button class="link" onClick={signOut}>
+          Forget the API key
+        </button>
+      )}
+    </footer>
+  );
+}

@@ -1,0 +1,113 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { send, urlOf } from '../api/client.js';
+import type { Overview } from '../api/overview.js';
+import type { Source, Status } from '../api/types.js';
+import { useAction } from '../hooks/use-action.js';
+import type { Polled } from '../hooks/use-polled.js';
+import { counted, DAY, sourceLabel, TIME_FORMATS } from '../model/format.js';
+import type { ChangeView } from '../model/view.js';
+import { ErrorText } from './error-text.js';
+import { Icon } from './icon.js';
+
+interface Props {
+  status: Polled<Status>;
+  overview: Polled<Overview>;
+  change: ChangeView;
+  onChanged: () => void;
+}
+
+/** What to know before trusting the figures: that they are old, incomplete, or made up. */
+export function Notices({ status, overview, change, onChanged }: Props): JSX.Element {
+  const error = status.error ?? (overview.data && overview.error);
+  const problems = error ? [] : (status.data?.problems ?? []);
+  const { data } = overview;
+  return (
+    <div class="notices">
+      {error && (
+        <Notice warning>
+          <strong>{error}</strong> {data && 'What you see may be out of date. '}This page keeps trying.
+        </Notice>
+      )}
+      {problems.length > 0 && (
+        <Notice warning>
+          {problems.map((problem, index) => (
+            <p key={index}>{problem}</p>
+          ))}
+        </Notice>
+      )}
+      {data && status.data && <SampleNotice overview={data} status={status.data} onChanged={onChanged} />}
+      {data && data.summary.total > 0 && <ArchiveNotice overview={data} change={change} />}
+    </div>
+  );
+}
+
+function Notice({ warning, children }: { warning?: boolean; children: ComponentChildren }): JSX.Element {
+  return (
+    <div class={warning ? 'notice warning' : 'notice'} role={warning ? 'alert' : undefined}>
+      <Icon name={warning ? 'warning' : 'info'} />
+      <div>{children}</div>
+    </div>
+  );
+}
+
+function SampleNotice(props: {
+  overview: Overview;
+  status: Status;
+  onChanged: () => void;
+}): JSX.Element | null {
+  const { view, span, sources } = props.overview;
+  const { run, error } = useAction();
+  const sample = sources.find(({ source }) => source === 'test');
+  const inView = sample && Date.parse(sample.to) >= span.from && Date.parse(sample.from) < span.to;
+  if (!inView || (view.source && view.source !== 'test')) return null;
+
+  const remove = (): Promise<void> =>
+    send('DELETE', urlOf('posts', { source: 'test' })).then(props.onChanged);
+  const alone = view.source === 'test' || sources.length === 1;
+  return (
+    <Notice>
+      <strong>{alone ? 'This is sample data.' : 'This includes sample data.'}</strong>{' '}
+      {props.status.sources.some(({ name }) => name === 'test') ? (
+        <>
+          For real posts, put <code>SOURCES=bluesky</code> in <code>.env</code> and restart. It needs no
+          account.
+        </>
+      ) : (
+        <button class="link" onClick={() => run(remove)}>
+          Delete {counted(sample.total, 'sample post')}
+        </button>
+      )}
+      <ErrorText error={error} />
+    </Notice>
+  );
+}
+
+function ArchiveNotice({ overview, change }: { overview: Overview; change: ChangeView }): JSX.Element | null {
+  const { view, span, sources } = overview;
+  const endsBefore = Math.min(span.from, Date.now() - DAY);
+  const archives = sources.filter(({ source, to }) => source !== 'test' && Date.parse(to) < endsBefore);
+  if (archives.length === 0 || view.source || view.topic || view.zoom) return null;
+  return (
+    <Notice>
+      <span class="inline-list">
+        <strong>There are older posts too.</strong>
+        {archives.slice(0, 3).map((source) => (
+          <ShowSource key={source.source} source={source} change={change} class="link" />
+        ))}
+      </span>
+    </Notice>
+  );
+}
+
+export function ShowSource(props: { source: Source; change: ChangeView; class: string }): JSX.Element {
+  const { source, total, from, to } = props.source;
+  const days = TIME_FORMATS.date.formatRange(Date.parse(from), Date.parse(to));
+  return (
+    <button
+      class={props.class}
+      onClick={() => props.change({ source, topic: '', range: 'all', zoom: null, q: '', sentiment: '' })}
+    >
+      Show {counted(total, 'post')} from {sourceLabel(source)}, {days}
+    </button>
+  );
+}

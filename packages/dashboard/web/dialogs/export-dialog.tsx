@@ -1,0 +1,75 @@
+import type { JSX } from 'preact';
+import { get, urlOf } from '../api/client.js';
+import { saveWithKey } from '../api/files.js';
+import { hasKey } from '../api/key.js';
+import type { Summary } from '../api/types.js';
+import { ErrorText } from '../components/error-text.js';
+import { useAction } from '../hooks/use-action.js';
+import { usePolled } from '../hooks/use-polled.js';
+import { counted, isolated, period, SECOND, sourceLabel } from '../model/format.js';
+import { feedFiltersOf, RANGES, type View } from '../model/view.js';
+import { Dialog } from './dialog.js';
+
+const FORMATS = [
+  { format: 'csv', name: 'CSV', use: 'For spreadsheets' },
+  { format: 'ndjson', name: 'NDJSON', use: 'For programs, with every field' },
+];
+
+export function ExportDialog({ view, onClose }: { view: View; onClose: () => void }): JSX.Element {
+  const filters = feedFiltersOf(view);
+  const summary = usePolled((signal) => get<Summary>('summary', filters, signal), {
+    everyMs: () => 10 * SECOND,
+  });
+  const { run, busy, error } = useAction();
+  return (
+    <Dialog title="Export" onClose={onClose}>
+      <p>
+        <strong>{summary.data ? counted(summary.data.total, 'post') : 'Posts'}</strong>, as in the feed:{' '}
+        {describe(view)}.
+      </p>
+      <div class="pair">
+        {FORMATS.map(({ format, name, use }) => {
+          const url = urlOf('export', { ...filters, format });
+          const file = `undertone-${new Date().toISOString().slice(0, 10)}.${format}`;
+          const label = (
+            <>
+              <strong>Download {name}</strong> <span class="note">{use}</span>
+            </>
+          );
+          // A plain link lets the browser stream to disk, but cannot carry the key.
+          return hasKey() ? (
+            <button
+              key={format}
+              class="choice"
+              onClick={() => run(() => saveWithKey(url, file, summary.data?.total ?? Infinity))}
+            >
+              {label}
+            </button>
+          ) : (
+            <a key={format} class="choice" href={url} download={file}>
+              {label}
+            </a>
+          );
+        })}
+      </div>
+      {busy && <progress aria-label="Exporting" />}
+      <ErrorText error={error ?? summary.error} />
+    </Dialog>
+  );
+}
+
+function describe({ topic, source, sentiment, q, zoom, range }: View): string {
+  const when = zoom
+    ? period(zoom.from, zoom.to)
+    : range === 'all'
+      ? 'all time'
+      : `the last ${RANGES[range].name}`;
+  const parts = [
+    sentiment,
+    topic && `about ${isolated(topic)}`,
+    source && `from ${sourceLabel(source)}`,
+    q && `matching ${isolated(q)}`,
+    when,
+  ];
+  return parts.filter(Boolean).join(', ');
+}

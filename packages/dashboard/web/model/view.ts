@@ -1,0 +1,93 @@
+import type { Query } from '../api/client.js';
+import type { Sentiment } from '../api/types.js';
+import { DAY, HOUR, MINUTE } from './format.js';
+
+export const RANGES = {
+  '15m': { ms: 15 * MINUTE, name: '15 minutes' },
+  '1h': { ms: HOUR, name: 'hour' },
+  '6h': { ms: 6 * HOUR, name: '6 hours' },
+  '24h': { ms: DAY, name: '24 hours' },
+  '7d': { ms: 7 * DAY, name: '7 days' },
+  '30d': { ms: 30 * DAY, name: '30 days' },
+};
+
+export const SENTIMENTS: Sentiment[] = ['negative', 'positive', 'neutral', 'mixed', 'unscored'];
+
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** All that the URL keeps. An empty string means "any". */
+export interface View {
+  topic: string;
+  source: string;
+  range: keyof typeof RANGES | 'all';
+  /** Fixed times, which take the place of the range until the zoom is undone. */
+  zoom: Span | null;
+  /** These two narrow only the feed and the export. */
+  q: string;
+  sentiment: Sentiment | '';
+}
+
+export type ChangeView = (change: Partial<View>) => void;
+
+const DEFAULT_RANGE = '24h';
+
+export function parseView(search: string): View {
+  const params = new URLSearchParams(search);
+  const text = (name: string): string => params.get(name) ?? '';
+  const range = text('range');
+  const [from, to] = [Date.parse(text('from')), Date.parse(text('to'))];
+  return {
+    topic: text('topic'),
+    source: text('source'),
+    range: range === 'all' || Object.hasOwn(RANGES, range) ? (range as View['range']) : DEFAULT_RANGE,
+    zoom: from < to ? { from, to } : null,
+    q: text('q'),
+    sentiment: SENTIMENTS.find((sentiment) => sentiment === text('sentiment')) ?? '',
+  };
+}
+
+export function searchOf({ zoom, range, ...rest }: View): string {
+  const fields = { ...rest, range: range === DEFAULT_RANGE ? '' : range, ...(zoom && isoSpan(zoom)) };
+  return new URLSearchParams(Object.entries(fields).filter(([, value]) => value)).toString();
+}
+
+/** Whether the view moves along with the clock. */
+export function isLive(view: View): boolean {
+  return view.zoom === null && view.range !== 'all';
+}
+
+/** Null for all time. A live span ends with the current minute: whole minutes are the quickest to count. */
+export function spanOf({ zoom, range }: View, now: number): Span | null {
+  if (zoom || range === 'all') return zoom;
+  const to = (Math.floor(now / MINUTE) + 1) * MINUTE;
+  return { from: to - RANGES[range].ms, to };
+}
+
+/** The span that holds every one of their posts. */
+export function spanOfSources(sources: { from: string; to: string }[]): Span | null {
+  if (sources.length === 0) return null;
+  const from = Math.min(...sources.map((source) => Date.parse(source.from)));
+  const to = Math.max(...sources.map((source) => Date.parse(source.to)));
+  return { from: Math.floor(from / MINUTE) * MINUTE, to: (Math.floor(to / MINUTE) + 1) * MINUTE };
+}
+
+export function isoSpan({ from, to }: Span): { from: string; to: string } {
+  return { from: new Date(from).toISOString(), to: new Date(to).toISOString() };
+}
+
+export function filtersOf(view: View, now = Date.now()): Query {
+  const span = spanOf(view, now);
+  return { topic: view.topic, source: view.source, ...(span && isoSpan(span)) };
+}
+
+export function feedFiltersOf(view: View): Query {
+  return { ...filtersOf(view), q: view.q.trim(), sentiment: view.sentiment };
+}
+
+/** The search that finds the posts with this term. */
+export function phrase(term: string): string {
+  return `"${term.replaceAll('"', ' ')}"`;
+}
