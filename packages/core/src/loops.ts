@@ -65,6 +65,8 @@ export function repeat(
   };
 }
 
+export class TimeoutError extends Error {}
+
 /** Gives up on `work` after `ms`, also if it ignores the signal that tells it so. */
 export async function withTimeout<T>(
   ms: number,
@@ -75,7 +77,7 @@ export async function withTimeout<T>(
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<never>((_, reject) => {
     timer = globalThis.setTimeout(() => {
-      reject(new Error(`${what} did not answer within ${ms / 1000} s`));
+      reject(new TimeoutError(`${what} did not answer within ${ms / 1000} s`));
       late.abort();
     }, ms);
   });

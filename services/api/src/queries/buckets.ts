@@ -16,19 +16,16 @@ export function bucketStarts(from: number, to: number, interval: Interval, zone:
   // Clocks change by whole minutes, so minutes are the same everywhere.
   const offsetAt = (time: number): number =>
     interval === 'minute' ? 0 : Math.round(zone.offset(time)) * 60_000;
+  const floor = (time: number, offset = offsetAt(time)): number => floorTo(time + offset, size) - offset;
 
   const starts: number[] = [];
-  let start =
-    interval === 'day' ? startOfDay(from, zone) : floorTo(from + offsetAt(from), size) - offsetAt(from);
-  let offset = offsetAt(start);
+  let start = interval === 'day' ? startOfDay(from, zone) : floor(from);
   while (start < to) {
     starts.push(start);
-    start += size;
-    // Calendar arithmetic is slow, so it is kept for the buckets in which the clocks change.
-    const after = offsetAt(start);
-    if (after === offset) continue;
-    start = interval === 'day' ? startOfDay(start + size / 2, zone) : floorTo(start + after, size) - after;
-    offset = offsetAt(start);
+    const next = start + size;
+    start = floor(next);
+    // Calendar arithmetic is slow, so it is kept for the days on which the clocks change.
+    if (start !== next && interval === 'day') start = startOfDay(next + size / 2, zone);
   }
   return starts;
 }
