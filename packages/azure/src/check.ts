@@ -1,0 +1,18 @@
+import { type AzureSettings, describeError, UserError } from '@undertone/core';
+import { type ClientOptions, connectAzure } from './client.js';
+import { AzureError } from './errors.js';
+
+/** Tries the endpoint and the credentials for free: Azure turns an empty document down without billing it. */
+export async function checkAzure(settings: AzureSettings, options: ClientOptions = {}): Promise<string> {
+  const success = `${new URL(settings.endpoint).host} accepts ${settings.key ? 'the key' : 'the Entra ID identity'}`;
+  try {
+    const client = await connectAzure(settings, { timeoutMs: 10_000, ...options });
+    await client.sentiment([{ text: '', language: 'en' }]);
+    return success;
+  } catch (error) {
+    // Only a caller who was let in is told to slow down.
+    if (error instanceof AzureError && error.kind === 'throttled')
+      return `${success}, but is at its rate limit`;
+    throw new UserError(describeError(error));
+  }
+}
