@@ -1,4 +1,5 @@
 import { printable, startOf, UserError } from '@undertone/core';
+import { copyOf } from './copy.js';
 import { MAX_NESTING, MAX_ROW_CHARACTERS, MIB } from './limits.js';
 
 export type ImportErrorKind = 'unrecognised' | 'ambiguous' | 'too-large' | 'damaged' | 'option';
@@ -30,7 +31,7 @@ export function rowTooLarge(place: string): ImportError {
 /** A value from the file, made short and safe for a message. */
 export function quoted(value: string): string {
   const start = startOf(value, 60);
-  return `"${printable(start).toWellFormed()}${start === value ? '' : '…'}"`;
+  return `"${copyOf(printable(start))}${start === value ? '' : '…'}"`;
 }
 
 export function listed(names: string[]): string {

@@ -2,19 +2,20 @@ import { notPosts } from './errors.js';
 import { isJsonLines, readJsonLines } from './formats/json-lines.js';
 import { readPlainText } from './formats/plain-text.js';
 import { type Bytes, evenPieces, gunzipped, peek, withinFileLimit } from './input/bytes.js';
-import { decoded, wideEncodingOf } from './input/decode.js';
+import { decoded, type Text, wideEncodingOf } from './input/decode.js';
 import { openTempFile } from './input/temp-file.js';
 import { MIB, SMALL_UNPACKED_BYTES } from './limits.js';
 import type { Reading, Rows } from './types.js';
 
-// Enough for two lines of twarc, each a whole page of results.
-const HEAD_CHARACTERS = 4 * MIB;
+// Enough for two lines of twarc, each a whole page of results. Longer ones are read as JSON documents.
+const HEAD_CHARACTERS = 2 * MIB;
 
 const OTHER_FILES: [start: RegExp, what: string][] = [
   [
     /^\xd0\xcf\x11\xe0/,
     'an old or password-protected Office file; save it as .xlsx or CSV, with no password',
   ],
+  [/^\s*(\[\s*)?\{\s*('\w+'|\w+):/, 'like JSON, but its keys are not in double quotes'],
   [/^%PDF-/, 'a PDF'],
   [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'a picture'],
   [/^(BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!)|^[^]{257}ustar/, 'an archive; unpack it first'],
@@ -25,7 +26,7 @@ const OTHER_FILES: [start: RegExp, what: string][] = [
   ],
 ];
 const JSON_START =
-  /^\s*(```\w*\s*)?(\{\s*("|\}\s*$)|\[\s*(\{|\[\s*[[{"\d]|"[^\n]*"\s*[,\]]|\]\s*$|[\d.-]+\s*,))/;
+  /^\s*(```\w*\s*|((\/\/|# ).*[\r\n]\s*)+)?(\{\s*("|\}\s*$)|\[\s*(\{|\[\s*[[{"\d]|"[^\n]*"\s*[,\]]|\]\s*$|[\d.-]+\s*,))/;
 const ARCHIVE_START = /^\s*(?:window\.YTD|Grailbird\.data)\.(\w+)/;
 
 /** Tells the format from the bytes. Parsers are loaded when a file needs them. */
@@ -38,7 +39,8 @@ export async function* readRows(file: Bytes, reading: Reading): Rows {
   const start = head[0] ?? Buffer.alloc(0);
   if (start.toString('hex', 0, 4) === '504b0304') return yield* readZip(all, reading);
   refuseOtherFiles(start);
-  yield* readText(all, reading);
+  const text = await peek(decoded(all, reading), HEAD_CHARACTERS);
+  yield* await readerFor(text.head.join(''), text.all, reading);
 }
 
 function refuseOtherFiles(start: Buffer): void {
@@ -55,24 +57,23 @@ function refuseOtherFiles(start: Buffer): void {
   }
 }
 
-async function* readText(bytes: Bytes, reading: Reading): Rows {
-  const { head: chunks, all: text } = await peek(decoded(bytes, reading), HEAD_CHARACTERS);
-  const head = chunks.join('');
-
+async function readerFor(head: string, text: Text, reading: Reading): Promise<Rows> {
   const archivePart = ARCHIVE_START.exec(head)?.[1];
   if (archivePart !== undefined && !/^(tweets?|community_tweet|tweets_\d+_\d+)$/.test(archivePart)) {
     throw notPosts("This part of X's archive is not its posts. Import the whole .zip, or data/tweets.js.");
   }
-  if (archivePart === undefined && isJsonLines(head)) return yield* readJsonLines(text, reading);
+  if (archivePart === undefined && isJsonLines(head)) return readJsonLines(text, reading);
   if (archivePart !== undefined || JSON_START.test(head.slice(0, 65_536))) {
     reading.format = archivePart === undefined ? 'json' : 'x-archive';
     const { readJsonDocument } = await import('./formats/json-document.js');
-    return yield* readJsonDocument(text, reading);
+    return readJsonDocument(text, reading);
   }
 
   const { findDialect, readCsv } = await import('./formats/csv.js');
   const dialect = findDialect(head, reading.options);
-  yield* dialect ? readCsv(text, dialect, reading) : readPlainText(text, head, reading);
+  if (dialect) return readCsv(text, dialect, reading);
+  if (/[\p{L}\p{Extended_Pictographic}]/u.test(head)) return readPlainText(text, reading);
+  throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
 }
 
 /** A zip file lists its contents at its end, so all of it has to arrive first. */

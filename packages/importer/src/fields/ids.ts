@@ -1,11 +1,12 @@
 import { hash } from 'node:crypto';
+import { copyOf } from '../copy.js';
 import { quoted } from '../errors.js';
 import type { Draft, Reading } from '../types.js';
 import { timeOfId } from './x-post.js';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+e\+?|e\+)\d+$/i;
 // A spreadsheet keeps 15 digits. About one real id in a few hundred ends in zeros too.
-const ZERO_TAIL = /^\d{15}(0+)$/;
+const ZERO_TAIL = /^\d{15}(0{1,25})$/;
 const STATUS_URL =
   /^https?:\/\/(?:www\.|mobile\.)?(?:twitter|x)\.com\/(\w+)(?:\/web)?\/status(?:es)?\/(\d{1,19})\b/i;
 const MOST_REMEMBERED = 100_000;
@@ -40,8 +41,7 @@ export class Ids {
     if (draft.exported) return draft.id ? { id: draft.id, isX: false } : undefined;
     if (draft.x === 'api') return { id: draft.id!, isX: true };
 
-    // People guard ids from spreadsheets as '123 or ="123"; pandas writes 123.0.
-    const id = draft.id?.replace(/^(?:'|=")(\d+)"?$|^(\d+)\.0+$/, '$1$2');
+    const { id } = draft;
     const linked = idInLink(draft, id);
     if (linked !== undefined) return { id: linked, isX: true };
     if (id === undefined) return undefined;
@@ -62,7 +62,8 @@ export class Ids {
     if (revision === undefined && this.revisions.size === 0) return false;
     const version = (revision ?? id).padStart(20, '0');
     if (version < (this.revisions.get(id) ?? '')) return true;
-    if (revision && this.revisions.size < MOST_REMEMBERED) this.revisions.set(copyOf(id), copyOf(version));
+    if (version.length === 20 && revision && this.revisions.size < MOST_REMEMBERED)
+      this.revisions.set(copyOf(id), copyOf(version));
     return false;
   }
 
@@ -96,11 +97,8 @@ function idInLink({ url, author }: Draft, id: string | undefined): string | unde
   if (linked === undefined) return undefined;
   if (id === undefined)
     return username!.toLowerCase() === author?.replace('@', '').toLowerCase() ? linked : undefined;
+  if (id === linked) return id;
   const error = Math.abs(Number(id.replace(',', '.')) / Number(linked) - 1);
-  return error < (SCIENTIFIC.test(id) ? 0.01 : 1e-14) ? linked : undefined;
-}
-
-/** A cell is a slice of the piece of file it came in, and would keep all of that in memory. */
-function copyOf(cell: string): string {
-  return Buffer.from(cell.slice(0, 512)).toString();
+  const rounded = SCIENTIFIC.test(id) ? error < 0.01 : id.endsWith('0') && error < 1e-14;
+  return rounded ? linked : undefined;
 }

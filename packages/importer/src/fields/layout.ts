@@ -47,7 +47,7 @@ export function layoutOf(names: string[], options: ImportOptions, container: 'ta
       return value.length <= 4 && NO_VALUE.test(value) ? undefined : value;
     };
     const text = cellAt(columns.text);
-    const id = detail(columns.id);
+    const id = plainId(detail(columns.id));
     const url = detail(columns.url);
     const firstVersion = cellAt(edits).match(/\d+/)?.[0];
     return {
@@ -64,6 +64,13 @@ export function layoutOf(names: string[], options: ImportOptions, container: 'ta
     };
   }
   return { format, columns, read };
+}
+
+/** People guard an id from spreadsheets as '123 or ="123"; pandas writes 123.0, and Excel 1,234,567. */
+function plainId(id: string | undefined): string | undefined {
+  if (id === undefined || !/\D/.test(id)) return id;
+  if (/^\d{1,3}([,.\s]\d{3}){2,12}$/.test(id)) return id.replace(/\D/g, '');
+  return id.replace(/^(?:'|=")(\d+)"?$|^(\d+)\.0+$/, '$1$2');
 }
 
 /** Joins a date to the time of day, and the zone, that stand in columns of their own. */

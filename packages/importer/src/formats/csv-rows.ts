@@ -13,6 +13,8 @@ interface Parsed {
 }
 
 const MOST_LINES_IN_ROW = 100_000;
+// The parser keeps an error object for each quote that is out of place.
+const MOST_QUOTES = 200_000;
 
 /**
  * Turns lines into rows. Papa Parse gets one line at a time: given the whole file, it would let a quote
@@ -20,20 +22,29 @@ const MOST_LINES_IN_ROW = 100_000;
  */
 export class CsvRows {
   private readonly parser: Papa.Parser;
+  private readonly spacing: RegExp | undefined;
   private rows: (TableRow | Problem)[] = [];
   private count = 0;
   /** The lines of a row whose quoted cell goes on. */
   private held: string[] = [];
   private heldLength = 0;
 
-  constructor(private readonly delimiter: string) {
+  /** `spaced` is for tables written as `a, b, c`. */
+  constructor(
+    private readonly delimiter: string,
+    spaced = false,
+  ) {
+    this.spacing = spaced ? new RegExp(`("[^"]*"?)|([${delimiter}]) +`, 'g') : undefined;
     // No line holds this `newline` outside quotes, so the parser never finds more than one row.
     this.parser = new Papa.Parser({ delimiter, newline: '\r\n' });
   }
 
   read(lines: string[]): (TableRow | Problem)[] {
     for (const line of lines) {
-      if (this.held.length === 0) this.start(line);
+      if (line.length > MOST_QUOTES && line.split('"', MOST_QUOTES).length === MOST_QUOTES) {
+        this.release();
+        this.rows.push({ row: ++this.count, message: `has ${MOST_QUOTES} quotes or more` });
+      } else if (this.held.length === 0) this.start(line);
       else this.goOn(line);
     }
     return this.rows.splice(0);
@@ -85,7 +96,8 @@ export class CsvRows {
   }
 
   private parse(line: string): Parsed {
-    const { data, errors } = this.parser.parse(withoutPadding(line), 0, false) as Papa.ParseResult<string[]>;
+    const text = withoutPadding(this.spacing ? line.replace(this.spacing, '$1$2') : line);
+    const { data, errors } = this.parser.parse(text, 0, false) as Papa.ParseResult<string[]>;
     return {
       cells: data[0] ?? [],
       open: errors.some(({ code }) => code === 'MissingQuotes'),

@@ -17,12 +17,13 @@ import {
 export interface Dialect {
   delimiter: string;
   header: Header;
+  spaced?: boolean;
   /** Our own export keeps the line breaks in its texts as they are. Elsewhere they all become line feeds. */
-  exactBreaks: boolean;
+  exactBreaks?: boolean;
 }
 
 // On a tie the earlier wins.
-const DELIMITERS = ['\t', ', ', ',', '; ', ';', '|'];
+const DELIMITERS = ['\t', ',', ';', '|'];
 // Stands in for the delimiter of a table with one column, whose commas are part of the text.
 const NO_DELIMITER = '\u001f';
 const SAMPLE_CHARACTERS = 256 * 1024;
@@ -40,10 +41,12 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
     if (header === undefined || header.names.length < 2) return [];
     const fitting = rows.filter(({ cells }) => cells.length === header.names.length).length;
     const score = header.names.filter(isDetailName).length * SAMPLE_ROWS + fitting;
-    return [{ delimiter, header, score }];
+    const named = rows.find(({ row }) => row === header.row)?.cells;
+    const spaced = named?.slice(1).every((cell) => cell.startsWith(' '));
+    return [{ dialect: { delimiter, header, spaced }, score }];
   });
   const [best] = tables.sort((one, other) => other.score - one.score);
-  if (best) return { delimiter: best.delimiter, header: best.header, exactBreaks: false };
+  if (best) return best.dialect;
 
   const unnamed = samples.find(({ delimiter, rows }) => isTable(rows, delimiter));
   const column = sampleOf(lines, NO_DELIMITER);
@@ -53,15 +56,19 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
     isOnlyHeading(header, column) &&
     (!unnamed || !header.names[0]?.includes(unnamed.delimiter))
   ) {
-    return { delimiter: NO_DELIMITER, header, exactBreaks: false };
+    return { delimiter: NO_DELIMITER, header };
   }
   if (unnamed) throw noTextColumn(unnamed.rows.find(({ cells }) => cells.length > 1)!.cells, options);
   return undefined;
 }
 
-export function readCsv(text: Text, { delimiter, header, exactBreaks }: Dialect, reading: Reading): Rows {
+export function readCsv(
+  text: Text,
+  { delimiter, header, spaced, exactBreaks }: Dialect,
+  reading: Reading,
+): Rows {
   async function* rows(): AsyncGenerator<(TableRow | Problem)[]> {
-    const csv = new CsvRows(delimiter);
+    const csv = new CsvRows(delimiter, spaced);
     for await (const lines of linesOf(text, exactBreaks ? '\n' : LINE_END)) yield csv.read(lines);
     yield csv.end();
   }
@@ -77,8 +84,12 @@ function sampleOf(lines: string[], delimiter: string): TableRow[] {
 /** In a list of posts, "Great review" or a late line that reads "comment" is one more post. */
 function isOnlyHeading({ row, names: [name = ''] }: Header, column: TableRow[]): boolean {
   if (row === 0) return true;
-  const [first, second] = column;
-  const onTop = row === first?.row || (row === second?.row && row > first!.row + 1);
+  const above = column.filter((other) => other.row < row);
+  const underTitle = above.length === 1 && row > above[0]!.row + 1;
+  const onTop =
+    underTitle ||
+    above.every(({ cells }) => /^(# |sep=)/.test(cells[0]!)) ||
+    (/^text$/i.test(name) && row <= 5);
   return onTop && (!/\s/.test(name) || /\b(text|body|content)$/i.test(name));
 }
 
@@ -94,5 +105,5 @@ function isTable(rows: TableRow[], delimiter: string): boolean {
   );
   if (hasNumbers || delimiter === '\t') return true;
   // In prose a space follows; in Chinese or Japanese nothing does, but they have commas of their own.
-  return !delimiter.endsWith(' ') && even.every(({ cells }) => !cells[1]!.startsWith(' '));
+  return even.every(({ cells }) => !cells[1]!.startsWith(' '));
 }

@@ -2,7 +2,7 @@ import { parseJson } from '@undertone/core';
 import { TOO_DEEP } from '../errors.js';
 import type { Text } from '../input/decode.js';
 import { isBlank, LINE_END, linesOf } from '../input/lines.js';
-import { MAX_NESTING } from '../limits.js';
+import { MAX_NESTING, MIB } from '../limits.js';
 import type { Reading, Row, Rows } from '../types.js';
 import { JsonRecords } from './json-records.js';
 
@@ -14,8 +14,10 @@ export function isJsonLines(head: string): boolean {
     .map((line) => line.trim())
     .filter((line) => !isBlank(line));
   const [first = ''] = lines;
+  // One line is a document, unless it is plainly one post.
+  if (lines.length < 2) return first.length < MIB && /^\{[^[]*"text":/.test(first) && first.endsWith('}');
   // A document spread over lines leaves a list or an object open at the end of its first.
-  if (lines.length < 2 || /^(\[$|\{$|\[\s*\{.*[^\]]$|[{w].*\[$)/.test(first)) return false;
+  if (/^(\[$|\{$|\[\s*\{.*[^\]]$|[{w].*\[$)/.test(first)) return false;
   const whole = lines.filter((line) => /^(\{\s*".*\}|\[\s*\{.*\])$/s.test(line)).length;
   return whole > 0 && whole >= lines.length / (/^\{\s*".*\}$/s.test(first) ? 200 : 3);
 }

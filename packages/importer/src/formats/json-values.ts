@@ -10,8 +10,9 @@ export interface JsonValue {
   whole: boolean;
 }
 
-// What may stand around the JSON: a code fence, or the assignment in X's archive, which is never run.
-export const JSON_PREFIX = /^\s*(?:```\w*\s*|window\.YTD\.[\w.]+\s*=\s*|Grailbird\.data\.\w+\s*=\s*)?/;
+// What may stand around the JSON: a code fence, a comment, or the assignment in X's archive, which is never run.
+const JSON_PREFIX =
+  /^\s*(?:```\w*\s*|(?:(?:\/\/|# ).*[\r\n]\s*)+|window\.YTD\.[\w.]+\s*=\s*|Grailbird\.data\.\w+\s*=\s*)?/;
 
 /** Streams the items of a JSON array, or documents that follow one another. */
 export async function* jsonValues(text: Text): AsyncGenerator<JsonValue[]> {
@@ -35,7 +36,7 @@ export async function* jsonValues(text: Text): AsyncGenerator<JsonValue[]> {
     if (inLongList && held > MAX_ROW_CHARACTERS / 2) longList = parent;
 
     if (stack.length === 0) {
-      if (longList === undefined) values.push({ value, whole: true });
+      if (longList === undefined && !Array.isArray(value)) values.push({ value, whole: true });
       longList = undefined;
     } else if (Array.isArray(parent) && (stack.length === 1 || parent === longList)) {
       for (const item of parent.splice(0)) values.push({ value: item, whole: false });

@@ -1,12 +1,9 @@
-import { ImportError, notPosts } from '../errors.js';
+import { ImportError } from '../errors.js';
 import type { Text } from '../input/decode.js';
 import { isBlank, linesOf } from '../input/lines.js';
 import type { Reading, Rows } from '../types.js';
 
-export async function* readPlainText(text: Text, head: string, reading: Reading): Rows {
-  if (!/[\p{L}\p{Extended_Pictographic}]/u.test(head)) {
-    throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
-  }
+export async function* readPlainText(text: Text, reading: Reading): Rows {
   const { textColumn, dateColumn = 'none' } = reading.options;
   if (textColumn !== undefined || dateColumn !== 'none') {
     const option = textColumn === undefined ? 'dateColumn' : 'textColumn';

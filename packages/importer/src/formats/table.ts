@@ -21,11 +21,11 @@ const MOST_ROWS_ABOVE_HEADER = 50;
 // Two well-known files have no header.
 const HEADERLESS: [firstCells: RegExp, names: string[]][] = [
   [
-    /^[024]\n[\d.,E+]+\n\w{3} \w{3} \d\d [\d:]{8} \w+ \d{4}\n/,
+    /^[024](\.0)?\n\d[^\n]*\n\w{3} \w{3} \d\d [\d:]{8} \w+ \d{4}\n/,
     ['polarity', 'id', 'date', 'query', 'user', 'text'],
   ],
   [
-    /^\d{8,}\n\d{4}-\d\d-\d\d\n\d\d:\d\d:\d\d\n[^\n]*\n\w+\n/,
+    /^\d[\d.,E+]{6,}\n\d{4}-\d\d-\d\d\n\d\d:\d\d:\d\d\n[^\n]*\n\w+\n/,
     ['id', 'date', 'time', 'timezone', 'username', 'tweet'],
   ],
 ];
@@ -38,22 +38,39 @@ export function findHeader(sample: TableRow[], { textColumn }: ImportOptions): H
       ? isTextName(name)
       : columnNamed([name], textColumn) === 0;
 
-  const candidates = top.flatMap(({ row, cells }, at) => {
-    if (!cells.some(isText)) return [];
-    const below = sample.slice(at + 1);
-    const details = cells.filter(isDetailName).length;
-    const width = widthOf(cells);
-    // A title is narrower than the rows below it; a sentence with commas is wider than most.
-    const fitting = below.filter(
-      (other) => other.cells.length >= width && widthOf(other.cells) <= cells.length,
-    );
-    const alone = width === 1 && below.some((other) => widthOf(other.cells) > 1);
-    const underData = at > 0 && details === 0 && widthOf(top[at - 1]!.cells) >= width && at > below.length;
-    if (details === 0 && (alone || underData || fitting.length < below.length / 2)) return [];
-    return [{ row, names: cells.map((cell) => cell.trim()), details }];
-  });
-  const best = candidates.find(({ details }) => details > 0) ?? candidates[0];
-  return knownHeaderless(top) ?? best ?? numberedHeader(sample, textColumn);
+  let best: TableRow | undefined;
+  for (const [at, candidate] of top.entries()) {
+    const textName = candidate.cells.find(isText);
+    // Only a wider row can show that an earlier one was a title.
+    if (textName === undefined || (best && widthOf(candidate.cells) <= widthOf(best.cells))) continue;
+    if (best && !candidate.cells.some(isDetailName)) continue;
+    if (!fitsRowsBelow(candidate, sample.slice(at + 1))) continue;
+    if (textColumn === undefined && looksLikeData(candidate, textName, top[at - 1])) continue;
+    best = candidate;
+  }
+  const named = best && { row: best.row, names: best.cells.map((cell) => cell.trim()) };
+  return knownHeaderless(top) ?? named ?? numberedHeader(sample, textColumn);
+}
+
+/** A title is narrower than the rows below it; a sentence with commas is wider than most. */
+function fitsRowsBelow({ cells }: TableRow, below: TableRow[]): boolean {
+  if (cells.some(isDetailName)) return true;
+  const width = widthOf(cells);
+  if (width === 1 && below.some((other) => widthOf(other.cells) > 1)) return false;
+  const fitting = below.filter(
+    (other) => other.cells.length >= width && widthOf(other.cells) <= cells.length,
+  );
+  return fitting.length >= below.length / 2;
+}
+
+/** A post can read "Great review", and a cell "comment". */
+function looksLikeData({ row, cells }: TableRow, textName: string, above: TableRow | undefined): boolean {
+  const width = widthOf(cells);
+  const details = cells.filter(isDetailName).length;
+  const isPhrase = /\S\s+\S/.test(textName);
+  if (isPhrase && details === 0 && cells[1]?.startsWith(' ')) return true;
+  const amongEquals = width > 1 && above?.row === row - 1 && widthOf(above.cells) >= width;
+  return amongEquals && (cells.some((cell) => /^\s*\d/.test(cell)) || (isPhrase && details < 2));
 }
 
 function knownHeaderless(top: TableRow[]): Header | undefined {

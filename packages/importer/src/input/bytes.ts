@@ -15,11 +15,11 @@ export type Bytes = AsyncIterable<Buffer>;
 
 export const PIECE_BYTES = 64 * 1024;
 
-/** The first `length` bytes or characters of a stream, in its own chunks, and the whole stream again. */
+/** The first `length` bytes or characters of a stream, in its own chunks, and the whole stream again. Reading that empties `head`. */
 export async function peek<Chunk extends { length: number }>(
   chunks: AsyncIterable<Chunk>,
   length: number,
-): Promise<{ head: Chunk[]; ended: boolean; all: AsyncIterable<Chunk> }> {
+): Promise<{ head: Chunk[]; all: AsyncIterable<Chunk> }> {
   const iterator = chunks[Symbol.asyncIterator]();
   const head: Chunk[] = [];
   let seen = 0;
@@ -32,8 +32,8 @@ export async function peek<Chunk extends { length: number }>(
 
   async function* all(): AsyncGenerator<Chunk> {
     try {
-      for (const chunk of head) {
-        yield chunk;
+      while (head.length > 0) {
+        yield head.shift()!;
         await setImmediate();
       }
       yield* { [Symbol.asyncIterator]: () => iterator };
@@ -41,7 +41,7 @@ export async function peek<Chunk extends { length: number }>(
       await iterator.return?.();
     }
   }
-  return { head, ended: seen < length, all: all() };
+  return { head, all: all() };
 }
 
 /**
