@@ -4,6 +4,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ApiClient, descendantsOf, listProcesses, removeDataDir, undertone, until } from '@undertone/testing';
+import { checkSamples } from '@undertone/testing/samples';
 import { expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../src/index.js';
 
@@ -29,16 +30,7 @@ test(
     const env = await place();
     const api = new ApiClient(`http://127.0.0.1:${env.PORT}`);
     const first = up(['--workers', '2'], env);
-    const scores = await until(async () => {
-      const { items } = await api.get('/v1/posts');
-      const found = ['Azure is the greatest!', 'Azure is okay.', "Azure isn't working :("].map((text) =>
-        items.find((post) => post.text === text),
-      );
-      return found.every(Boolean) && found.map((post) => post.score);
-    });
-    expect(scores[0]).toBeGreaterThan(scores[1]);
-    expect(scores[1]).toBeGreaterThan(scores[2]);
-    expect(scores[2]).toBeLessThan(0.5);
+    await checkSamples(api);
     expect(first.output()).toContain(api.url);
     await until(async () => (await api.status()).workers === 2);
 
