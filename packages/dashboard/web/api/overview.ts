@@ -1,5 +1,5 @@
 import { type Bar, barsFromBuckets, barsFromPosts, type Step, stepFor } from '../model/bars.js';
-import { DAY, MINUTE } from '../model/format.js';
+import { DAY, SECOND } from '../model/format.js';
 import { filtersOf, isLive, isoSpan, type Span, spanOf, spanOfSources, type View } from '../model/view.js';
 import { get, type Query } from './client.js';
 import type { Alert, Bucket, Items, Page, Source, Summary } from './types.js';
@@ -18,7 +18,8 @@ export interface Overview {
 }
 
 const LARGEST_PAGE = 1000;
-/** Within the API's limit on buckets. */
+const SHORTEST_CHART = 20 * SECOND;
+/** About 25 years, so that one post with an absurd date does not ask for millions of buckets. */
 const LONGEST_CHART = 9000 * DAY;
 
 export async function loadOverview(view: View, signal: AbortSignal): Promise<Overview> {
@@ -31,7 +32,7 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
     get<Summary>('summary', filters, signal),
     // Nothing was posted before 1970, and far enough back there are no valid times.
     earlier && earlier.from > 0 ? get<Summary>('summary', { ...filters, ...isoSpan(earlier) }, signal) : null,
-    get<Items<Alert>>('alerts', { topic: view.topic, to: filters.to, limit: 50 }, signal),
+    get<Items<Alert>>('alerts', { ...filters, source: undefined }, signal),
   ]);
   const shown = sources.filter(({ source }) => !view.source || source === view.source);
   const span = picked ?? spanOfSources(shown) ?? { from: now, to: now };
@@ -45,7 +46,7 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
     before: before?.total ? { ...before, complete: coversMostOf(earlier!, shown) } : null,
     step,
     bars: summary.total > 0 ? await loadBars(filters, drawn, step, signal) : [],
-    alerts: alerts.filter(({ resolvedAt }) => resolvedAt === null || Date.parse(resolvedAt) > span.from),
+    alerts,
   };
 }
 
@@ -54,7 +55,7 @@ function drawnSpan(view: View, span: Span, sources: Source[], now: number): Span
   const to = isLive(view) || span.to - span.from > LONGEST_CHART ? Math.min(span.to, now) : span.to;
   const from = Math.max(span.from, to - LONGEST_CHART);
   if (!isLive(view)) return { from: Math.min(from, to - 1), to };
-  return { from: Math.min(Math.max(from, firstPostFrom(from, sources)), to - MINUTE), to };
+  return { from: Math.min(Math.max(from, firstPostFrom(from, sources)), to - SHORTEST_CHART), to };
 }
 
 function coversMostOf({ from, to }: Span, sources: Source[]): boolean {
@@ -63,7 +64,8 @@ function coversMostOf({ from, to }: Span, sources: Source[]): boolean {
 
 /** When the first of the sources that were still active at `time` began. */
 function firstPostFrom(time: number, sources: Source[]): number {
-  return spanOfSources(sources.filter(({ to }) => Date.parse(to) >= time))?.from ?? time;
+  const starts = sources.filter(({ to }) => Date.parse(to) >= time).map(({ from }) => Date.parse(from));
+  return starts.length > 0 ? Math.min(...starts) : time;
 }
 
 async function loadBars(filters: Query, span: Span, step: Step, signal: AbortSignal): Promise<Bar[]> {

@@ -70,10 +70,10 @@ export interface Status {
   workers: number;
   consumers: number;
   sources: (Activity & { name: string })[];
-  hub: Activity & { lag: number | null };
+  hub: Activity & { lag: number };
   inbox: { waiting: number; oldestWaitingAt: string | null };
   scoring: Activity & {
-    scorer: ScorerName | null;
+    scorer: ScorerName;
     resumesAt: string | null;
     recordsThisMonth: number;
     monthlyRecords: number | null;

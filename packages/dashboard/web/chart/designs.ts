@@ -7,22 +7,22 @@ export type Design = (token: Token) => Omit<uPlot.Options, 'width' | 'height'>;
 
 /** Series: the positive share, the negative share. */
 export const shareDesign: Design = (token) => ({
-  ...frame(token),
+  ...frame(token, 8),
   axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.6 ? 0.25 : top > 0.4 ? 0.2 : 0.1))],
   series: [{}, line(token('positive'), '14'), line(token('negative'), '38')],
 });
 
 /** Series, each drawn over the one before to make a stack: all posts, all but the positive, the negative. */
 export const volumeDesign: Design = (token) => ({
-  ...frame(token),
+  ...frame(token, 0),
   axes: [timeAxis(token), valueAxis(token, compact, (top) => top)],
   series: [{}, bars(token('positive-soft')), bars(token('neutral')), bars(token('negative'))],
 });
 
-function frame(token: Token): Omit<ReturnType<Design>, 'series'> {
+function frame(token: Token, paddingBelow: number): Omit<ReturnType<Design>, 'series'> {
   return {
     ms: 1,
-    padding: [8, parseInt(token('plot-right')), 1, 0],
+    padding: [8, parseInt(token('plot-right')), paddingBelow, 0],
     legend: { show: false },
     // The timeline has one cursor across both charts, which also works by touch and keyboard.
     cursor: { show: false },

@@ -71,7 +71,7 @@ function DriverList({ side, drivers, view, change }: Props & { side: Side }): JS
         </h2>
         {data && (
           <span class="note">
-            in {!data.terms.sample.complete && 'a sample of '}
+            of {!data.terms.sample.complete && 'a sample of '}
             {counted(data.terms.sample[side], 'post')}
           </span>
         )}

@@ -122,7 +122,8 @@ function SearchBox({ q, onSearch }: { q: string; onSearch: (q: string) => void }
       <input
         type="search"
         aria-label="Search posts"
-        placeholder={'Search: word, "a phrase", -not'}
+        placeholder="Search"
+        title={'Words, "phrases" and -excluded words'}
         dir="auto"
         value={typed}
         onInput={(event) => setTyped(event.currentTarget.value)}

@@ -12,7 +12,7 @@ export interface Step {
 
 const UNITS = { second: SECOND, minute: MINUTE, hour: HOUR, day: DAY };
 const STEPS = [
-  ...stepsOf('second', [5, 10, 15, 30]),
+  ...stepsOf('second', [2, 5, 10, 15, 30]),
   ...stepsOf('minute', [1, 2, 5, 10, 15, 30]),
   ...stepsOf('hour', [1, 2, 3, 6, 12]),
   ...stepsOf('day', [1, 2, 7, 14, 30, 100]),
@@ -20,8 +20,8 @@ const STEPS = [
 const MOST_BARS = 100;
 /** Steps under a minute hold few posts each, so they are used only while minutes would give few bars. */
 const MOST_SECOND_BARS = 28;
-/** A share of fewer posts than this is mostly noise. */
-const POSTS_PER_SHARE = 120;
+/** A share of this many posts is good to a few points, and makes a line that does not jitter. */
+const POSTS_PER_SHARE = 400;
 
 function stepsOf(unit: Step['unit'], counts: number[]): Step[] {
   return counts.map((count) => ({ unit, count, ms: count * UNITS[unit] }));

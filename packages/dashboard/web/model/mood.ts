@@ -30,7 +30,7 @@ export function describeMood({ view, summary, before, alerts }: Overview, terms?
   const moved = before && (['negative', 'positive'] as const).find((side) => differs(summary, before, side));
   const rose = moved && shareOf(summary, moved) > shareOf(before, moved);
   const side = rose ? moved : lead < 0 ? 'negative' : 'positive';
-  const words = terms?.items.filter(({ sentiment }) => sentiment === side) ?? [];
+  const words = terms?.items.filter((item) => item.sentiment === side && item[side] > 1) ?? [];
   const strongest = (side === 'positive' ? words.toReversed() : words).map(({ term }) => term);
 
   let change = `Of ${counted(scored, 'scored post')}, ${percent(shareOf(summary, 'positive'))} are positive and ${percent(shareOf(summary, 'negative'))} negative.`;

@@ -1,0 +1,153 @@
+import fc from 'fast-check';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { barsFromBuckets, sharesOf, stepFor } from '../web/model/bars.js';
+import { DAY, HOUR, safeLink } from '../web/model/format.js';
+import { describeMood } from '../web/model/mood.js';
+import { mergePosts } from '../web/model/posts.js';
+import { stagesOf } from '../web/model/stages.js';
+import { parseView, searchOf } from '../web/model/view.js';
+
+function counts(positive: number, negative: number, neutral = 0, unscored = 0) {
+  return { positive, negative, neutral, unscored, mixed: 0, total: positive + negative + neutral + unscored };
+}
+
+describe('the view', () => {
+  it('survives the URL', () => {
+    const text = fc.string({ unit: 'grapheme' });
+    const zoom = fc.tuple(fc.nat(), fc.nat()).map(([from, length]) => ({ from, to: from + length + 1 }));
+    const views = fc.record({
+      ...{ topic: text, source: text, q: text, zoom: fc.option(zoom) },
+      range: fc.constantFrom('15m', '24h', 'all'),
+      sentiment: fc.constantFrom('', 'mixed'),
+    });
+    fc.assert(fc.property(views, (view) => void expect(parseView(searchOf(view))).toEqual(view)));
+  });
+
+  it('falls back to the defaults for nonsense', () => {
+    expect(parseView('?range=constructor&sentiment=angry&from=2026-02-01&to=2026-01-01')).toEqual(
+      parseView(''),
+    );
+  });
+});
+
+describe('bars', () => {
+  afterEach(() => vi.unstubAllEnvs());
+
+  it('count every bucket once and leave no gap, in any zone and across clock changes', () => {
+    const zones = fc.constantFrom('UTC', 'Europe/Paris', 'Asia/Kathmandu', 'America/New_York');
+    const starts = fc.constantFrom('2026-03-07', '2026-03-28', '2026-10-24', '1965-06-01');
+    fc.assert(
+      fc.property(zones, starts, fc.integer({ min: 51, max: 1200 }), (zone, start, hours) => {
+        vi.stubEnv('TZ', zone);
+        const from = new Date(`${start}T05:00`).getTime();
+        const buckets = Array.from({ length: hours }, (_, n) => ({
+          ...counts(1, 0),
+          start: new Date(from + n * HOUR).toISOString(),
+        }));
+        const bars = barsFromBuckets(buckets, stepFor({ from, to: from + hours * HOUR }, false));
+        expect(bars.reduce((sum, bar) => sum + bar.total, 0)).toBe(hours);
+        expect(bars.slice(1).map((bar) => bar.from)).toEqual(bars.slice(0, -1).map((bar) => bar.to));
+        expect(bars.every((bar) => bar.from < bar.to)).toBe(true);
+      }),
+    );
+  });
+
+  it('are finer than a minute only for few posts in a short time', () => {
+    expect(stepFor({ from: 0, to: 60_000 }, true)).toMatchObject({ unit: 'second', count: 5 });
+    expect(stepFor({ from: 0, to: 60_000 }, false)).toMatchObject({ unit: 'minute', count: 1 });
+    expect(stepFor({ from: 0, to: DAY }, true)).toMatchObject({ unit: 'minute', count: 15 });
+  });
+
+  it('give exact shares of scored posts where there are plenty, and none where there are none', () => {
+    const bars = [counts(750, 250, 0, 500), counts(0, 0, 0, 5), counts(100, 900)];
+    expect(sharesOf(bars, 'negative')).toEqual([0.25, null, 0.9]);
+  });
+});
+
+describe('the mood in words', () => {
+  const say = (summary, before = null) =>
+    Object.values(describeMood({ view: parseView('?range=1h'), summary, before, alerts: [] }));
+
+  it('does not judge a handful of posts', () => {
+    expect(say(counts(0, 3, 0, 50))[0]).toBe('Too few posts to tell the mood');
+  });
+
+  it.each([
+    [counts(60, 20, 20), 'is mostly positive'],
+    [counts(20, 40, 40), 'leans negative'],
+    [counts(10, 10, 80), 'is mostly neutral'],
+    [counts(45, 45, 10), 'is divided'],
+  ])('reads %j as "%s"', (summary, words) => expect(say(summary)[0]).toBe(`The mood ${words}`));
+
+  it('reports a change only when it is both large and beyond chance', () => {
+    const none = 'No clear change from the hour before.';
+    expect(say(counts(14, 6), counts(17, 3))[1]).toBe(none);
+    expect(say(counts(840_000, 160_000), counts(850_000, 150_000))[1]).toBe(none);
+    expect(say(counts(700, 300), counts(850, 150))[1]).toBe(
+      'The negative share rose to 30%, from 15% in the hour before.',
+    );
+  });
+});
+
+describe('the pipeline', () => {
+  const running = { state: 'running', reason: null };
+  const scoring = {
+    ...running,
+    scorer: 'azure',
+    resumesAt: null,
+    recordsThisMonth: 10,
+    monthlyRecords: 5000,
+  };
+  const healthy = {
+    ...{ workers: 1, consumers: 1, scoring, sources: [{ name: 'x', ...running }] },
+    ...{ hub: { ...running, lag: 3 }, inbox: { waiting: 0, oldestWaitingAt: null } },
+  };
+
+  it.each([
+    [{}, []],
+    [{ sources: [{ name: 'x', state: 'paused' }] }, ['Sources stuck']],
+    [{ consumers: 0 }, ['Hub stuck']],
+    [{ inbox: { waiting: 9, oldestWaitingAt: new Date(0).toISOString() } }, ['Queue slow']],
+    [{ workers: 0, scoring: { ...scoring, state: 'paused' } }, ['Workers stuck']],
+    [{ scoring: { ...scoring, state: 'throttled' } }, ['Quota slow']],
+  ])('puts %j down to %j', (change, expected) => {
+    const troubled = stagesOf({ ...healthy, ...change }, HOUR).filter(({ health }) => health !== 'flowing');
+    expect(troubled.map(({ name, health }) => `${name} ${health}`)).toEqual(expected);
+  });
+});
+
+describe('posts', () => {
+  it('are merged newest first, an edit taking its post’s place', () => {
+    const post = (id, day, scoredAt, text) => ({
+      source: 'x',
+      id,
+      createdAt: `2026-01-0${day}`,
+      scoredAt,
+      text,
+    });
+    const merged = mergePosts(
+      [post('a', 1, '2', 'edited'), post('b', 2, '1', 'newer')],
+      [post('a', 1, '1', 'first')],
+    );
+    expect(merged.map(({ text }) => text)).toEqual(['newer', 'edited']);
+  });
+
+  it('link to nothing but web pages', () => {
+    const scheme = fc.constantFrom(
+      'javascript:',
+      ' java\nscript:',
+      'data:',
+      'blob:',
+      'file:',
+      '//',
+      'HTTP://',
+      '',
+    );
+    fc.assert(
+      fc.property(scheme, fc.string(), (start, rest) =>
+        /^https?:\/\//.test(safeLink(start + rest) ?? 'http://'),
+      ),
+    );
+    expect(safeLink('HTTPS://example.invalid/a b')).toBe('https://example.invalid/a%20b');
+  });
+});
