@@ -48,6 +48,7 @@ create table azure_spend (
 -- Records kept back for scoring a post whose language detection has been paid for.
 create table azure_earmarks (
   ref bigint primary key,
+  detection_key bytea not null,
   records integer not null,
   made_at timestamptz not null default now()
 );

@@ -34,15 +34,16 @@ interface Row extends Pick<
 /** SQL for the key of this month's row in `azure_spend`. */
 export const THIS_MONTH = `date_trunc('month', now() at time zone 'UTC')::date`;
 
-// A 429 stays in view a little past its Retry-After, which is often just a second.
+// A 429 stays in view a little past its Retry-After, which is often just a second. Only waiting posts probe
+// Azure, so without them an outage, or a spent quota whose time is up, is old news.
 const READ = `
   select requests_per_minute as "requestsPerMinute", monthly_records as "monthlyRecords",
     builtin_when_spent as "builtinWhenSpent", pause_reason as "pauseReason", resumes_at as "resumesAt",
-    case when resumes_at is null or resumes_at > now() then pause end as pause,
+    case when resumes_at is null or resumes_at > now() - interval '2 minutes' then pause end as pause,
     coalesce(records, 0) as "recordsThisMonth",
     coalesce(records, 0) >= monthly_records or outgrown_cap = monthly_records as "capReached",
     (${THIS_MONTH} + interval '1 month') at time zone 'UTC' as "nextMonth",
-    (select max(outage_reason) from azure_features) as "outageReason",
+    (select max(outage_reason) from azure_features where exists (select from inbox)) as "outageReason",
     (select max(throttled_until) from azure_features
      where throttled_until > now() - interval '3 seconds') as "throttledUntil",
     (select json_agg(json_build_object('feature', feature, 'requests', requests, 'rateLimited', rate_limited)

@@ -1,6 +1,14 @@
 import { type Loop, repeat } from '@undertone/core';
 import { openQueue } from '@undertone/queue';
-import { liveReplicas, lock, nextRefs, type ServiceContext, transaction } from '@undertone/store';
+import {
+  liveReplicas,
+  lock,
+  nextRefs,
+  type Queryable,
+  queryRow,
+  type ServiceContext,
+  transaction,
+} from '@undertone/store';
 
 const SWEEP_MS = 1000;
 
@@ -17,12 +25,16 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
     await transaction(db, async (tx) => {
       await lock(tx, 'dispatch');
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
-      const idle = workers.reduce((sum, worker) => sum + worker.concurrency, 0) - queued.length;
+      const places = workers.reduce((sum, worker) => sum + worker.concurrency, 0);
+      const idle = places - queued.length;
       const room = idle + workers.length;
       if (room <= 0) return;
 
       const size = Math.min(...workers.map((worker) => worker.jobSize));
-      const refs = await nextRefs(tx, room * size, queued.flat());
+      const held = queued.flat();
+      const slow = workers.some((worker) => worker.scorer === 'azure');
+      const allowed = slow ? await allowance(tx, held, size, places) : Infinity;
+      const refs = await nextRefs(tx, Math.min(room * size, allowed), held);
       // A job that would only wait is better left to fill.
       const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
       if (jobs.length > 0) await queue.add(jobs);
@@ -36,6 +48,22 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
       await queue.close();
     },
   };
+}
+
+/**
+ * How many posts to queue where a job can take a minute, as under Azure's quota. Imports get only half of
+ * the places, so that a live post need not wait for one, and go in full jobs.
+ */
+async function allowance(db: Queryable, held: number[], size: number, places: number): Promise<number> {
+  const { live, importsHeld } = await queryRow<{ live: number; importsHeld: number }>(
+    db,
+    `select (select count(*) from (
+         select from inbox where not bulk and ref <> all($1) order by ref limit $2) next) as live,
+       (select count(*) from inbox where bulk and ref = any($1)) as "importsHeld"`,
+    [held, places * size],
+  );
+  const imports = (places * size) / 2 - importsHeld;
+  return Math.max(live, Math.floor((live + imports) / size) * size);
 }
 
 function chunks<T>(items: T[], size: number): T[][] {

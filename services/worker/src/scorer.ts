@@ -7,5 +7,9 @@ export interface Scorer {
   jobSize: number;
   concurrency: number;
   /** Saves what results it can. A post that it leaves in the inbox comes again in a later job. */
-  score(posts: WaitingPost[], signal: AbortSignal): Promise<void>;
+  score(posts: WaitingPost[]): Promise<void>;
+  /** Why it cannot work just now, beyond what its jobs report. */
+  problem?(): string | null;
+  /** Ends its jobs as soon as that loses nothing. */
+  stop?(): Promise<void>;
 }

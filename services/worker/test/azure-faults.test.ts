@@ -1,0 +1,103 @@
+import { listFailures, retryFailures } from '@undertone/store';
+import { until } from '@undertone/testing';
+import { errorReply, type Fault } from '@undertone/testing/azure-stand-in';
+import { expect, test } from 'vitest';
+import { keyOf } from '../src/azure/question.js';
+import { distinctPosts, startRig } from './azure-rig.js';
+
+test('a wrong key pauses the pool with one log line, and a restart with the right one resumes at once', async () => {
+  const rig = await startRig({ env: { AZURE_LANGUAGE_KEY: 'another-key' }, timings: { probeMs: 600_000 } });
+  await rig.add(distinctPosts(200));
+  const workers = await rig.startWorkers(2);
+  expect((await rig.paused()).reason).toContain('AZURE_LANGUAGE_KEY');
+  await Promise.all(workers.map((worker) => worker.stop()));
+  expect(rig.warnings).toEqual([expect.stringContaining('401')]);
+  expect(await rig.status()).toMatchObject({ recordsThisMonth: 0 });
+
+  await rig.startWorker(rig.azure.env);
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(200);
+  expect(await rig.status()).toMatchObject({ state: 'running', reason: null, recordsThisMonth: 200 });
+});
+
+test('a spent quota is probed at the set interval, however long its Retry-After', async () => {
+  const rig = await startRig({ standIn: { quota: 0 } });
+  await rig.add(distinctPosts(5));
+  await rig.startWorker();
+  await until(() => rig.sent().length >= 3);
+  expect((await rig.paused()).reason).toMatch(/quota is spent.*ON_QUOTA_SPENT/);
+  rig.azure.options.quota = Infinity;
+  await rig.drained();
+  const times = rig.azure.requests.map(({ at }) => at);
+  expect(Math.min(...times.slice(1).map((at, n) => at - times[n]!))).toBeGreaterThanOrEqual(300);
+  expect(rig.warnings).toHaveLength(1);
+});
+
+test('a long outage shows in the status, fails no post, and stops costing records', async () => {
+  const faults: Fault[] = [errorReply(500, 'Oops'), 'reset', { status: 502, body: '<html>' }];
+  const rig = await startRig({ timings: { retryMs: 2 } });
+  rig.azure.options.fault = () => faults[rig.sent().length % 3];
+  await rig.add(distinctPosts(10));
+  await rig.startWorker();
+  await until(() => rig.sent().length > 20);
+  expect(await rig.status()).toMatchObject({
+    state: 'paused',
+    reason: expect.stringContaining('AZURE_LANGUAGE_ENDPOINT'),
+    // The first request, and five probes of one post.
+    recordsThisMonth: 15,
+  });
+
+  rig.azure.options.fault = () => undefined;
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
+  expect(await rig.status()).toMatchObject({ state: 'running', recordsThisMonth: 25 });
+  expect(rig.warnings).toHaveLength(1);
+});
+
+test('a stalled reply is given up and stays counted; a document left out is sent again', async () => {
+  const rig = await startRig({ timings: { timeoutMs: 1000 } });
+  const faults: Fault[] = ['stall', { omit: ['0'] }];
+  rig.azure.options.fault = () => faults.shift();
+  await rig.add([{ text: 'I love it' }, { text: 'I hate it' }]);
+  await rig.startWorker();
+  await rig.drained();
+  expect(await rig.results()).toMatchObject([{ sentiment: 'positive' }, { sentiment: 'negative' }]);
+  expect((await rig.status()).recordsThisMonth).toBeGreaterThanOrEqual(rig.azure.billed);
+});
+
+test.each<[string, (id: string) => Fault]>([
+  ['has its request refused', () => errorReply(400, 'No')],
+  ['crashes its request', () => errorReply(500, 'Oops')],
+  ['is always left out', (id) => ({ omit: [id] })],
+])('a document that %s fails alone, and can be retried', async (_, fault) => {
+  const rig = await startRig({ timings: { retryMs: 0 } });
+  rig.azure.options.fault = ({ documents }) => {
+    const poison = documents.find(({ text }) => text === 'Poison');
+    return poison && fault(poison.id);
+  };
+  await rig.add([...distinctPosts(4), { text: 'Poison' }, ...distinctPosts(5)]);
+  await rig.startWorker();
+  await rig.drained();
+  expect(await listFailures(rig.db, 10)).toMatchObject([
+    { text: 'Poison', reason: expect.stringContaining('Azure') },
+  ]);
+  expect(await rig.status()).toMatchObject({ state: 'running' });
+
+  rig.azure.options.fault = () => undefined;
+  await retryFailures(rig.db);
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
+});
+
+test("a dead worker's claim on a text runs out", async () => {
+  const rig = await startRig();
+  await rig.db.query(
+    `insert into azure_replies values (decode($1, 'hex'), null, gen_random_uuid(), now() - interval '33.5 seconds')`,
+    [keyOf('sentiment', { text: 'Claimed', language: 'en' })],
+  );
+  const claimedAt = performance.now();
+  await rig.add([{ text: 'Claimed' }]);
+  await rig.startWorker();
+  await rig.drained();
+  expect(rig.azure.requests[0]!.at - claimedAt).toBeGreaterThan(1200);
+});
