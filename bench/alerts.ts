@@ -14,7 +14,7 @@ import {
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 
-const MONTHS = Number(process.argv[2] ?? 120);
+const MONTHS = Number(process.argv[2] ?? 60);
 if (!Number.isInteger(MONTHS) || MONTHS < 1) throw new Error('MONTHS must be a whole number, 1 or more');
 const SEED = 1;
 const TRIALS = 2000;

@@ -4,8 +4,6 @@ import type { Tally } from './rule.js';
 
 const KEEP_MS = 60 * 60_000;
 const TOLERANCE = 0.05;
-/** Up to this many posts, counting again is too cheap to avoid. */
-const FEW_POSTS = 500;
 
 export type BaselineEstimator = (topics: string[], period: Period) => Promise<Map<string, Tally>>;
 
@@ -21,20 +19,14 @@ export function baselineEstimator(db: Database): BaselineEstimator {
     for (const [topic, count] of kept) if (at - count.at >= KEEP_MS) kept.delete(topic);
     if (topics.length === 0) return new Map();
 
-    const rough = await countRoughly(db, topics, period, 60);
+    // Without the minute that the period is still moving through, so that its posts show as a change later.
+    const rough = await countRoughly(db, topics, { ...period, to: new Date(at - (at % 60_000)) });
     const stale = topics.filter((topic) => !isCurrent(kept.get(topic)?.rough, rough.get(topic)));
     const exact = await countTexts(db, stale, period);
     for (const topic of stale) {
       kept.set(topic, { exact: exact.get(topic) ?? NO_POSTS, rough: rough.get(topic) ?? NO_POSTS, at });
     }
-    return new Map(
-      topics.map((topic) => {
-        const count = kept.get(topic)!;
-        // A young installation's baseline fills as the window moves, which whole hours do not show.
-        if (count.exact.total <= FEW_POSTS && count.rough.total <= FEW_POSTS * 100) kept.delete(topic);
-        return [topic, count.exact];
-      }),
-    );
+    return new Map(topics.map((topic) => [topic, kept.get(topic)!.exact]));
   };
 }
 

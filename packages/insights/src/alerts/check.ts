@@ -25,7 +25,7 @@ export function alertChecker({ db, log, settings }: ServiceContext): (now: Date)
     const calm = topics.filter((topic) => !firing.some((alert) => alert.topic === topic));
 
     // Leaving out copies only lowers a count, so what has too few posts here has too few.
-    const rough = await countRoughly(db, calm, windows.recent, 1);
+    const rough = await countRoughly(db, calm, windows.recent);
     const busy = calm.filter((topic) => hasEnoughPosts(rough.get(topic)));
     const counts = await countTexts(db, [...busy, ...firing.map((alert) => alert.topic)], windows.recent);
     const recent = (topic: string): Tally => counts.get(topic) ?? NO_POSTS;

@@ -67,21 +67,29 @@ export function countTexts(
   });
 }
 
-/** From the rollups: cheap, but with every copy, and widened to whole buckets of that many minutes. */
+/**
+ * From the rollups: cheap, but with every copy. It goes by whole hours where it can, and otherwise by the
+ * minutes that the period touches.
+ */
 export function countRoughly(
   db: Queryable,
   topics: string[],
   { from, to }: Period,
-  minutes: 1 | 60,
 ): Promise<Map<string, Tally>> {
+  const buckets = (minutes: number, start: string, end: string): string => `
+    select * from rollups where minutes = ${minutes} and topic = any($3) and bucket >= ${start} and bucket < ${end}`;
+  const start = `date_trunc('minute', $1::timestamptz)`;
+  const lastHour = `date_trunc('hour', $2::timestamptz)`;
+  const firstHour = `date_trunc('hour', ${start} + interval '59 minutes')`;
   return talliesOf(
     db,
     `select topic, sum(positive + neutral + negative + mixed)::bigint as total, sum(negative)::bigint as negative
-     from rollups
-     where minutes = $4 and topic = any($3) and source <> 'test'
-       and bucket > $1::timestamptz - $4 * interval '1 minute' and bucket < $2
-     group by topic`,
-    [from, to, topics, minutes],
+     from (
+       ${buckets(1, start, `least(${firstHour}, $2)`)}
+       union all ${buckets(60, firstHour, lastHour)}
+       union all ${buckets(1, `greatest(${firstHour}, ${lastHour})`, '$2')}
+     ) buckets where source <> 'test' group by topic`,
+    [from, to, topics],
   );
 }
 

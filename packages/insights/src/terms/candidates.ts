@@ -4,7 +4,8 @@ import { ALONE, CLOSES, CONTENT, OPENS, rolesOf } from './roles.js';
 /** A word or phrase, the texts that hold it, and how many of those are on each side. */
 export interface Candidate {
   words: number[];
-  texts: Text[];
+  /** Worked out only when asked for, since few candidates get that far. */
+  texts(): Text[];
   negative: number;
   positive: number;
 }
@@ -14,8 +15,8 @@ const LONGEST_PHRASE = 3;
 const PARTICLES = ['in', 'on'];
 const TAKES_PARTICLE = /^(?:log|sign|check|plug|opt|turn|switch)(?:s|g?ed|g?ing)?$/;
 
-/** Every word that can stand alone, and every well-formed phrase that is in two texts or more. */
-export function findCandidates(corpus: Corpus): Candidate[] {
+/** Every word that can stand alone and is used `fewestUses` times, and every well-formed phrase that is in two texts or more. */
+export function findCandidates(corpus: Corpus, fewestUses: number): Candidate[] {
   const { texts, spellings, row } = corpus;
   const roles = rolesOf(corpus);
   const candidates: Candidate[] = [];
@@ -42,15 +43,17 @@ export function findCandidates(corpus: Corpus): Candidate[] {
   }
 
   function collect(words: number[], places: Int32Array | number[]): void {
-    const candidate: Candidate = { words, texts: [], negative: 0, positive: 0 };
-    for (let index = 0; index < places.length; index++) {
+    let negative = 0;
+    let positive = 0;
+    for (let index = 0, last = -1; index < places.length; index++) {
       const text = textAt[places[index]!]!;
-      if (index > 0 && text === textAt[places[index - 1]!]) continue;
-      candidate.texts.push(texts[text]!);
-      if (texts[text]!.side === 'negative') candidate.negative++;
-      else candidate.positive++;
+      if (text === last) continue;
+      last = text;
+      if (texts[text]!.side === 'negative') negative++;
+      else positive++;
     }
-    candidates.push(candidate);
+    const holders = (): Text[] => [...new Set(Array.from(places, (place) => texts[textAt[place]!]!))];
+    candidates.push({ words, texts: holders, negative, positive });
   }
 
   function isPhrase(words: number[]): boolean {
@@ -62,6 +65,7 @@ export function findCandidates(corpus: Corpus): Candidate[] {
 
   const { places, starts } = placesByWord(corpus);
   for (let id = 0; id < spellings.length; id++) {
+    if (starts[id + 1]! - starts[id]! < fewestUses) continue;
     if (roles[id]! & (ALONE | OPENS)) grow([id], places.subarray(starts[id], starts[id + 1]));
   }
   return candidates;

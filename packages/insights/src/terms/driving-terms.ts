@@ -41,7 +41,10 @@ export function drivingTerms(
   { ignore, limit }: { ignore: string[]; limit: number },
 ): Term[] {
   const corpus = readTexts(sides);
-  const candidates = findCandidates(corpus);
+  const candidates = findCandidates(
+    corpus,
+    Math.min(fewestHits(corpus, 'negative'), fewestHits(corpus, 'positive')),
+  );
   const ignored = ignore.map(keyOf);
 
   function termsOf(side: Side): Term[] {
@@ -62,10 +65,10 @@ export function drivingTerms(
 }
 
 function rank(candidates: Candidate[], corpus: Corpus, side: Side, limit: number): Ranked[] {
-  const total = corpus.texts.filter((text) => text.side === side).length;
+  const total = countTexts(corpus, side);
   // Against an empty side, this ranks by how common a term is.
   const otherTotal = corpus.texts.length - total || total;
-  const fewest = total < FEW_TEXTS ? 1 : 2;
+  const fewest = fewestHits(corpus, side);
 
   const weighed: { candidate: Candidate; weight: number }[] = [];
   for (const candidate of candidates) {
@@ -81,7 +84,7 @@ function rank(candidates: Candidate[], corpus: Corpus, side: Side, limit: number
     .slice(0, limit)
     .map(({ candidate, weight }) => {
       const term = spell(candidate.words.map((id) => corpus.spellings[id]!));
-      const { texts } = candidate;
+      const texts = candidate.texts();
       return {
         term,
         key: keyOf(term),
@@ -128,6 +131,14 @@ function spell(words: string[]): string {
   const joined = (index: number): boolean =>
     UNSPACED_RUN.test(words[index]!) && UNSPACED_RUN.test(words[index - 1]!);
   return words.map((word, index) => (index === 0 || joined(index) ? word : ` ${word}`)).join('');
+}
+
+function fewestHits(corpus: Corpus, side: Side): number {
+  return countTexts(corpus, side) < FEW_TEXTS ? 1 : 2;
+}
+
+function countTexts({ texts }: Corpus, side: Side): number {
+  return texts.filter((text) => text.side === side).length;
 }
 
 function countPosts(texts: Text[], side: Side): number {

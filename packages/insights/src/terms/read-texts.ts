@@ -1,5 +1,5 @@
 import { wordsOf } from '@undertone/core';
-import { UNSPACED_RUN, unspacedSplitter } from './unspaced.js';
+import { tokenizer } from './tokens.js';
 
 const SIDES = ['negative', 'positive'] as const;
 export type Side = (typeof SIDES)[number];
@@ -27,24 +27,6 @@ export const BREAK = 0;
 const CHARACTERS_READ = 1_500_000;
 const LONGEST_READ = 4096;
 const LONGEST_WORD = 40;
-
-// Each pattern is tried only on a text that shows its sign, which is much quicker to look for.
-const NOT_WORDS = [
-  [/:\/\/|www\./, /\b(?:https?:\/\/|www\.)[!-~]*/g],
-  [/\w@/, /(?<![\w.+@-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+/g],
-  [/@/, /(?:^rt )?@\w+(?:[.@-]\w+)*/g],
-  // Networks show links without their scheme.
-  [
-    /\.(?:com|org|net|io|[a-z]{2,6}\/)/,
-    /(?<![\w.-])(?:[\w-]+\.)+(?:(?:com|org|net|io)\b|[a-z]{2,6}(?=\/))(?:\/[!-~]*)?/g,
-  ],
-  [/&/, /&(?:amp|lt|gt|quot);/g],
-] as const;
-const NOT_ASCII = /[^\t-~]/;
-// "can't", "wi-fi" and "8.1" are one word each.
-const ASCII_TOKEN = /\w+(?:-\w+|(?<=n)'t\b|(?<=\d)[.,:]\d\w*)*|[^ \t]/g;
-const TOKEN =
-  /[\p{L}\p{N}_][\p{L}\p{N}\p{M}_]*(?:(?:-(?=\w)|(?<=n)'(?=t\b)|(?<=\d)[.,:](?=\d))[\p{L}\p{N}\p{M}_]+)*|[^ \t]/gu;
 
 /** Splits texts into words. Texts that differ only in case, punctuation, links and mentions are copies. */
 export function readTexts(sides: Record<Side, string[]>): Corpus {
@@ -77,7 +59,7 @@ export function readTexts(sides: Record<Side, string[]>): Corpus {
   for (let index = 0; index < Math.max(sides.negative.length, sides.positive.length); index++) {
     for (const side of SIDES) if (index < sides[side].length) add(side, sides[side][index]!);
   }
-  return { texts: SIDES.flatMap((side) => [...seen[side].values()]), spellings, row: Int32Array.from(row) };
+  return { texts: SIDES.flatMap((side) => [...seen[side].values()]), spellings, row: new Int32Array(row) };
 }
 
 /** How much of each text can be read, with the longest ones cut first. */
@@ -87,22 +69,6 @@ function readingLength(texts: string[]): number {
     length = Math.floor(length * 0.9);
   }
   return length;
-}
-
-function tokenizer(): (text: string) => string[] {
-  const splitUnspaced = unspacedSplitter();
-  return (text) => {
-    const ascii = !NOT_ASCII.test(text);
-    let prose = ascii ? text.toLowerCase() : fold(text);
-    for (const [sign, pattern] of NOT_WORDS) if (sign.test(prose)) prose = prose.replace(pattern, '|');
-    if (ascii) return prose.match(ASCII_TOKEN) ?? [];
-
-    const tokens: string[] = [];
-    prose.split(UNSPACED_RUN).forEach((part, index) => {
-      if (part !== '') tokens.push(...(index % 2 ? splitUnspaced(part) : (part.match(TOKEN) ?? [])));
-    });
-    return tokens;
-  };
 }
 
 function vocabulary(): { idOf: (token: string) => number; spellings: string[] } {
@@ -120,15 +86,6 @@ function vocabulary(): { idOf: (token: string) => number; spellings: string[] } 
   }
 
   return { idOf, spellings };
-}
-
-/** Gentler than the folding of search, since terms are shown: "größe" is not to become "grösse". */
-function fold(text: string): string {
-  return text
-    .replace(/[™℠®©]/g, '|')
-    .normalize('NFKC')
-    .toLowerCase()
-    .replaceAll('’', "'");
 }
 
 /** A polynomial hash of 37 bits, the most that stays exact in a double. */

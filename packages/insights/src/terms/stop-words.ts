@@ -52,7 +52,8 @@ export const STOP_LISTS = [
 const listsByWord = new Map<string, number[]>();
 STOP_LISTS.forEach((list, index) => {
   for (const word of new Set(list)) {
-    if (!MEANINGFUL.has(word)) listsByWord.set(word, [...(listsByWord.get(word) ?? []), index]);
+    if (word !== '' && !MEANINGFUL.has(word))
+      listsByWord.set(word, [...(listsByWord.get(word) ?? []), index]);
   }
 });
 

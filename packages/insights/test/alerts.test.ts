@@ -1,0 +1,161 @@
+import { deleteTopic, purgePosts, saveTopic } from '@undertone/store';
+import { addWaiting } from '@undertone/testing';
+import { describe, expect, it } from 'vitest';
+import { alertChecker } from '../src/alerts/check.js';
+import { countRoughly } from '../src/alerts/counts.js';
+import { listAlerts } from '../src/index.js';
+import { useScene } from './scene.js';
+
+const scene = useScene();
+const { add, at, calmDay, spike } = scene;
+
+/** Each check is a new checker's, as after a restart. */
+async function checkAt(minute: number) {
+  await alertChecker(scene.context())(at(minute));
+  return listAlerts(scene.db, { limit: 10 });
+}
+
+describe('firing', () => {
+  it('fires once, with the counts, terms and posts', async () => {
+    await calmDay();
+    await spike();
+    await add(-3, { unscored: 50, mixed: 10 });
+    await checkAt(0);
+    const alerts = await checkAt(1);
+    expect(alerts).toMatchObject([
+      {
+        ...{ topic: 'Azure', state: 'firing', firedAt: at(0).toISOString(), resolvedAt: null },
+        recent: { from: at(-15).toISOString(), to: at(0).toISOString(), total: 50, negative: 30, share: 0.6 },
+        baseline: { from: at(-1455).toISOString(), total: 100, negative: 15, share: 0.15 },
+        terms: ['login outage'],
+      },
+    ]);
+    expect(alerts[0]!.posts.map((post) => post.sentiment)).toEqual(['negative', 'negative', 'negative']);
+  });
+
+  it('fires only for the topic that turned', async () => {
+    await saveTopic(scene.db, { name: 'Teams', terms: ['Teams'], exclude: [], languages: [] });
+    await add(-60, { negative: 15, positive: 85 }, { topics: ['Azure', 'Teams'] });
+    await spike({ topics: ['Azure', 'Teams'] });
+    await add(-1, { positive: 150 });
+    expect(await checkAt(0)).toMatchObject([{ topic: 'Teams' }]);
+  });
+
+  it.each<[string, () => Promise<void>]>([
+    ['too few posts', () => add(-2, { negative: 19 })],
+    ['a rise that may be chance', () => add(-2, { negative: 9, positive: 12 })],
+    ['an old archive', () => add(-9000, { negative: 60 }, { enqueuedAt: at(-1).toISOString() })],
+    ['a backlog', () => add(-40, { negative: 30 }, { enqueuedAt: at(-1).toISOString() })],
+    ['posts from the future', () => add(2, { negative: 60 })],
+    ['posts that came from the future', () => spike({ enqueuedAt: at(-120).toISOString() })],
+    ['an import without dates', () => spike({ source: 'import-1a2b' })],
+    ['sample data', () => spike({ source: 'test' })],
+    ['copies', () => spike({ text: 'Azure is down' })],
+  ])('does not fire for %s', async (_, addPosts) => {
+    await calmDay();
+    await addPosts();
+    expect(await checkAt(0)).toEqual([]);
+  });
+
+  it('fires for an import with dates', async () => {
+    await add(-300, { positive: 1 }, { source: 'import-1a2b' });
+    await calmDay();
+    await spike({ source: 'import-1a2b' });
+    expect(await checkAt(0)).toHaveLength(1);
+  });
+
+  it('needs a baseline, and notices one that arrives late', async () => {
+    const check = alertChecker(scene.context());
+    await spike();
+    await add(-1500, { positive: 100 });
+    await check(at(0));
+    expect(await listAlerts(scene.db, { limit: 1 })).toEqual([]);
+    await add(-50, { negative: 6, positive: 39 });
+    await check(at(0.5));
+    expect(await listAlerts(scene.db, { limit: 1 })).toHaveLength(1);
+  });
+
+  it('sees through floods of copies in both windows', async () => {
+    await calmDay();
+    await add(-200, { negative: 300 }, { text: 'Azure scam' });
+    await spike();
+    await add(-1, { positive: 300 }, { text: 'Win a prize' });
+    for (const text of ['RT @a: win a PRIZE', '@b@c.social Win  a prize https://t.co/1']) {
+      await add(-1, { positive: 1 }, { text });
+    }
+    expect(await checkAt(0)).toMatchObject([
+      { recent: { total: 41 }, baseline: { total: 101, negative: 16 } },
+    ]);
+  });
+
+  it('reads each rollup of a period once, wherever the hours fall', async () => {
+    scene.start = Date.parse('2026-01-01T12:00:00Z');
+    const minutes = [-130, -61, -60, -1, 0, 5, 14];
+    for (const minute of minutes) await add(minute, { negative: 1 });
+    for (const from of minutes) {
+      for (const to of minutes.filter((minute) => minute > from)) {
+        const counts = await countRoughly(scene.db, ['Azure'], { from: at(from), to: at(to) });
+        expect(counts.get('Azure')?.total).toBe(minutes.indexOf(to) - minutes.indexOf(from));
+      }
+    }
+  });
+});
+
+describe('once fired', () => {
+  async function fire() {
+    await calmDay();
+    await spike();
+    expect(await checkAt(0)).toMatchObject([{ state: 'firing' }]);
+  }
+
+  it('resolves at once on a clear recovery, and can fire again', async () => {
+    await fire();
+    await add(14, { negative: 6, positive: 54 });
+    expect(await checkAt(15)).toMatchObject([{ resolution: 'recovered', resolvedAt: at(15).toISOString() }]);
+    await add(60, { negative: 40 });
+    expect(await checkAt(61)).toMatchObject([{ state: 'firing' }, { state: 'resolved' }]);
+
+    const between = async (from: number, to: number) =>
+      (await listAlerts(scene.db, { from: at(from), to: at(to), limit: 10 })).map((alert) => alert.state);
+    expect(await between(5, 10)).toEqual(['resolved']);
+    expect(await between(20, 61)).toEqual([]);
+    expect(await between(100, 200)).toEqual(['firing']);
+    expect(await listAlerts(scene.db, { topic: 'Teams', limit: 10 })).toEqual([]);
+  });
+
+  it('outlasts a short lull, but not a long one', async () => {
+    await fire();
+    await add(19, { negative: 3, positive: 7 });
+    await checkAt(20);
+    await add(39, { positive: 3 });
+    expect(await checkAt(40)).toMatchObject([{ state: 'firing' }]);
+    expect(await checkAt(50)).toMatchObject([{ resolution: 'recovered' }]);
+  });
+
+  it('resolves when the topic goes quiet, but not while its posts wait for a score', async () => {
+    await fire();
+    await addWaiting(scene.db, [{ topics: ['Azure'], createdAt: at(10).toISOString() }]);
+    expect(await checkAt(20)).toMatchObject([{ state: 'firing' }]);
+    expect(await checkAt(30)).toMatchObject([{ resolution: 'quiet' }]);
+  });
+
+  it('resolves after a day', async () => {
+    await fire();
+    await add(1439, { negative: 30 });
+    expect(await checkAt(1440)).toMatchObject([{ resolution: 'expired' }]);
+  });
+
+  it('resolves when the topic is deleted', async () => {
+    await fire();
+    await deleteTopic(scene.db, 'Azure');
+    expect(await checkAt(1)).toMatchObject([{ resolution: 'topic-deleted' }]);
+  });
+
+  it('keeps its counts, but no word of deleted posts', async () => {
+    await fire();
+    await purgePosts(scene.db, { source: 'http', until: at(1) });
+    expect(await listAlerts(scene.db, { limit: 1 })).toMatchObject([
+      { recent: { negative: 30 }, terms: [], posts: [] },
+    ]);
+  });
+});
