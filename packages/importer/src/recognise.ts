@@ -12,7 +12,7 @@ const HEAD_CHARACTERS = 2 * MIB;
 
 const OTHER_FILES: [start: RegExp, what: string][] = [
   [
-    /^\xd0\xcf\x11\xe0/,
+    /^\xd0\xcf.\xe0\xa1\xb1/,
     'an old or password-protected Office file; save it as .xlsx or CSV, with no password',
   ],
   [/^\s*(\[\s*)?\{\s*('\w+'|\w+):/, 'like JSON, but its keys are not in double quotes'],

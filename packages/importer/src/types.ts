@@ -49,7 +49,7 @@ export interface Draft {
 export type Row = Draft | Problem;
 
 /** Rows travel in lists, because a promise for each would cost more than parsing it. */
-export type Rows = AsyncGenerator<Row[]>;
+export type Rows = AsyncGenerator<Row[], void>;
 
 /** What the readers of one file share, and what they find out about it on the way. */
 export interface Reading {

@@ -138,6 +138,7 @@ describe('the text column', () => {
     [['Like, comment, share', 'It is slow', 'It is fast']],
     [['[update] it works', '{sigh} it broke']],
     [['Great feedback, thanks', 'Works now, thanks']],
+    [['It costs 1,000 dollars', 'I paid 2,500 for it']],
     [['Just one, short']],
   ])('%j is plain text', async (lines) => {
     const { texts, report } = await run(lines.join('\n'));
@@ -217,6 +218,13 @@ describe('workbooks', () => {
   test('a sheet that is left out is named', async () => {
     const { report } = await run(workbook({ May: ROWS, June: ROWS }));
     expect(report.warnings).toEqual(['Only the sheet "May" was read, not "June".']);
+  });
+
+  test('one whose bytes have changed is refused', async () => {
+    const file = workbook({ Posts: ROWS });
+    const firstChecksum = file.indexOf('PK\x01\x02') + 16;
+    file[firstChecksum]! ^= 1;
+    expect(await refusal(file)).toMatchObject({ kind: 'damaged', published: 0 });
   });
 
   test('one that is cut short, and a zip file of something else, are refused', async () => {

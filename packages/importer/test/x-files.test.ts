@@ -105,6 +105,11 @@ test('a long post is whole, and one with no date takes it from its id', async ()
   ]);
 });
 
+test("a reply with nothing but ids and texts is X's", async () => {
+  const { posts } = await run(JSON.stringify({ data: [{ id: ID, text: RAW }] }));
+  expect(posts).toMatchObject([{ source: 'x', id: ID, text: POST.text }]);
+});
+
 test('an edited post goes by its first id, and its latest text wins in any order', async () => {
   const versions = [v2, { ...v2, id: RETWEET_ID, text: 'Edited' }].map((post) => {
     return { ...post, edit_history_tweet_ids: [ID, RETWEET_ID] };

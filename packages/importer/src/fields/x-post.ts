@@ -34,10 +34,16 @@ function listAt(value: unknown, ...path: string[]): unknown[] {
 /** Undefined unless the object is a reply of X's API v2. */
 export function includesOf(reply: JsonObject): Includes | undefined {
   const marks = [reply.includes, reply.__twarc, reply.matching_rules, valueAt(reply, 'meta', 'result_count')];
-  if (marks.every((mark) => mark === undefined)) return undefined;
+  if (marks.every((mark) => mark === undefined) && !isBarePost(listAt(reply, 'data')[0] ?? reply.data))
+    return undefined;
   const byId = (...keys: string[]): Map<unknown, unknown> =>
     new Map(keys.flatMap((key) => listAt(reply, 'includes', key)).map((item) => [valueAt(item, 'id'), item]));
   return { users: byId('users'), posts: byId('tweets', 'posts') };
+}
+
+/** Unless asked for more, X used to send only an id and a text. */
+function isBarePost(post: unknown): boolean {
+  return isObject(post) && Object.keys(post).length === 2 && /^\d{18,19}$/.test(stringAt(post, 'id') ?? '');
 }
 
 const V2_KEYS = [

@@ -104,6 +104,7 @@ function isTable(rows: TableRow[], delimiter: string): boolean {
     even.slice(1).every(({ cells }) => /^\s*-?\d[\d\s.:/TZ+-]*$/.test(cells[at]!)),
   );
   if (hasNumbers || delimiter === '\t') return true;
-  // In prose a space follows; in Chinese or Japanese nothing does, but they have commas of their own.
-  return even.every(({ cells }) => !cells[1]!.startsWith(' '));
+  // In prose a space follows a comma, or there are several words on both sides of it.
+  const isProse = ([one = '', other = '']: string[]): boolean => /\S \S/.test(one) && /\S \S/.test(other);
+  return !even.some(({ cells }) => cells[1]!.startsWith(' ')) && !even.every(({ cells }) => isProse(cells));
 }

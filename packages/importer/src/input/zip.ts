@@ -1,5 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
 import { Readable } from 'node:stream';
+import { crc32 } from 'node:zlib';
 import { describeError } from '@undertone/core';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { ImportError } from '../errors.js';
@@ -41,7 +42,12 @@ export async function openZip(file: FileHandle): Promise<Zip> {
       // yauzl stops an entry that turns out longer than it declares.
       checkUnpacked(entry.uncompressedSize, entry.compressedSize);
       checkUnpacked((unpacked += entry.uncompressedSize), size);
-      yield* (await zip.openReadStreamPromise(entry)) as Bytes;
+      let checksum = 0;
+      for await (const chunk of (await zip.openReadStreamPromise(entry)) as Bytes) {
+        checksum = crc32(chunk, checksum);
+        yield chunk;
+      }
+      if (checksum !== entry.crc32) throw new Error('a part fails its checksum');
     } catch (error) {
       throw damaged(error);
     }
