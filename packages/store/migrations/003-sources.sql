@@ -7,7 +7,7 @@ create table source_statuses (
   seen_at timestamptz not null
 );
 
--- How far a source has read. `key` names the server, so that a position is never used on another.
+-- How far a source has read. `key` names the server where a position means nothing on another.
 create table source_cursors (
   source text not null,
   key text not null,
@@ -28,12 +28,12 @@ create table bluesky_published (
 );
 create index bluesky_published_by_time on bluesky_published (published_at);
 
--- Recent statuses, which are asked for again to see edits and deletions. `digest` is a hash of the text.
+-- Recent statuses, which are asked for again to see edits and deletions.
 create table mastodon_watched (
   server text not null,
   status_id text not null,
   uri text not null,
-  digest text not null,
+  version double precision not null,
   first_seen_at timestamptz not null default now(),
   check_at timestamptz not null,
   primary key (server, status_id)

@@ -7,9 +7,9 @@ import type { SourceModule } from './source.js';
 /** Loaded on demand, so that a source that is off costs no memory. */
 const MODULES: Record<SourceName, () => Promise<SourceModule>> = {
   test: () => import('./test-source/index.js'),
-  x: () => Promise.reject(new Error('The x source is not built yet')),
-  bluesky: () => Promise.reject(new Error('The bluesky source is not built yet')),
-  mastodon: () => Promise.reject(new Error('The mastodon source is not built yet')),
+  x: () => import('./x/index.js'),
+  bluesky: () => import('./bluesky/index.js'),
+  mastodon: () => import('./mastodon/index.js'),
 };
 
 export async function start(context: ServiceContext): Promise<Running> {

@@ -76,8 +76,8 @@ async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Pro
   if (!lost.aborted) await saveSourceStatus(db, { name, ...paused(NO_PRODUCER) });
 }
 
-/** Sources explain their own service's faults, so what is left comes from the hub or from Postgres. */
+/** Sources explain their own service's faults, so what is left is likely to come from the hub or from Postgres. */
 function explain(error: unknown): string {
   if (error instanceof HubError) return error.message;
-  return `Its progress cannot be read or saved (${describeError(error)}). Check that Postgres is running`;
+  return `It was interrupted (${describeError(error)}) and will try again. Check that Postgres is running`;
 }

@@ -37,3 +37,18 @@ export function paused(reason: string, until?: number): Condition {
 export function throttled(reason: string, until: number): Condition {
   return { ...paused(reason, until), state: 'throttled' };
 }
+
+/** The longest a source goes without looking at the topics. */
+export const TOPICS_MS = 2000;
+
+export const NO_TOPICS = 'There is no topic to look for. Add one with PUT /v1/topics/{name}';
+
+/** The first few of a list that may be long, for a status line. */
+export function someOf(names: string[]): string {
+  const shown = names.slice(0, 5).join(', ');
+  return names.length > 5 ? `${shown} and ${names.length - 5} more` : shown;
+}
+
+export function joinNotes(...notes: (string | null | undefined | false)[]): string | null {
+  return [...new Set(notes.filter(Boolean))].join('. ') || null;
+}

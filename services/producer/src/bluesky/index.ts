@@ -1,0 +1,42 @@
+import { backoff, type Settings, sleep, UserError } from '@undertone/core';
+import { storedCursor } from '../cursors.js';
+import { NO_TOPICS, paused, type Source, TOPICS_MS } from '../source.js';
+import { type BlueskyCursor, type BlueskyTimings, Follower } from './follower.js';
+import { connectJetstream } from './jetstream.js';
+
+const TIMINGS: BlueskyTimings = { batchMs: 200, silenceMs: 15_000, reconnectMs: 500 };
+const LONGEST_RECONNECT_MS = 15_000;
+// A server that accepts and hangs up is backed away from like one that refuses.
+const STEADY_MS = 5000;
+
+export function open({ bluesky: { url } }: Settings, timings = TIMINGS): Source {
+  return async (context) => {
+    const { db, signal, report } = context;
+    const stored = storedCursor<BlueskyCursor>(db, 'bluesky');
+    const follower = new Follower({ ...context, url, timings, stored }, (await stored.load()) ?? {});
+    let failures = 0;
+    while (!signal.aborted) {
+      if (!(await follower.refreshTopics())) {
+        report(paused(NO_TOPICS));
+        await sleep(TOPICS_MS, signal);
+        continue;
+      }
+      const began = Date.now();
+      const problem = await follower.followConnection();
+      if (problem === undefined) continue;
+      failures = Date.now() - began > STEADY_MS ? 1 : failures + 1;
+      const waitMs = backoff(failures, timings.reconnectMs, LONGEST_RECONNECT_MS);
+      report(paused(problem, Date.now() + waitMs));
+      await sleep(waitMs, signal);
+    }
+  };
+}
+
+export async function check({ bluesky: { url } }: Settings): Promise<string> {
+  const stream = connectJetstream(url, undefined, () => undefined);
+  await stream.settled;
+  const problem = stream.ending();
+  stream.close();
+  if (problem !== undefined) throw new UserError(problem);
+  return `Jetstream at ${new URL(url).host} accepts the connection`;
+}

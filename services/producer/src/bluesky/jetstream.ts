@@ -1,0 +1,65 @@
+import { describeError } from '@undertone/core';
+import { WebSocket } from 'ws';
+import { type Frame, parseFrame, POSTS } from './frames.js';
+
+const HANDSHAKE_MS = 10_000;
+
+export interface Jetstream {
+  /** Resolves once the connection is open, or has failed. */
+  settled: Promise<void>;
+  /** Why the connection is over, with the remedy; undefined while it lasts. */
+  ending(): string | undefined;
+  /** Time since the last frame, not counting the time that we did not read. */
+  silentMs(): number;
+  pause(): void;
+  resume(): void;
+  close(): void;
+}
+
+/** One connection, replaying from `cursorUs` if that is given. */
+export function connectJetstream(
+  base: string,
+  cursorUs: number | undefined,
+  onFrame: (frame: Frame) => void,
+): Jetstream {
+  const url = new URL(base.replace(/^http/, 'ws'));
+  url.pathname = url.pathname.replace(/\/?(subscribe)?$/, '/subscribe');
+  url.searchParams.set('wantedCollections', POSTS);
+  if (cursorUs !== undefined) url.searchParams.set('cursor', String(cursorUs));
+
+  const socket = new WebSocket(url, { handshakeTimeout: HANDSHAKE_MS, perMessageDeflate: false });
+  let heardAt = performance.now();
+  let ending: string | undefined;
+  const end = (cause: string): void => {
+    ending ??= `The connection to Jetstream failed (${cause}). If it lasts, check the network and BLUESKY_URL`;
+  };
+  socket.on('open', () => (heardAt = performance.now()));
+  socket.on('error', (error) => end(describeError(error)));
+  socket.on('close', (code) => end(`closed with code ${code}`));
+  socket.on('message', (data: Buffer) => {
+    heardAt = performance.now();
+    const frame = ending === undefined && parseFrame(data.toString());
+    try {
+      if (frame) onFrame(frame);
+    } catch (error) {
+      // Thrown from here, it would end the process, and the other sources with it.
+      ending = `An event could not be handled (${describeError(error)}). If it lasts, report it as a bug`;
+    }
+  });
+
+  return {
+    settled: new Promise((resolve) => socket.once('open', resolve).once('close', () => resolve())),
+    ending: () => ending,
+    silentMs: () => performance.now() - heardAt,
+    pause: () => socket.pause(),
+    resume() {
+      if (!socket.isPaused) return;
+      heardAt = performance.now();
+      socket.resume();
+    },
+    close() {
+      end('closed by us');
+      socket.terminate();
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import http from 'node:http';
+import https from 'node:https';
+import type { Socket } from 'node:net';
+import { withTimeout, type XSettings } from '@undertone/core';
+import { ApiResponseError, type ITwitterApiClientPlugin, TwitterApi } from 'twitter-api-v2';
+import { failureOf, XFailure } from './failure.js';
+import { type Page, pageSchema } from './page.js';
+import type { Bounds } from './searches.js';
+
+const ANSWER_MS = 20_000;
+const RATE_WINDOW_MS = 15 * 60_000;
+const FIELDS = 'created_at,lang,author_id,note_tweet,referenced_tweets,entities';
+
+export const NO_CREDENTIALS =
+  'X needs credentials. Set X_BEARER_TOKEN, or all of X_API_KEY, X_API_SECRET, X_ACCESS_TOKEN and X_ACCESS_SECRET';
+
+export interface SearchParameters extends Bounds {
+  query: string;
+  max_results: number;
+  next_token?: string | undefined;
+}
+
+export interface Reply {
+  outcome: Page | XFailure;
+  /** Set when the rate window allows no further request. */
+  windowEndsAt: number | undefined;
+}
+
+export type SearchX = (parameters: SearchParameters) => Promise<Reply>;
+
+export function connectX({ url, credentials, usernames }: XSettings): SearchX | undefined {
+  if (credentials === undefined) return undefined;
+  const secure = url.startsWith('https:');
+  const fields = { 'tweet.fields': FIELDS, ...(usernames && { expansions: 'author_id' }) };
+
+  return async (parameters) => {
+    // A connection of its own tells a request that never left from one whose answer was lost.
+    const httpAgent = new (secure ? https : http).Agent();
+    let connected = false;
+    // The library has no setting for its host. A plugin changes it, and the agent decides the protocol.
+    const plugin: ITwitterApiClientPlugin = {
+      onBeforeRequestConfig({ params }) {
+        params.url = url + new URL(params.url).pathname;
+        params.requestEventDebugHandler = (event, details) => {
+          if (event !== 'socket') return;
+          (details as { socket: Socket }).socket.once(
+            secure ? 'secureConnect' : 'connect',
+            () => (connected = true),
+          );
+        };
+      },
+    };
+    const options = { plugins: [plugin], httpAgent };
+    const { v2 } =
+      typeof credentials === 'string'
+        ? new TwitterApi(credentials, options)
+        : new TwitterApi(credentials, options);
+    try {
+      const { data, headers } = await withTimeout(ANSWER_MS, 'It', () =>
+        v2.get<unknown>('tweets/search/recent', { ...parameters, ...fields }, { fullResponse: true }),
+      );
+      const windowEndsAt = headers['x-rate-limit-remaining'] === '0' ? windowEnd(headers) : undefined;
+      return { outcome: pageSchema.safeParse(data).data ?? notAPage(), windowEndsAt };
+    } catch (error) {
+      const outcome = failureOf(error, connected);
+      const headers = error instanceof ApiResponseError ? error.headers : {};
+      return { outcome, windowEndsAt: outcome.kind === 'window' ? windowEnd(headers) : undefined };
+    } finally {
+      httpAgent.destroy();
+    }
+  };
+}
+
+function notAPage(): XFailure {
+  return new XFailure('passing', "X's answer is no search result. If it lasts, check X_API_URL");
+}
+
+function windowEnd(headers: http.IncomingHttpHeaders): number {
+  const waitMs = Number(headers['x-rate-limit-reset']) * 1000 - Date.now();
+  // The reset is in whole seconds, hence one more.
+  return (
+    Date.now() + (Number.isNaN(waitMs) ? 60_000 : Math.min(Math.max(waitMs, 1000), RATE_WINDOW_MS) + 1000)
+  );
+}

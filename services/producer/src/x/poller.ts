@@ -1,0 +1,166 @@
+import { backoff, type Topic, type XSettings } from '@undertone/core';
+import type { StoredCursor } from '../cursors.js';
+import {
+  type Condition,
+  joinNotes,
+  paused,
+  running,
+  someOf,
+  type SourceContext,
+  throttled,
+} from '../source.js';
+import type { SearchX } from './client.js';
+import { eventsOf } from './events.js';
+import { WINDOW_SPENT, XFailure } from './failure.js';
+import { queryFor, queryText } from './query.js';
+import { advance, boundsOf, merge, plan, type Search, WINDOW_MS } from './searches.js';
+import { LARGEST_PAGE, reserve, settle, SMALLEST_PAGE, startOfNextMonth } from './spend.js';
+
+export interface XCursor {
+  searches: Search[];
+  /** Kept, so that a restart does not ask into a spent rate window. */
+  windowEndsAt?: number | undefined;
+}
+
+export interface XTimings {
+  /** The first wait after a passing fault, and after one that a person must mend. Both double. */
+  retryMs: number;
+  refusedMs: number;
+}
+
+interface Parts extends SourceContext {
+  settings: XSettings;
+  timings: XTimings;
+  searchX: SearchX;
+  stored: StoredCursor<XCursor>;
+}
+
+const LONGEST_RETRY_MS = 2 * 60_000;
+const LONGEST_REFUSED_MS = 15 * 60_000;
+const BUDGET_CHECK_MS = 60_000;
+
+/** Decides which page to buy next, and buys it. */
+export class Poller {
+  private topics: Topic[] = [];
+  private unsearchable: string[] = [];
+  /** Why nothing is asked for just now. */
+  private hold: { condition: Condition; until: number } | undefined;
+  /** Queries that X refused, by their text. The others go on. */
+  private readonly refused = new Map<string, { reason: string; until: number }>();
+  private failures = 0;
+  private lostReplies = 0;
+  private gap: string | undefined;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly cursor: XCursor,
+  ) {}
+
+  follow(topics: Topic[]): void {
+    if (topics === this.topics) return;
+    this.topics = topics;
+    const queries = topics.map(queryFor);
+    this.unsearchable = topics.filter((_, at) => queries[at]!.terms.length === 0).map(({ name }) => name);
+    this.cursor.searches = plan(this.cursor.searches, queries);
+  }
+
+  /** Buys one page if one is due. Returns the time at which to call again. */
+  async step(): Promise<number> {
+    const [next] = this.cursor.searches.toSorted((a, b) => this.dueAt(a) - this.dueAt(b));
+    if (!next) return Infinity;
+    const at = Math.max(this.dueAt(next), this.hold?.until ?? 0, this.cursor.windowEndsAt ?? 0);
+    if (at > Date.now()) return at;
+    await this.buyPage(next);
+    return Date.now();
+  }
+
+  condition(): Condition {
+    const { searches, windowEndsAt = 0 } = this.cursor;
+    if (windowEndsAt > Date.now()) return throttled(WINDOW_SPENT, windowEndsAt);
+    if (this.hold) return this.hold.condition;
+    const refusals = searches.flatMap((search) => this.refused.get(queryText(search))?.reason ?? []);
+    const note = joinNotes(
+      refusals[0],
+      this.unsearchable.length > 0 &&
+        `X can search for no term of ${someOf(this.unsearchable)}. Add a word or a hashtag`,
+      this.gap,
+    );
+    return refusals.length === searches.length && note ? paused(note) : running(note);
+  }
+
+  private dueAt(search: Search): number {
+    const { paging, polledAt } = search;
+    const turn = paging || polledAt === undefined ? 0 : polledAt + this.parts.settings.pollSeconds * 1000;
+    return Math.max(turn, this.refused.get(queryText(search))?.until ?? 0);
+  }
+
+  private async buyPage(search: Search): Promise<void> {
+    const { db, log, settings, searchX, publish, insist, stored } = this.parts;
+    // A lost reply counts in full, so a run of them must not eat the month.
+    const reservation = await reserve(
+      db,
+      settings.monthlyPosts,
+      this.lostReplies > 1 ? SMALLEST_PAGE : LARGEST_PAGE,
+    );
+    if (!reservation) {
+      const reason = `This month's budget of ${settings.monthlyPosts} posts is spent, or too nearly for a page of ${SMALLEST_PAGE}. Raise X_MONTHLY_POSTS, or wait for next month`;
+      this.hold = { condition: paused(reason, startOfNextMonth()), until: Date.now() + BUDGET_CHECK_MS };
+      return;
+    }
+
+    const askedAt = Date.now();
+    const { outcome, windowEndsAt } = await searchX({
+      query: queryText(search),
+      max_results: reservation.posts,
+      ...boundsOf(search, askedAt),
+      next_token: search.paging?.nextToken,
+    });
+    this.cursor.windowEndsAt = windowEndsAt;
+    this.hold = undefined;
+    const failed = outcome instanceof XFailure;
+    if (failed && outcome.maybeBilled) this.lostReplies++;
+    else {
+      await settle(db, reservation, failed ? 0 : outcome.billed).catch((err: unknown) =>
+        log.warn({ err }, `A request to X stays counted as ${reservation.posts} posts`),
+      );
+    }
+
+    if (failed) this.handle(outcome, search);
+    else {
+      this.failures = this.lostReplies = 0;
+      this.refused.delete(queryText(search));
+      await publish(eventsOf(outcome, search, this.topics));
+      this.noteGap(search, askedAt);
+      this.replace(search, advance(search, outcome, askedAt));
+      this.cursor.searches = merge(this.cursor.searches, askedAt - settings.pollSeconds * 1000);
+    }
+    await insist(() => stored.save(this.cursor));
+  }
+
+  private handle({ kind, message }: XFailure, search: Search): void {
+    const { retryMs, refusedMs } = this.parts.timings;
+    if (kind === 'window') return;
+    if (kind === 'bounds' && (search.sinceId ?? search.paging)) {
+      // The last post has aged out of X's week, so the search goes on from the time of the last poll.
+      this.replace(search, { ...search, sinceId: undefined, paging: undefined });
+    } else if (kind === 'bounds' || kind === 'query') {
+      const reason = `${message} (asked for ${someOf(search.terms)})`;
+      this.refused.set(queryText(search), { reason, until: Date.now() + LONGEST_REFUSED_MS });
+    } else {
+      const [first, longest] =
+        kind === 'account' ? [refusedMs, LONGEST_REFUSED_MS] : [retryMs, LONGEST_RETRY_MS];
+      const until = Date.now() + backoff(++this.failures, first, longest);
+      this.hold = { condition: paused(message, until), until };
+    }
+  }
+
+  private noteGap({ polledAt = Infinity }: Search, now: number): void {
+    if (polledAt >= now - WINDOW_MS) return;
+    const [from, to] = [polledAt, now - WINDOW_MS].map((time) => new Date(time).toISOString());
+    this.gap = `Posts from ${from} to ${to} were missed, because X searches only the last week. Import them from a file if you need them`;
+  }
+
+  private replace(search: Search, next: Search): void {
+    this.cursor.searches = this.cursor.searches.map((other) => (other === search ? next : other));
+  }
+}

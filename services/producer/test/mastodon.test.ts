@@ -1,0 +1,152 @@
+import { readSettings } from '@undertone/core';
+import { until } from '@undertone/testing';
+import {
+  type MastodonReply,
+  type MastodonStandIn,
+  startMastodonStandIn,
+} from '@undertone/testing/mastodon-stand-in';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { checkSource } from '../src/index.js';
+import { open } from '../src/mastodon/index.js';
+import { numbered, sourceHarness } from './harness.js';
+
+const TIMINGS = { pollMs: 30, retryMs: 20, recheckMs: 20, recheckGapMs: 20, accessMs: 50 };
+const source = sourceHarness('mastodon', (settings) => open(settings, TIMINGS));
+let server: MastodonStandIn;
+
+beforeEach(async () => {
+  server = await startMastodonStandIn();
+  await source.topic('Azure');
+  return () => server.stop();
+});
+
+const start = (env = {}) => source.start({ MASTODON_URL: server.url, ...env });
+const check = (env = {}) => checkSource('mastodon', readSettings({ MASTODON_URL: server.url, ...env }));
+const postMany = (count: number, text: string) =>
+  numbered(count, text).map((line) => server.post(line, 'Azure'));
+const collected = (count: number) => until(() => source.texts().length >= count);
+const isRecheck = (url: URL) => url.pathname.startsWith('/api/v1/statuses');
+
+async function moreRechecks(count: number) {
+  const before = server.requests.length;
+  await until(() => server.requests.slice(before).filter(({ url }) => isRecheck(url)).length >= count);
+}
+
+test('starts from the newest page, and reads a burst whole across a restart', async () => {
+  postMany(50, 'old');
+  const first = start();
+  await collected(40);
+  await first.stop();
+  postMany(130, 'new');
+  start();
+  await collected(170);
+  const expected = [...numbered(50, 'old').slice(10), ...numbered(130, 'new')];
+  expect(source.posts().map(({ text }) => text)).toEqual(expected.map((text) => `${text} #Azure`));
+});
+
+test('reads the first burst of a hashtag that the server did not know', async () => {
+  start();
+  await source.status('running', /has not seen #azure/);
+  postMany(100, 'burst');
+  await collected(100);
+  server.post('after', 'Azure');
+  await collected(101);
+  expect(source.posts()).toHaveLength(101);
+});
+
+test('takes content warnings in, and leaves boosts, excludes and other languages out', async () => {
+  await source.topic('Azure', { exclude: ['jobs'], languages: ['en'] });
+  server.post('boosted', 'Azure', { reblog: { id: '1' } });
+  server.post('jobs', 'Azure');
+  server.post('とても遅いです', 'Azure', { language: 'ja' });
+  const status = server.post('', 'Azure', { spoiler_text: 'Rant', content: '<p>No hashtag in the text</p>' });
+  start();
+  await collected(1);
+  expect(source.posts()).toMatchObject([
+    {
+      source: 'mastodon',
+      id: status.uri,
+      url: status.url,
+      text: 'Rant\n\nNo hashtag in the text',
+      author: 'account@social.example',
+      topics: ['Azure'],
+    },
+  ]);
+});
+
+describe('rechecking', () => {
+  test.each([true, false])('follows an edit and a deletion (batch route: %s)', async (hasBatchRoute) => {
+    server.hasBatchRoute = hasBatchRoute;
+    const [edited, deleted] = postMany(3, 'first');
+    start();
+    await collected(3);
+    Object.assign(edited!, { content: '<p>Changed</p>', edited_at: edited!.created_at });
+    server.statuses.delete(deleted!.id);
+    await until(() => source.deletions().length > 0 && source.texts().includes('Changed'));
+    await moreRechecks(4);
+    expect(source.deletions()).toMatchObject([{ id: deleted!.uri }]);
+    const versions = source
+      .posts()
+      .filter(({ id }) => id === edited!.uri)
+      .map(({ version }) => version);
+    expect(versions).toHaveLength(2);
+    expect(versions[1]).toBeGreaterThan(versions[0]!);
+  });
+
+  test.each<[string, (url: URL) => MastodonReply | undefined]>([
+    ['a server with neither route', () => [404, { error: 'Record not found' }]],
+    ["a proxy's error page", () => [404, '<h1>Not found</h1>']],
+    ['a server error', () => [503, { error: 'Down' }]],
+    ['a refused token', () => [401, { error: 'No access' }]],
+    ['a batch that leaves statuses out', (url) => (url.search ? [200, []] : undefined)],
+  ])('does not take %s for a deletion', async (_, reply) => {
+    server.intercept = (url) => (isRecheck(url) ? reply(url) : undefined);
+    server.post('still there', 'Azure');
+    start();
+    await moreRechecks(4);
+    expect(source.events).toMatchObject([{ type: 'post' }]);
+  });
+});
+
+test('waits out a spent rate window without drawing a 429', async () => {
+  server.rateWindow = { requests: 2, ms: 500 };
+  server.post('one', 'Azure');
+  start();
+  expect((await source.status('throttled', /rate limit/)).resumesAt).not.toBeNull();
+  server.post('two', 'Azure');
+  await collected(2);
+  expect(server.requests.filter(({ status }) => status === 429)).toEqual([]);
+});
+
+test('says when the timelines are switched off, and goes on when they are back', async () => {
+  server.feeds = 'disabled';
+  server.post('hidden', 'Azure');
+  start();
+  await source.status('paused', /switched its hashtag timelines off/);
+  await expect(check()).rejects.toThrow(/timelines off/);
+  server.feeds = 'public';
+  await collected(1);
+  await source.status('running');
+});
+
+test('asks for a token when the server does, and sends it', async () => {
+  server.token = 'stand-in-token';
+  server.post('for members', 'Azure');
+  const first = start();
+  await source.status('paused', /401.*MASTODON_TOKEN/);
+  await expect(check()).rejects.toThrow(/MASTODON_TOKEN/);
+  await first.stop();
+  start({ MASTODON_TOKEN: server.token });
+  await collected(1);
+  await expect(check({ MASTODON_TOKEN: server.token })).resolves.toMatch(/answers for #azure/);
+});
+
+test('pauses while no term can be a hashtag, and follows a change of topics', async () => {
+  await source.topic('Azure', { terms: ['Visual Studio', 'C++', '404'] });
+  server.post('遅い', 'アジュール');
+  start();
+  await source.status('paused', /no term of Azure can be one/);
+  await source.topic('アジュール');
+  await collected(1);
+  await source.status('running', /no term of Azure/);
+});
