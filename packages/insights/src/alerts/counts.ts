@@ -47,7 +47,7 @@ export function countTexts(
   topics: string[],
   { from, to }: Period,
 ): Promise<Map<string, Tally>> {
-  if (topics.length === 0) return Promise.resolve(new Map());
+  if (topics.length === 0) return Promise.resolve(new Map<string, Tally>());
   return transaction(db, async (tx) => {
     // A busy day takes longer to read than the API allows its own queries.
     await tx.query(`set local statement_timeout = '2min'; set local work_mem = '32MB'`);
