@@ -8,7 +8,7 @@ const servers = await startServers();
 try {
   const stack = await startStack(undefined, { TOPICS: PRODUCT });
   await stageStory(stack)
-    .then(() => photograph(`${stack.url}/?${new URLSearchParams({ topic: PRODUCT, range: '1h' })}`))
+    .then(() => photograph(`${stack.url}/?topic=${PRODUCT}&range=1h`))
     .finally(() => stack.stop());
 } finally {
   await servers.stop();

@@ -60,7 +60,13 @@ describe('bars', () => {
 
   it('give exact shares of scored posts where there are plenty, and none where there are none', () => {
     const bars = [counts(750, 250, 0, 500), counts(0, 0, 0, 5), counts(100, 900)];
-    expect(sharesOf(bars, 'negative')).toEqual([0.25, null, 0.9]);
+    expect(sharesOf(bars, 'negative')).toEqual([0.25, undefined, 0.9]);
+    const silence = Array(13).fill(counts(0, 0));
+    expect(sharesOf([bars[0], ...silence, bars[2]], 'negative')).toEqual([
+      0.25,
+      ...silence.map(() => null),
+      0.9,
+    ]);
   });
 });
 

@@ -249,13 +249,11 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     expect(JSON.parse(await download(page, 'button', /NDJSON/)).text).toBe('Behind the door');
     await page.keyboard.press('Escape');
     await page.getByRole('button', { name: 'Import' }).click();
-    await page
-      .locator('[type=file]')
-      .setInputFiles({
-        name: 'a.csv',
-        mimeType: 'text/csv',
-        buffer: Buffer.from('id,text\n1,Hello there\n'),
-      });
+    await page.locator('[type=file]').setInputFiles({
+      name: 'a.csv',
+      mimeType: 'text/csv',
+      buffer: Buffer.from('id,text\n1,Hello there\n'),
+    });
     await page.getByText('Accepted 1 of 1 row.').waitFor();
     expect(urls.filter((url) => url.includes('sesame'))).toEqual([]);
 

@@ -8,7 +8,10 @@ interface Listener {
   onConnection(open: boolean): void;
 }
 
-/** Follows newly scored posts until the signal aborts. EventSource would do, if it could send the key. */
+/**
+ * Follows newly scored posts until the signal aborts, resuming after the last one it got.
+ * EventSource would do, if it could send the key.
+ */
 export async function followPosts(query: Query, listener: Listener, signal: AbortSignal): Promise<void> {
   const headers: Record<string, string> = {};
   let waitMs = 500;

@@ -9,7 +9,7 @@ export type Design = (token: Token) => Omit<uPlot.Options, 'width' | 'height'>;
 export const shareDesign: Design = (token) => ({
   ...frame(token, 8),
   axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.6 ? 0.25 : top > 0.4 ? 0.2 : 0.1))],
-  series: [{}, line(token('positive'), '14'), line(token('negative'), '38')],
+  series: [{}, line(token('positive')), { ...line(token('negative')), fill: fading(token('negative')) }],
 });
 
 /** Series, each drawn over the one before to make a stack: all posts, all but the positive, the negative. */
@@ -30,19 +30,24 @@ function frame(token: Token, paddingBelow: number): Omit<ReturnType<Design>, 'se
   };
 }
 
-function line(colour: string, opacity: string): uPlot.Series {
-  return {
-    stroke: colour,
-    width: 2.25,
-    spanGaps: true,
-    paths: uPlot.paths.spline!(),
-    points: { show: false },
-    fill({ ctx, bbox }) {
-      const fade = ctx.createLinearGradient(0, bbox.top, 0, bbox.top + bbox.height);
-      fade.addColorStop(0, `${colour}${opacity}`);
-      fade.addColorStop(1, `${colour}00`);
-      return fade;
-    },
+function line(stroke: string): uPlot.Series {
+  const points = { show: false, filter: lonePoints, size: 7, fill: stroke };
+  return { stroke, width: 2.25, paths: uPlot.paths.spline!(), points };
+}
+
+/** A value with a gap on both sides has no line to show it. */
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const values = [...data[series]!];
+  const gapAt = (index: number): boolean => index < 0 || index >= values.length || values[index] === null;
+  return [...values.keys()].filter((index) => !gapAt(index) && gapAt(index - 1) && gapAt(index + 1));
+}
+
+function fading(colour: string): uPlot.Series.Fill {
+  return ({ ctx, bbox }) => {
+    const fade = ctx.createLinearGradient(0, bbox.top, 0, bbox.top + bbox.height);
+    fade.addColorStop(0, `${colour}40`);
+    fade.addColorStop(1, `${colour}05`);
+    return fade;
   };
 }
 
@@ -75,7 +80,7 @@ function timeAxis(token: Token): uPlot.Axis {
     ...axis(token),
     size: parseInt(token('plot-bottom')),
     gap: 8,
-    space: 92,
+    space: 80,
     grid: { show: false },
     values: (_plot, times, _axis, _space, stepMs) =>
       times.map((time) => timeFormat(time, stepMs).format(time)),

@@ -1,17 +1,16 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import type { AlignedData } from 'uplot';
 import type { Overview } from '../api/overview.js';
 import { revealAlert } from '../components/alerts.js';
 import { Icon, Mark } from '../components/icon.js';
-import { type Bar, sharesOf, smoothingOf, stepName } from '../model/bars.js';
+import { type Bar, scoredOf, smoothingOf, stepName } from '../model/bars.js';
 import { capitalized, counted, moment, percent, period, whole } from '../model/format.js';
 import { SENTIMENTS, type Span } from '../model/view.js';
 import { shareDesign, volumeDesign } from './designs.js';
 import { Plot } from './plot.js';
+import { seriesOf } from './series.js';
 import { useCursor } from './use-cursor.js';
 
-const SIDES = ['positive', 'negative'] as const;
 const HELP =
   'Chart of sentiment and volume over time. Arrow keys read it, with Shift they select, and Enter zooms.';
 
@@ -87,41 +86,9 @@ export function Timeline({
   );
 }
 
-interface Series {
-  shares: { data: AlignedData; top: number };
-  volumes: { data: AlignedData; top: number };
-  /** Where each line ends, and gets its sign. */
-  ends: { side: (typeof SIDES)[number]; time: number; height: number }[];
-}
-
-function seriesOf(bars: Bar[]): Series {
-  const times = bars.map(({ from, to }) => (from + to) / 2);
-  const lines = SIDES.map((side) => sharesOf(bars, side));
-  const top = Math.min(1, Math.ceil(Math.max(0.2, ...lines.flat().map(Number)) * 10 + 0.5) / 10);
-  const last = lines[0]!.findLastIndex((share) => share !== null);
-  const stack = [
-    bars.map((bar) => bar.total),
-    bars.map((bar) => bar.total - bar.positive),
-    bars.map((bar) => bar.negative),
-  ];
-  return {
-    shares: { data: [times, ...lines], top },
-    volumes: { data: [times, ...stack], top: roundedUp(Math.max(1, ...stack[0]!)) },
-    ends:
-      last < 0
-        ? []
-        : SIDES.map((side, index) => ({ side, time: times[last]!, height: lines[index]![last]! / top })),
-  };
-}
-
-function roundedUp(count: number): number {
-  const unit = Math.max(1, 10 ** Math.floor(Math.log10(count)) / 2);
-  return Math.ceil(count / unit) * unit;
-}
-
 /** Stands beside the bar, on whichever side has more room. */
 function Readout({ bar, from, to }: { bar: Bar; from: number; to: number }): JSX.Element {
-  const scored = bar.total - bar.unscored;
+  const scored = scoredOf(bar);
   const place =
     from + to < 1
       ? { left: `min(${100 * to}%, 100% - 190px)` }

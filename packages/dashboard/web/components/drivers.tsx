@@ -71,7 +71,7 @@ function DriverList({ side, drivers, view, change }: Props & { side: Side }): JS
         </h2>
         {data && (
           <span class="note">
-            of {!data.terms.sample.complete && 'a sample of '}
+            of {!data.terms.sample.complete && 'the last '}
             {counted(data.terms.sample[side], 'post')}
           </span>
         )}

@@ -34,7 +34,7 @@ export function Figures({ overview: { summary, before, view } }: { overview: Ove
         value={summary.meanScore?.toFixed(2) ?? '–'}
         change={comparable ? scoreChange(summary.meanScore!, before.meanScore!) : null}
         against={against}
-        otherwise="0 is negative, 1 positive"
+        otherwise="On a scale of 0 to 1"
       >
         Mean score
       </Figure>
@@ -42,7 +42,7 @@ export function Figures({ overview: { summary, before, view } }: { overview: Ove
         value={whole(summary.total)}
         change={before?.complete ? volumeChange(summary.total, before.total) : null}
         against={against}
-        otherwise={view.range === 'all' && !view.zoom ? 'In all' : 'Nothing earlier to compare'}
+        otherwise={view.range === 'all' && !view.zoom ? 'In all' : 'No earlier period'}
       >
         Posts{summary.unscored > 0 && `, ${whole(summary.unscored)} unscored`}
       </Figure>

@@ -25,7 +25,8 @@ export function Notices({ status, overview, change, onChanged }: Props): JSX.Ele
     <div class="notices">
       {error && (
         <Notice warning>
-          <strong>{error}</strong> {data && 'What you see may be out of date. '}This page keeps trying.
+          <strong>{error.replace(/\.?$/, '.')}</strong> {data && 'What you see may be out of date. '}This page
+          keeps trying.
         </Notice>
       )}
       {problems.length > 0 && (
@@ -57,16 +58,17 @@ function SampleNotice(props: {
 }): JSX.Element | null {
   const { view, span, sources } = props.overview;
   const { run, error } = useAction();
-  const sample = sources.find(({ source }) => source === 'test');
-  const inView = sample && Date.parse(sample.to) >= span.from && Date.parse(sample.from) < span.to;
-  if (!inView || (view.source && view.source !== 'test')) return null;
+  const inView = sources
+    .filter(({ source }) => !view.source || source === view.source)
+    .filter(({ from, to }) => Date.parse(to) >= span.from && Date.parse(from) < span.to);
+  const sample = inView.find(({ source }) => source === 'test');
+  if (!sample) return null;
 
   const remove = (): Promise<void> =>
     send('DELETE', urlOf('posts', { source: 'test' })).then(props.onChanged);
-  const alone = view.source === 'test' || sources.length === 1;
   return (
     <Notice>
-      <strong>{alone ? 'This is sample data.' : 'This includes sample data.'}</strong>{' '}
+      <strong>{inView.length === 1 ? 'This is sample data.' : 'This includes sample data.'}</strong>{' '}
       {props.status.sources.some(({ name }) => name === 'test') ? (
         <>
           For real posts, put <code>SOURCES=bluesky</code> in <code>.env</code> and restart. It needs no

@@ -18,6 +18,7 @@ const STEPS = [
   ...stepsOf('day', [1, 2, 7, 14, 30, 100]),
 ];
 const MOST_BARS = 100;
+const LONGEST_LULL_BARS = 12;
 /** Steps under a minute hold few posts each, so they are used only while minutes would give few bars. */
 const MOST_SECOND_BARS = 28;
 /** A share of this many posts is good to a few points, and makes a line that does not jitter. */
@@ -87,11 +88,14 @@ export function smoothingOf(bars: Bar[]): number {
   return usual > 0 ? Math.min(4, Math.floor(Math.sqrt(POSTS_PER_SHARE / usual))) : 0;
 }
 
-/** Null where a bar has no scored posts: silence is not a mood. */
-export function sharesOf(bars: Bar[], side: Side): (number | null)[] {
+/**
+ * Silence is not a mood, so a bar without scored posts has no share.
+ * In a short lull that is undefined, which the line bridges; otherwise null, which breaks it.
+ */
+export function sharesOf(bars: Bar[], side: Side): (number | null | undefined)[] {
   const reach = smoothingOf(bars);
   return bars.map((bar, index) => {
-    if (scoredOf(bar) === 0) return null;
+    if (scoredOf(bar) === 0) return inShortLull(bars, index) ? undefined : null;
     let [part, all] = [0, 0];
     for (let offset = -reach; offset <= reach; offset++) {
       const near = bars[index + offset];
@@ -102,4 +106,10 @@ export function sharesOf(bars: Bar[], side: Side): (number | null)[] {
     }
     return part / all;
   });
+}
+
+function inShortLull(bars: Bar[], index: number): boolean {
+  const before = bars.findLastIndex((bar, at) => at < index && scoredOf(bar) > 0);
+  const after = bars.findIndex((bar, at) => at > index && scoredOf(bar) > 0);
+  return before >= 0 && after >= 0 && after - before - 1 <= LONGEST_LULL_BARS;
 }
