@@ -17,7 +17,7 @@ export class LocalRun {
   command!: Command;
   readonly api: ApiClient;
 
-  private constructor(private readonly env: { DATA_DIR: string; PORT: string }) {
+  private constructor(private readonly env: NodeJS.ProcessEnv & { DATA_DIR: string; PORT: string }) {
     this.api = new ApiClient(`http://127.0.0.1:${env.PORT}`);
   }
 

@@ -19,6 +19,7 @@ const alertSchema = z.object({
   state: z.enum(['firing', 'resolved']),
   firedAt: time,
   resolvedAt: time.nullable(),
+  resolution: z.enum(['recovered', 'quiet', 'expired', 'topic-deleted']).nullable(),
   recent: windowSchema,
   baseline: windowSchema,
   terms: z.array(z.string()),
