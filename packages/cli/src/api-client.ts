@@ -49,7 +49,10 @@ export async function callApi(
     method: body ? 'POST' : 'GET',
     headers: { ...headers, ...(key && { authorization: `Bearer ${key}` }) },
   });
-  request.setTimeout(SILENCE_MS, () => request.destroy(new Error(`no answer for ${SILENCE_MS / 1000} s`)));
+  // A workbook is imported only once it is all there, which can take minutes.
+  request.setTimeout(body ? 0 : SILENCE_MS, () =>
+    request.destroy(new Error(`no answer for ${SILENCE_MS / 1000} s`)),
+  );
 
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     request.on('response', resolve).on('error', (error) => {

@@ -70,6 +70,8 @@ export function importRoutes(app: App, context: ApiContext): void {
         if (running >= MOST_IMPORTS)
           throw new Problem(429, `${MOST_IMPORTS} imports are running; wait for one to end`);
         running++;
+        // From then on the silence is ours: a workbook is read only once it is all there.
+        raw.once('end', () => raw.socket.setTimeout(0));
         try {
           // The connection must outlive a refusal, or the client would never read it.
           const bytes = raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
