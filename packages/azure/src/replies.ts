@@ -1,4 +1,4 @@
-import type { Aspect, Confidence, Sentiment } from '@undertone/core';
+import { type Aspect, type Confidence, type Sentiment, storable } from '@undertone/core';
 import { z } from 'zod';
 import { errorSchema } from './errors.js';
 
@@ -28,7 +28,7 @@ export type DocumentReader<Reply> = (document: unknown, text: string, model: str
 const bodySchema = z.object({
   documents: z.array(z.looseObject({ id: z.string() })),
   errors: z.array(z.object({ id: z.string(), error: errorSchema })).catch([]),
-  modelVersion: z.string().nullable().catch(null),
+  modelVersion: z.string().transform(storable).nullable().catch(null),
 });
 
 /** One answer for each document sent, in their order; null if the body is not a reply at all. */
@@ -53,7 +53,9 @@ export function readAnswers<Reply>(
   });
 }
 
-const detectionSchema = z.object({ detectedLanguage: z.object({ iso6391Name: z.string() }) });
+const detectionSchema = z.object({
+  detectedLanguage: z.object({ iso6391Name: z.string().transform(storable) }),
+});
 
 export function readDetection(document: unknown): DetectionReply | null {
   const code = detectionSchema.safeParse(document).data?.detectedLanguage.iso6391Name;

@@ -6,7 +6,7 @@ import {
   sentimentLanguage,
   verdictOf,
 } from '@undertone/azure';
-import { type AzureSettings, coalesce, normalizeLanguage, repeat, startOf, unscored } from '@undertone/core';
+import { type AzureSettings, normalizeLanguage, repeat, startOf, unscored } from '@undertone/core';
 import { detectLanguage } from '@undertone/model';
 import {
   type Result,
@@ -18,6 +18,7 @@ import {
 import { builtinScorer } from '../builtin-scorer.js';
 import type { Scorer } from '../scorer.js';
 import { dropLapsedEarmarks } from './budget.js';
+import { inBatches } from './in-batches.js';
 import { Lane, type Outcome } from './lane.js';
 import { joinPool, type Pool, TIMINGS, type Timings } from './pool.js';
 import { forgetOldReplies } from './reply-cache.js';
@@ -34,8 +35,8 @@ export async function azureScorer(
   const detection = new Lane(pool, 'detection', client.detection);
   const sentiment = new Lane(pool, 'sentiment', client.sentiment);
   const builtin = builtinScorer(context);
-  const save = coalesce<Result>(1, async (results) => void (await saveResults(db, results)));
-  const scoreLocally = coalesce<WaitingPost>(1, (posts) => builtin.score(posts));
+  const save = inBatches<Result>((results) => saveResults(db, results));
+  const scoreLocally = inBatches<WaitingPost>((posts) => builtin.score(posts));
 
   const tidying = repeat({ name: "Tidying Azure's replies", everyMs: 30_000, log }, () =>
     whileAlone(db, 'azure-tidying', async () => {

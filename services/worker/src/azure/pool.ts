@@ -25,7 +25,7 @@ export interface Pool {
 // A request holds its place in the window until a window after its reply, and the rest leaves time for that.
 const SHARE_OF_LIMIT = 0.99;
 // Slots that went unused this recently may still be taken, so that a hiccup costs no throughput.
-const CATCH_UP_MS = 250;
+const CATCH_UP_MS = 500;
 
 /** SQL for a time some milliseconds from now. The database's clock is the only one that all workers share. */
 export function fromNow(ms: string): string {
