@@ -92,7 +92,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
 
   it('shows an alert with its shares, terms and posts, and is accessible in light and dark', async () => {
     const page = await open(`${stack.url}/?topic=Acme`);
-    await page.getByRole('heading', { name: 'The mood about Acme has turned' }).waitFor();
+    await page.getByRole('heading', { name: 'The mood about Acme has turned for the worse' }).waitFor();
     await page.getByRole('button', { name: /^Alert for Acme/ }).click();
     const alert = await page.locator('.alert').innerText();
     expect(alert).toContain('Acme: 100% negative, up from 7%');
@@ -268,17 +268,20 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     let replica = await fickle.start();
     const page = await open(`${fickle.url}/?source=fickle`, { failedRequests: true });
     await page.getByRole('button', { name: 'Live' }).waitFor();
-    const resumed = page.waitForRequest((request) => 'last-event-id' in request.headers());
-    await add(1, () => ({ source: 'fickle', text: 'Before', createdAt: minutesAgo(1) }));
-    await page.getByText('Before', { exact: true }).waitFor();
+    const resumed = page.waitForRequest((request) => 'last-event-id' in request.headers(), { timeout: 0 });
+    // The first may still come with the list; the second comes by the stream.
+    for (const text of ['Listed', 'Streamed']) {
+      await add(1, () => ({ source: 'fickle', text }));
+      await page.getByText(text, { exact: true }).waitFor();
+    }
 
     await replica.stop();
     await page.getByText('Undertone is not answering.').first().waitFor();
-    expect(await feedTexts(page)).toEqual(['Before']);
+    expect(await feedTexts(page)).toEqual(['Streamed', 'Listed']);
     await add(1, () => ({ source: 'fickle', text: 'Meanwhile' }));
     replica = await fickle.start();
     await resumed;
-    await until(async () => (await feedTexts(page)).join() === 'Meanwhile,Before');
+    await until(async () => (await feedTexts(page)).join() === 'Meanwhile,Streamed,Listed');
     await page.getByText('Undertone is not answering.').first().waitFor({ state: 'detached' });
     await page.close();
     await replica.stop();

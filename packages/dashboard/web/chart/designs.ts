@@ -8,7 +8,7 @@ export type Design = (token: Token) => Omit<uPlot.Options, 'width' | 'height'>;
 /** Series: the positive share, the negative share. */
 export const shareDesign: Design = (token) => ({
   ...frame(token, 8),
-  axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.6 ? 0.25 : top > 0.4 ? 0.2 : 0.1))],
+  axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.4 ? 0.2 : 0.1))],
   series: [{}, line(token('positive')), { ...line(token('negative')), fill: fading(token('negative')) }],
 });
 
@@ -52,11 +52,12 @@ function fading(colour: string): uPlot.Series.Fill {
 }
 
 function bars(fill: string): uPlot.Series {
-  return { fill, width: 0, points: { show: false }, paths: uPlot.paths.bars!({ size: [0.74, 44] }) };
+  return { fill, width: 0, points: { show: false }, paths: uPlot.paths.bars!({ size: [0.74, 30] }) };
 }
 
 function axis(token: Token): uPlot.Axis {
-  return { stroke: token('muted'), font: `11.5px ${token('font')}`, ticks: { show: false } };
+  // uPlot scales only whole font sizes for dense screens.
+  return { stroke: token('muted'), font: `12px ${token('font')}`, ticks: { show: false } };
 }
 
 function valueAxis(
@@ -80,10 +81,14 @@ function timeAxis(token: Token): uPlot.Axis {
     ...axis(token),
     size: parseInt(token('plot-bottom')),
     gap: 8,
-    space: 80,
+    space: 86,
     grid: { show: false },
-    values: (_plot, times, _axis, _space, stepMs) =>
-      times.map((time) => timeFormat(time, stepMs).format(time)),
+    // A label at the right edge would be cut off.
+    values: (plot, times, _axis, _space, stepMs) =>
+      times.map((time) => {
+        const fits = plot.valToPos(time, 'x') < plot.bbox.width / uPlot.pxRatio - 24;
+        return fits ? timeFormat(time, stepMs).format(time) : null;
+      }),
   };
 }
 

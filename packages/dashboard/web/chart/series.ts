@@ -9,14 +9,15 @@ interface Series {
   ends: { side: Side; time: number; height: number }[];
 }
 
+const SHARE_TOPS = [0.2, 0.3, 0.4, 0.6, 0.8];
 /** The height of a sign, as a part of the chart's. */
 const SIGN_HEIGHT = 0.1;
 
 export function seriesOf(bars: Bar[]): Series {
   const times = bars.map(({ from, to }) => (from + to) / 2);
   const [positive, negative] = [sharesOf(bars, 'positive'), sharesOf(bars, 'negative')];
-  const highest = Math.max(0.2, ...[...positive, ...negative].map((share) => share ?? 0));
-  const top = Math.min(1, Math.ceil(highest * 10 + 0.5) / 10);
+  const highest = Math.max(...[...positive, ...negative].map((share) => share ?? 0));
+  const top = SHARE_TOPS.find((share) => share > highest + 0.02) ?? 1;
   const totals = bars.map((bar) => bar.total);
   const stack = [totals, bars.map((bar) => bar.total - bar.positive), bars.map((bar) => bar.negative)];
   const last = bars.findLastIndex((bar) => scoredOf(bar) > 0);
@@ -38,6 +39,6 @@ function endsAt(time: number, positive: number, negative: number): Series['ends'
 }
 
 function roundedUp(count: number): number {
-  const unit = Math.max(1, 10 ** Math.floor(Math.log10(count)) / 2);
+  const unit = Math.max(1, 10 ** Math.floor(Math.log10(count)) / 5);
   return Math.ceil(count / unit) * unit;
 }

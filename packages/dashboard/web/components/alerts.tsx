@@ -63,15 +63,15 @@ function AlertItem({ alert, change }: { alert: Alert; change: ChangeView }): JSX
         <p class="muted">
           {whole(recent.negative)} of {whole(recent.total)} posts were negative from {moment(recent.from)} to{' '}
           {moment(recent.to)}, against {whole(baseline.negative)} of {whole(baseline.total)} in the 24 hours
-          before.{' '}
+          before. Copies count once.{' '}
           <button class="link" onClick={() => showPosts('')}>
             Zoom to this alert
           </button>
         </p>
         <div class="chips">
           {terms.map((term) => (
-            <button key={term} class="chip" dir="auto" onClick={() => showPosts(phrase(term))}>
-              {term}
+            <button key={term} class="chip" onClick={() => showPosts(phrase(term))}>
+              <bdi>{term}</bdi>
             </button>
           ))}
         </div>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Overview } from '../api/overview.js';
 import { scoredOf, shareOf } from '../model/bars.js';
-import { capitalized, percent, whole } from '../model/format.js';
+import { capitalized, compact, percent, whole } from '../model/format.js';
 import { periodBefore } from '../model/mood.js';
 import { Icon, Mark } from './icon.js';
 
@@ -39,7 +39,7 @@ export function Figures({ overview: { summary, before, view } }: { overview: Ove
         Mean score
       </Figure>
       <Figure
-        value={whole(summary.total)}
+        value={short(summary.total)}
         change={before?.complete ? volumeChange(summary.total, before.total) : null}
         against={against}
         otherwise={view.range === 'all' && !view.zoom ? 'In all' : 'No earlier period'}
@@ -77,6 +77,10 @@ function Figure({ children, value, change, against, otherwise }: FigureProps): J
   );
 }
 
+function short(count: number): string {
+  return count < 100_000 ? whole(count) : compact(count);
+}
+
 // Changes are taken between the rounded figures, so that what is on the page adds up.
 function hundredthsBetween(now: number, before: number): number {
   return Math.round(now * 100) - Math.round(before * 100);
@@ -97,6 +101,6 @@ function volumeChange(now: number, before: number): Change {
   return {
     by,
     size: by >= 900 ? `${whole(Math.round(now / before))}×` : `${Math.abs(by)}%`,
-    from: whole(before),
+    from: short(before),
   };
 }

@@ -41,6 +41,7 @@ export function ExportDialog({ view, onClose }: { view: View; onClose: () => voi
             <button
               key={format}
               class="choice"
+              disabled={!summary.data && !summary.error}
               onClick={() => run(() => saveWithKey(url, file, summary.data?.total ?? Infinity))}
             >
               {label}

@@ -31,7 +31,7 @@ export function ImportItem({
       </div>
       {running && (
         <>
-          <progress aria-label={`Importing ${file.name}`} value={sent} />
+          <progress aria-label={`Importing ${file.name}`} value={sent < 1 ? sent : undefined} />
           <p class="note">{sent < 1 ? `${percent(sent)} sent` : 'Sent. Reading the posts…'}</p>
         </>
       )}

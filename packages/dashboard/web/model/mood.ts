@@ -51,9 +51,9 @@ export function periodBefore({ zoom, range }: View): string {
 }
 
 function describeAlert({ topic, firedAt, recent, baseline, terms }: Alert): Mood {
-  const rise = `At ${moment(firedAt)}, negative posts were up from ${percent(baseline.share)} to ${percent(recent.share)}.`;
+  const rise = `By ${moment(firedAt)}, negative posts had risen from ${percent(baseline.share)} to ${percent(recent.share)}.`;
   return {
-    headline: `The mood about ${isolated(topic)} has turned`,
+    headline: `The mood about ${isolated(topic)} has turned for the worse`,
     detail: rise + mention('negative', terms),
   };
 }
