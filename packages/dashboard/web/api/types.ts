@@ -2,6 +2,7 @@
 import type { Post, ScorerName, Sentiment } from '@undertone/core';
 
 export type { Post, Sentiment, Topic } from '@undertone/core';
+export type { Alert } from '@undertone/insights';
 
 export interface Items<T> {
   items: T[];
@@ -37,26 +38,6 @@ export interface Terms extends Items<Record<Side, number> & { term: string; sent
 export interface Aspect extends Record<Side, number> {
   target: string;
   assessments: string[];
-}
-
-interface AlertPeriod {
-  from: string;
-  to: string;
-  total: number;
-  negative: number;
-  share: number;
-}
-
-export interface Alert {
-  id: string;
-  topic: string;
-  state: 'firing' | 'resolved';
-  firedAt: string;
-  resolvedAt: string | null;
-  recent: AlertPeriod;
-  baseline: AlertPeriod;
-  terms: string[];
-  posts: Post[];
 }
 
 interface Activity {
