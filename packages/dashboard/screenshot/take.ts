@@ -1,4 +1,4 @@
-// Makes docs/dashboard.png. Run `npm run build` first.
+// Makes docs/dashboard.png.
 import { writeFile } from 'node:fs/promises';
 import { startServers, startStack } from '@undertone/testing';
 import UPNG from 'upng-js';
