@@ -46,7 +46,8 @@ try {
 
   compose('down');
   compose('up --detach --wait');
-  assert.equal((await api.get<{ total: number }>('/v1/summary', { source: 'http' })).total, 1000);
+  const { total } = await until(() => api.get<{ total: number }>('/v1/summary', { source: 'http' }));
+  assert.equal(total, 1000);
   console.log('Passed');
 } finally {
   compose('down --volumes --rmi local');

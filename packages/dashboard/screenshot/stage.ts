@@ -1,7 +1,6 @@
-import { CHECK_EVERY_MS } from '@undertone/insights';
+import { alertChecker, CHECK_EVERY_MS } from '@undertone/insights';
 import { whileAlone } from '@undertone/store';
 import { type Stack, testLog, until } from '@undertone/testing';
-import { alertChecker } from '../../insights/src/alerts/check.js';
 import { INCIDENT_MINUTES, tellStory } from './story.js';
 
 /** Sends the story through the pipeline, then runs the alert checks that would have run as it unfolded. */

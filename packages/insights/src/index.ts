@@ -1,4 +1,5 @@
 export { type Alert, type AlertQuery, listAlerts } from './alerts/list.js';
+export { alertChecker } from './alerts/check.js';
 export * from './alerts/rule.js';
 export { startAlerts } from './alerts/start.js';
 export { webhookProblem } from './alerts/deliveries.js';

@@ -158,3 +158,10 @@ describe('drivingTerms', () => {
     );
   });
 });
+
+test("no term takes in one end of a topic's own phrase", () => {
+  const negative = ['today', 'at work', 'for me', 'once more'].map((when) => `Slow Acme Notes sync ${when}`);
+  const terms = drivingTerms({ negative, positive: ['Fine'] }, { ignore: ['Acme Notes'], limit: 10 });
+  expect(terms.map(({ term }) => term)).toEqual(expect.arrayContaining(['slow', 'sync']));
+  expect(terms.filter(({ term }) => /acme|notes/.test(term))).toEqual([]);
+});

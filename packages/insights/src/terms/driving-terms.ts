@@ -1,7 +1,7 @@
 import { wordsOf } from '@undertone/core';
 import { contrast } from '../contrast.js';
 import { type Candidate, findCandidates } from './candidates.js';
-import { type Corpus, readTexts, type Side, type Text } from './read-texts.js';
+import { blankOut, type Corpus, readTexts, type Side, type Text } from './read-texts.js';
 import { UNSPACED_RUN } from './unspaced.js';
 
 export interface Term {
@@ -41,6 +41,7 @@ export function drivingTerms(
   { ignore, limit }: { ignore: string[]; limit: number },
 ): Term[] {
   const corpus = readTexts(sides);
+  blankOut(corpus, ignore);
   const candidates = findCandidates(
     corpus,
     Math.min(fewestHits(corpus, 'negative'), fewestHits(corpus, 'positive')),

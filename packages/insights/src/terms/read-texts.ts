@@ -62,6 +62,22 @@ export function readTexts(sides: Record<Side, string[]>): Corpus {
   return { texts: SIDES.flatMap((side) => [...seen[side].values()]), spellings, row: new Int32Array(row) };
 }
 
+/** Turns every use of these phrases into breaks, so that no term takes in an end of one. */
+export function blankOut({ spellings, row }: Corpus, phrases: string[]): void {
+  const tokensOf = tokenizer();
+  const byFirstWord = new Map<string, string[][]>();
+  for (const words of phrases.map(tokensOf).filter((words) => words.length > 1)) {
+    byFirstWord.set(words[0]!, [...(byFirstWord.get(words[0]!) ?? []), words]);
+  }
+  if (byFirstWord.size === 0) return;
+  row.forEach((id, at) => {
+    const found = byFirstWord
+      .get(spellings[id]!)
+      ?.find((words) => words.every((word, n) => word === spellings[row[at + n]!]));
+    if (found) row.fill(BREAK, at, at + found.length);
+  });
+}
+
 /** How much of each text can be read, with the longest ones cut first. */
 function readingLength(texts: string[]): number {
   let length = LONGEST_READ;

@@ -10,7 +10,7 @@ export const CONTENT = 8;
 
 const ENGLISH = 0;
 const LAST_LATIN = 0x24f;
-const NUMBER = /^[\d.,:_-]+(?:st|nd|rd|th)?$/;
+const NUMBER = /^(?:[\d.,:_-]+(?:st|nd|rd|th)?|two|three|four|five|six|seven|eight|nine|ten|second|third)$/;
 const EMOJI = /^\p{Extended_Pictographic}/u;
 // A lone letter, or the endings that the segmenter parts from Japanese verbs.
 const FRAGMENT = /^(?:\P{sc=Han}|\p{sc=Hiragana}{2})$/u;

@@ -45,7 +45,8 @@ export const STOP_LISTS = [
   [...english, ...FILLER],
   [...french, ...words('ça ca cest aujourd hui tout tous plus très fait faire être avoir comme si')],
   [...portuguese, ...words('é pra pro tá ta vc tô to ser ter vai aqui')],
-  ...[spanish, german, italian, dutch, swedish, turkish, indonesian, russian, ukrainian, arabic, hindi],
+  [...german, ...words('heute mal schon')],
+  ...[spanish, italian, dutch, swedish, turkish, indonesian, russian, ukrainian, arabic, hindi],
   [...japanese, ...chinese],
 ];
 
