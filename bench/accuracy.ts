@@ -12,6 +12,7 @@ const USAGE = `Usage: npm run bench:accuracy -- FILE…
 Each file is CSV, JSON or JSON Lines, gzipped or not, with the fields text, label (positive, neutral or
 negative) and, if known, language.`;
 const HEADINGS = ['Macro recall', 'Macro F1', 'Accuracy', 'Calibration error', 'Unscored', 'Posts a second'];
+const WARM_UP_POSTS = 3000;
 const TIMED_SECONDS = 0.5;
 
 try {
@@ -59,6 +60,7 @@ function figuresOf(posts: LabelledPost[], guesses: Guess[]): string[] {
 
 /** By CPU time, which other work on the machine disturbs less than it does the clock. */
 function postsPerSecond(scorer: Scorer, posts: LabelledPost[]): number {
+  for (let turn = 0; turn < WARM_UP_POSTS; turn++) scorer(posts[turn % posts.length]!);
   const began = process.cpuUsage();
   let [scored, seconds] = [0, 0];
   while (seconds < TIMED_SECONDS) {

@@ -10,8 +10,10 @@ export interface Detection {
 const UNKNOWN: Detection = { language: null, reliable: false };
 
 // One telling piece of a word is worth about 150 points, so these decide only the shortest posts.
-const HEAD_START: Record<string, number> = { en: 110, de: 60, es: 60, fr: 60, it: 60, nl: 60, pt: 60 };
-const ALL_ENGLISH_WORDS = 150;
+const COMMON_LANGUAGES = { de: 60, es: 60, fr: 60, it: 60, nl: 60, pt: 60 };
+const NO_HEAD_START = headStartOf({});
+const LATIN_HEAD_START = headStartOf({ ...COMMON_LANGUAGES, en: 110 });
+const ENGLISH_HEAD_START = headStartOf({ ...COMMON_LANGUAGES, en: 260 });
 const RELIABLE = { pieces: 6, lead: 350, ratio: 1.3 };
 
 const MOST_CHARACTERS = 2000;
@@ -21,6 +23,9 @@ const HASHTAG = /#[\p{L}\p{M}\p{N}_]+/gu;
 // Latin words are split from any other script, which may follow with no space.
 const WORD = /\p{sc=Latin}+(?:'\p{sc=Latin}+)*|(?:(?!\p{sc=Latin})\p{L}\p{M}*)+/gu;
 const LATIN = /^\p{sc=Latin}/u;
+const SYLLABLE = /\p{sc=Han}|\p{sc=Hangul}/u;
+const STRETCHED = /([a-z])\1{2,}/gi;
+const CAPITALISED = /^[A-Z][A-Za-z]*$/;
 const KANA = /\p{sc=Hiragana}|\p{sc=Katakana}{2}/u;
 
 const table = lazy(() => new LanguageTable(readBytes('languages.bin')));
@@ -30,7 +35,7 @@ const productNames = lazy(() => new Set(readLines('names.txt')));
 /** The language of a text, by its prose: links and mentions never count, and hashtags only if they are all. */
 export function detectLanguage(text: string): Detection {
   const start = text.slice(0, MOST_CHARACTERS).replace(NOT_PROSE, ' ');
-  const plain = start.normalize('NFKC').replaceAll('’', "'");
+  const plain = start.normalize('NFKC').replaceAll('’', "'").replace(STRETCHED, '$1');
   const prose = plain.replace(HASHTAG, ' ').match(WORD);
   if (prose) return detectInWords(prose);
 
@@ -38,48 +43,61 @@ export function detectLanguage(text: string): Detection {
   return tags ? { ...detectInWords(tags), reliable: false } : UNKNOWN;
 }
 
-function detectInWords(all: string[]): Detection {
-  const words = all.filter((word) => !productNames().has(word.toLowerCase())).slice(0, MOST_WORDS);
-  const latin = words.filter((word) => LATIN.test(word));
-  // Lone letters of other scripts are mostly faces and symbols: ¯\_(ツ)_/¯, 5 μs.
-  const other = words.filter((word) => !LATIN.test(word) && (word.length > 1 || latin.length === 0));
+function detectInWords(words: string[]): Detection {
+  const latin: string[] = [];
+  const other: string[] = [];
+  for (const word of words.slice(0, MOST_WORDS)) {
+    if (!LATIN.test(word)) {
+      // A lone letter is mostly part of a face or a unit: ¯\_(ツ)_/¯, 5 μs.
+      if (word.length > 1 || SYLLABLE.test(word)) other.push(word);
+    } else if (!productNames().has(word.toLowerCase())) latin.push(word);
+  }
+  if (other.length === 0) return words.some((word) => LATIN.test(word)) ? detectInLatin(latin) : UNKNOWN;
 
   // Posts in other scripts borrow Latin words far more often than the reverse.
   const [latinBytes, otherBytes] = [Buffer.byteLength(latin.join('')), Buffer.byteLength(other.join(''))];
-  if (otherBytes * 2 > latinBytes) {
-    const found = detectInOtherScript(other);
-    return { ...found, reliable: found.reliable && otherBytes > latinBytes };
-  }
-  return detectInLatin(latin);
+  const isEnglishSentence = latin.filter((word) => englishWords().has(word)).length >= 3;
+  if (latinBytes >= otherBytes * (isEnglishSentence ? 1 : 2))
+    return { ...detectInLatin(latin), reliable: false };
+  const { language, reliable } = detectInOtherScript(other);
+  return { language, reliable: reliable && otherBytes > latinBytes };
 }
 
 function detectInOtherScript(words: string[]): Detection {
   const letters = words.join(' ');
   if (KANA.test(letters)) return { language: 'ja', reliable: letters.length >= RELIABLE.pieces };
-  return leaderOf(words, () => 0);
+  return leaderOf(words, NO_HEAD_START) ?? UNKNOWN;
 }
 
 function detectInLatin(words: string[]): Detection {
-  const englishBonus = looksEnglish(words) ? ALL_ENGLISH_WORDS : 0;
-  return leaderOf(words, (language) => (HEAD_START[language] ?? 0) + (language === 'en' ? englishBonus : 0));
+  if (!looksEnglish(words)) return leaderOf(words, LATIN_HEAD_START) ?? UNKNOWN;
+  return leaderOf(words, ENGLISH_HEAD_START) ?? { language: 'en', reliable: false };
 }
 
 /** Common English words, but for capitalised ones, which may be names: "Grafana still down". */
 function looksEnglish(words: string[]): boolean {
-  const unknown = words.filter((word) => !englishWords().has(word.toLowerCase()));
-  return unknown.length < words.length && unknown.every((word) => /^[A-Z][A-Za-z]*$/.test(word));
+  const isKnown = (word: string): boolean => englishWords().has(word.toLowerCase());
+  return (
+    words.every((word) => isKnown(word) || CAPITALISED.test(word)) &&
+    (words.length === 0 || words.some(isKnown))
+  );
 }
 
-function leaderOf(words: string[], headStart: (language: string) => number): Detection {
-  const pieces = piecesOf(words.map((word) => word.toLowerCase()));
+/** Null when the table knows nothing of the words. */
+function leaderOf(words: string[], headStart: number[]): Detection | null {
+  const pieces = piecesOf(words.join(' ').toLowerCase());
   const points = table().tally(pieces);
-  const totals = DETECTED_LANGUAGES.map((language, index) => points[index]! + headStart(language));
+  if (points.every((own) => own === 0)) return null;
+  const totals = points.map((own, index) => own + headStart[index]!);
   const leader = totals.indexOf(Math.max(...totals));
-  if (totals[leader] === 0) return UNKNOWN;
 
   const own = points[leader]!;
   const rival = Math.max(...points.with(leader, 0));
   const reliable =
     pieces.size >= RELIABLE.pieces && own >= rival + RELIABLE.lead && own >= rival * RELIABLE.ratio;
   return { language: DETECTED_LANGUAGES[leader] ?? null, reliable };
+}
+
+function headStartOf(points: Record<string, number>): number[] {
+  return DETECTED_LANGUAGES.map((language) => points[language] ?? 0);
 }

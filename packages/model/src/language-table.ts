@@ -50,24 +50,25 @@ export class LanguageTable {
     return totals;
   }
 
+  /** Hashes are spread evenly, so a piece's value tells to within a few hundred rows where it stands. */
   private firstRow(piece: number): number {
-    let low = 0;
-    let high = this.pieces.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.pieces[middle]! < piece) low = middle + 1;
-      else high = middle;
+    const rows = this.pieces.length;
+    let row = Math.floor((piece / 2 ** 32 + 0.5) * rows);
+    for (const step of [32, 1]) {
+      while (row >= step && this.pieces[row - step]! >= piece) row -= step;
+      while (row + step <= rows && this.pieces[row + step - 1]! < piece) row += step;
     }
-    return low;
+    return row;
   }
 }
 
 /** The table knows words by overlapping runs of four UTF-8 bytes, with a space before the first and after the last. */
-export function piecesOf(words: string[]): Set<number> {
-  const bytes = Buffer.from(` ${words.join(' ')} `);
+export function piecesOf(words: string): Set<number> {
+  const bytes = Buffer.from(` ${words} `);
   const pieces = new Set<number>();
   for (let start = 1, end = 1; end < bytes.length; end++) {
     if (bytes[end] !== SPACE) continue;
+    if (end === start) break;
     let at = start;
     for (; at + PIECE_BYTES < end; at += PIECE_STEP) {
       pieces.add(pieceOf(bytes, at === start ? at - 1 : at, at + PIECE_BYTES));

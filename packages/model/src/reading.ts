@@ -1,7 +1,5 @@
-import { tokenize } from './tokens.js';
+import { isEmoji, NAME, tokenize } from './tokens.js';
 import { VALENCES, type Kind, type Match, type WordList } from './word-list.js';
-
-const NAME = '<name>';
 
 /** A listed word or phrase in its place in a text. */
 export interface Cue extends Match {
@@ -44,15 +42,11 @@ export function read(text: string, language: string | null, list: WordList): Rea
     const isNegated = negated[start] === true || negated[end - 1] === true;
     const previous = matches[index - 1];
     const emphasis = previous?.kind === 'very' && previous.end === start && !isNegated ? 1.4 : 1;
-    const valence = valenceOf(kind, isNegated) * emphasis * (start < turn ? 0.5 : 1);
+    const valence = valenceOf(kind, isNegated) * emphasis * (start < turn ? 0.4 : 1);
     return { kind, start, end, negated: isNegated, valence };
   });
   for (const { kind, start, end } of matches) if (kind === 'name') tokens.fill(NAME, start, end);
   return { tokens, negated, cues, turn, shouted: SHOUTING.test(text) };
-}
-
-export function isEmoji(token: string): boolean {
-  return /^(?:[:;^-].|<3|xd$|[\p{Extended_Pictographic}♡♪])/u.test(token);
 }
 
 function negatedTokens(tokens: string[], matches: Match[], reach: typeof USUAL_REACH): boolean[] {

@@ -2,9 +2,9 @@ import { SCORE_SCALE, unscored, type Confidence, type Verdict } from '@undertone
 import { detectLanguage } from './detect.js';
 import { emitFeatures, TRAINED_LANGUAGES } from './features.js';
 import { lazy, readBytes, readLines } from './files.js';
-import { slotOf } from './hash.js';
-import { isEmoji, read, type Reading } from './reading.js';
-import { probabilities, SLOT_BITS, WEIGHT_UNIT } from './weights.js';
+import { read, type Reading } from './reading.js';
+import { isEmoji, isWord } from './tokens.js';
+import { WeightedSum } from './weights.js';
 import { WordList, type Kind } from './word-list.js';
 
 export const SUPPORTED_LANGUAGES = [...TRAINED_LANGUAGES, 'es', 'fr', 'it', 'pt', 'nl', 'zh', 'ja'];
@@ -30,14 +30,9 @@ export function scoreText(text: string, declared: string | null): Verdict {
 }
 
 function predict(reading: Reading, trainedLanguage: string | null): Confidence {
-  const table = weights();
-  const sums = new Float64Array(2);
-  emitFeatures(reading, trainedLanguage, (hash, value) => {
-    const at = slotOf(hash, SLOT_BITS) * 2;
-    sums[0]! += table[at]! * value;
-    sums[1]! += table[at + 1]! * value;
-  });
-  return probabilities(sums[0]! * WEIGHT_UNIT, sums[1]! * WEIGHT_UNIT);
+  const sum = new WeightedSum(weights());
+  emitFeatures(reading, trainedLanguage, sum);
+  return sum.confidence();
 }
 
 function verdictOf(language: string | null, exact: Confidence): Verdict {
@@ -59,10 +54,6 @@ function verdictOf(language: string | null, exact: Confidence): Verdict {
     scorer: 'builtin',
     model: version(),
   };
-}
-
-function isWord(token: string): boolean {
-  return /^\p{N}*\p{L}/u.test(token) && !isEmoji(token);
 }
 
 function lazyWordList(name: string): () => WordList {

@@ -1,5 +1,8 @@
+export const NAME = '<name>';
 export const LINK = '<link>';
 export const MENTION = '<mention>';
+
+const EMOJI = '\\p{Extended_Pictographic}\\p{Regional_Indicator}♡♪';
 
 const UNSPACED = '\\p{sc=Han}\\p{sc=Hiragana}\\p{sc=Katakana}ー';
 const WORD_PART = `[[\\p{L}\\p{M}\\p{N}]--[${UNSPACED}]]`;
@@ -8,13 +11,14 @@ const TOKEN = new RegExp(
     // A bare "http" is how some archives mask links.
     'https?(?::[!-~]*|\\b)|www\\.[!-~]+|pic\\.twitter\\.com[!-~]*',
     '@\\w+(?:[.@\\-]\\w+)*',
-    `(?:[:;=]['\\-]?(?:\\)+|\\(+|[dp\\/\\|\\]\\[](?![\\w\\/]))|<3+(?!\\d)|\\^_*\\^|-_+-)`,
+    `(?:(?:[:;]|\\B=)['\\-]?(?:\\)+|\\(+(?![\\w\\(])|[dp\\/\\|\\]\\[](?![\\w\\/]))|<3+(?!\\d)|\\^_*\\^|-_+-)`,
     `${WORD_PART}+(?:(?<=n)'t\\b)?`,
-    `[${UNSPACED}\\p{Extended_Pictographic}♡♪!?,;:"\\n]|\\.+`,
+    `[${UNSPACED}${EMOJI}!?,;:"\\n]|\\.+`,
   ].join('|'),
   'gv',
 );
 
+const EMOJI_TOKEN = new RegExp(`^(?:[:;^-].|<3|xd$|[${EMOJI}])`, 'u');
 const NOT_ASCII = /[^\t-~]/;
 const HASHTAG = /#\w+/g;
 // Normalising sorts each pile of accents, which takes quadratic time.
@@ -24,7 +28,7 @@ const OPTIONAL_MARKS = /[\u0300-\u036F]|[\u064B-\u065F]|\u0640|[\uFE00-\uFE0F]/g
 const ARABIC_PREFIX = /^(?:[وف]?(?:[بك]?ال|لل)(?=...)|و(?=....))/;
 const RESPELLED: Record<string, string> = {
   ...{ '’': "'", '‘': "'", '“': '"', '”': '"', '。': '.', '、': ',', '،': ',', '؟': '?' },
-  ...{ ß: 'ss', œ: 'oe', ة: 'ه', ى: 'ي', '™': ' ' },
+  ...{ ß: 'ss', œ: 'oe', ة: 'ه', ى: 'ي', '™': ' ', ﷺ: ' ' },
 };
 const TO_RESPELL = new RegExp(`[${Object.keys(RESPELLED).join('')}]`, 'g');
 
@@ -36,6 +40,15 @@ export function tokenize(text: string, language: string | null): string[] {
   const lower = text.replace(HASHTAG, splitHashtag).toLowerCase();
   const tokens = (NOT_ASCII.test(lower) ? fold(lower, language) : lower).match(TOKEN) ?? [];
   return tokens.map(language === 'ar' ? (token) => canonical(token).replace(ARABIC_PREFIX, '') : canonical);
+}
+
+/** Emoticons count too. */
+export function isEmoji(token: string): boolean {
+  return EMOJI_TOKEN.test(token);
+}
+
+export function isWord(token: string): boolean {
+  return token === NAME || (/^\p{N}*\p{L}/u.test(token) && !isEmoji(token));
 }
 
 function splitHashtag(hashtag: string): string {

@@ -5,7 +5,7 @@
 export const VALENCES = {
   ...{ '+3': 3, '+2': 2, '+1': 1, '-1': -1, '-2': -2, '-3': -3 },
   ...{ '~+2': 1.2, '~+1': 0.5, '~-1': -0.5, '~-2': -1.2 },
-  ...{ '0': 0, not: 0, but: 0, very: 0, again: 0, self: 0, works: 0, name: 0 },
+  ...{ '0': 0, middling: 0, not: 0, but: 0, very: 0, again: 0, self: 0, works: 0, name: 0 },
 };
 export type Kind = keyof typeof VALENCES;
 

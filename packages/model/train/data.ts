@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { TRAINED_LANGUAGES } from '../src/features.js';
 
 export const LABELS = ['positive', 'neutral', 'negative'] as const;
 export type Label = (typeof LABELS)[number];
@@ -32,19 +33,37 @@ const FILES = [
 export function readDataSets(folder: string): DataSet[] {
   return [
     ...FILES.map((file) => ({ ...file, rows: readRows(join(folder, `${file.name}.jsonl.gz`)) })),
-    { name: 'examples', rows: productExamples(), weight: 4, otherDomain: false },
+    ...TRAINED_LANGUAGES.map((language) => ({
+      name: `examples-${language}`,
+      rows: productExamples(language),
+      weight: 2,
+      otherDomain: false,
+    })),
+    { name: 'contrasts', rows: contrasts(productExamples('en')), weight: 1, otherDomain: false },
   ];
 }
 
-/** Posts about products, written and labelled by a model. Any listed name will do, as all are masked. */
-export function productExamples(): Row[] {
+/** Posts about products, written and labelled by a model, each with a listed name and with an unknown one. */
+export function productExamples(language: string): Row[] {
   return LABELS.flatMap((label) =>
-    ownLines(`examples/${label}.txt`).map((line) => ({
-      text: line.replaceAll('{}', 'Azure'),
-      label,
-      language: 'en',
-    })),
+    ownLines(`examples/${language}-${label}.txt`).flatMap((line, index) =>
+      ['Azure', `Q${index}`].map((name) => ({ text: line.replaceAll('{}', name), label, language })),
+    ),
   );
+}
+
+/** Praise and complaints joined by "but", labelled by what comes last. */
+function contrasts(examples: Row[]): Row[] {
+  const short = (label: Label): Row[] =>
+    examples.filter((row) => row.label === label && /^(?!.*\bbut\b)[\w' ]{10,50}$/.test(row.text));
+  const complaints = short('negative');
+  return short('positive').flatMap((praise, index) => {
+    const complaint = complaints[(index * 7) % complaints.length]!;
+    return [
+      { ...complaint, text: `${praise.text} but ${complaint.text}` },
+      { ...praise, text: `${complaint.text} but ${praise.text}` },
+    ];
+  });
 }
 
 /** The lines of a file beside this one, without comments. */

@@ -3,6 +3,7 @@ import { LABELS } from './data.js';
 import type { Sample } from './samples.js';
 
 const SEED = 2026;
+const RUNS = 4;
 const EPOCHS = 6;
 const AVERAGED_EPOCHS = 4;
 const LEARNING_RATE = 0.1;
@@ -10,20 +11,25 @@ const LEARNING_RATE = 0.1;
 const STARTING_SQUARES = 0.17;
 const SLOTS = 2 ** SLOT_BITS;
 
-/** Logistic regression by AdaGrad, averaged over the last epochs, in the layout of src/weights.ts. */
+/**
+ * Logistic regression by AdaGrad, in the layout of src/weights.ts. It is the mean of the last epochs of several
+ * runs, because the order of the samples alone moves a small language's results by a point.
+ */
 export function fit(samples: Sample[]): Int16Array {
   const scales = naiveBayesScales(samples);
-  const weights = new Float64Array(SLOTS * 2);
-  const squares = new Float64Array(SLOTS).fill(STARTING_SQUARES);
-  const average = new Float64Array(SLOTS * 2);
   const random = seededRandom(SEED);
+  const mean = new Float64Array(SLOTS * 2);
 
-  for (let epoch = 0; epoch < EPOCHS; epoch++) {
-    for (const sample of shuffled(samples, random)) learn(sample, scales, weights, squares);
-    if (epoch < EPOCHS - AVERAGED_EPOCHS) continue;
-    weights.forEach((weight, at) => (average[at]! += weight / AVERAGED_EPOCHS));
+  for (let run = 0; run < RUNS; run++) {
+    const weights = new Float64Array(SLOTS * 2);
+    const squares = new Float64Array(SLOTS).fill(STARTING_SQUARES);
+    for (let epoch = 0; epoch < EPOCHS; epoch++) {
+      for (const sample of shuffled(samples, random)) learn(sample, scales, weights, squares);
+      if (epoch < EPOCHS - AVERAGED_EPOCHS) continue;
+      weights.forEach((weight, at) => (mean[at]! += weight / AVERAGED_EPOCHS / RUNS));
+    }
   }
-  return Int16Array.from(average, (weight, at) => quantize(weight * scales[at >> 1]!));
+  return Int16Array.from(mean, (weight, at) => quantize(weight * scales[at >> 1]!));
 }
 
 function learn(sample: Sample, scales: Float64Array, weights: Float64Array, squares: Float64Array): void {

@@ -1,4 +1,4 @@
-// Writes everything in weights/. The same data gives the same bytes.
+// Writes the model's files in weights/. The same data gives the same bytes.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { WEIGHTS_FOLDER } from '../src/files.js';
