@@ -32,6 +32,8 @@ test.each([
 test.each([
   ['\uFEFF \r\n', /has no messages/],
   [`fine\n${'a'.repeat(32_769)}`, /characters in line 2/],
+  ['A first message\nA second one\0\n', /not plain text in line 2/],
+  [Buffer.concat([Buffer.from('Café\nCaf'), Buffer.of(0xe9)]), /not plain text in line 2/],
   [Buffer.from('504b0304140000000800', 'hex'), /not plain text/],
 ])('refuses a bad file (%#)', (content, problem) => expect(read(content)).rejects.toThrow(problem));
 

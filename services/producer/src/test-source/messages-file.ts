@@ -37,11 +37,14 @@ export async function readMessages(file: string): Promise<string[]> {
   if (!facts.isFile()) refuse('is not a file; name a text file with one message a line');
   if (facts.size > LARGEST_MB * 1e6) refuse(`is over ${LARGEST_MB} MB; load it with "undertone import"`);
   const bytes = await readFile(file).catch(unreadable);
-  const text = iconv.decode(bytes, encodingOf(bytes));
-  if (text.includes('\0')) refuse('is not plain text; save it as UTF-8, with one message a line');
+  const encoding = encodingOf(bytes);
+  const text = iconv.decode(bytes, encoding);
 
   // trim() also takes off the byte-order marks that joining files leaves, and ^Z is how DOS ends a file.
   const lines = text.split(/\r\n|[\r\n]/).map((line) => line.replaceAll('\x1a', '').trim());
+  const mixed = encoding === 'utf-8' && !isUtf8(bytes);
+  const garbled = lines.findIndex((line) => line.includes('\0') || (mixed && line.includes('\uFFFD')));
+  if (garbled >= 0) refuse(`is not plain text in line ${garbled + 1}; save it as UTF-8, one message a line`);
   const tooLong = lines.findIndex((line) => isLongerThan(line, MAX_TEXT_CHARACTERS));
   if (tooLong >= 0) refuse(`has over ${MAX_TEXT_CHARACTERS} characters in line ${tooLong + 1}; shorten it`);
   const messages = lines.filter(Boolean).map(storable);
@@ -52,7 +55,9 @@ function encodingOf(bytes: Buffer): string {
   const start = bytes.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];
-  // Text has zero bytes only in UTF-16, whose byte order the library tells from where they lie.
-  if (bytes.includes(0)) return 'utf-16';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+  // Text is full of zero bytes only in UTF-16, whose byte order the library tells from where they lie.
+  const sample = bytes.subarray(0, 4096);
+  if (sample.filter((byte) => byte === 0).length > sample.length / 10) return 'utf-16';
+  // Windows-1252 hardly ever forms a UTF-8 character by chance.
+  return isUtf8(bytes) || /[^\p{ASCII}\uFFFD]/u.test(bytes.toString()) ? 'utf-8' : 'windows-1252';
 }
