@@ -159,7 +159,7 @@ describe('drivingTerms', () => {
   });
 });
 
-test("no term takes in one end of a topic's own phrase", () => {
+it("no term takes in one end of a topic's own phrase", () => {
   const negative = ['today', 'at work', 'for me', 'once more'].map((when) => `Slow Acme Notes sync ${when}`);
   const terms = drivingTerms({ negative, positive: ['Fine'] }, { ignore: ['Acme Notes'], limit: 10 });
   expect(terms.map(({ term }) => term)).toEqual(expect.arrayContaining(['slow', 'sync']));

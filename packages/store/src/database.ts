@@ -7,6 +7,16 @@ export type Queryable = Database | Transaction;
 
 const DEADLOCK = '40P01';
 
+const SESSION_SETTINGS = [
+  'TimeZone=UTC',
+  // Compiling a query takes longer than running any of ours.
+  'jit=off',
+  // Frees the locks of a replica whose machine has vanished within half a minute, not two hours.
+  'tcp_keepalives_idle=10',
+  'tcp_keepalives_interval=5',
+  'tcp_keepalives_count=3',
+];
+
 // Every bigint here is a count or a sequence number, far below 2^53.
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
@@ -22,8 +32,7 @@ export function connectDatabase(url: string, log: Log, options: pg.PoolConfig = 
     keepAliveInitialDelayMillis: 10_000,
     // A frozen process must not keep its locks.
     idle_in_transaction_session_timeout: 30_000,
-    // Compiling a query takes longer than running any of ours.
-    options: '-c jit=off -c TimeZone=UTC',
+    options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(' '),
     types,
     ...options,
   });
