@@ -13,7 +13,7 @@ export interface LabelledPost {
 /** Reads JSON Lines, a JSON array or CSV, gzipped or not, with `text`, `label` and perhaps `language`. */
 export function readLabelledFile(path: string): LabelledPost[] {
   try {
-    const posts = recordsOf(decode(readFileSync(path)).trim()).map(postOf);
+    const posts = recordsOf(decode(readFileSync(path)).replace(/\r\n?/g, '\n').trim()).map(postOf);
     if (posts.length === 0) throw new Error('it has no rows');
     return posts;
   } catch (error) {

@@ -43,6 +43,7 @@ describe('readLabelledFile', () => {
     ['gzip', gzipSync(json)],
     ['a JSON array', `[${json}]`],
     ['CSV', '\uFEFFText,Label,Language\r\n"Très bien, merci",Positive,fr\r\n'],
+    ['mixed line ends', 'text,label,language\r\n\r\n"Très bien, merci",positive,fr\n\n,,'],
     ['UTF-16 with tabs', Buffer.from('\uFEFFlang\tsentiment\ttext\nFR\tpos\tTrès bien, merci', 'utf16le')],
   ])('reads %s', (_, content) => {
     expect(read(content)).toEqual([{ text: 'Très bien, merci', label: 'positive', language: 'fr' }]);
