@@ -54,8 +54,11 @@ test("ON_QUOTA_SPENT=builtin bridges Azure's own spent quota, until a probe find
   expect(Date.parse(status.resumesAt!) - Date.now()).toBeGreaterThan(14 * 86_400_000);
 
   rig.azure.options.quota = Infinity;
-  await rig.add(distinctPosts(1));
-  await until(() => rig.count(`posts where scorer = 'azure'`));
+  // Only a post that comes when a probe is due goes to Azure.
+  await until(async () => {
+    await rig.add(distinctPosts(1));
+    return rig.count(`posts where scorer = 'azure'`);
+  });
   expect(await rig.status()).toMatchObject({ state: 'running', fallback: false });
 });
 

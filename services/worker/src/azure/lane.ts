@@ -1,4 +1,11 @@
-import { type Analyze, type Answer, type AzureDocument, AzureError, type Feature } from '@undertone/azure';
+import {
+  type Analyze,
+  type Answer,
+  type AzureDocument,
+  AzureError,
+  DOCUMENTS_PER_REQUEST,
+  type Feature,
+} from '@undertone/azure';
 import { backoff, type Loop, repeat, sleep } from '@undertone/core';
 import type { WaitingPost } from '@undertone/store';
 import { admit, type Ticket } from './admission.js';
@@ -19,7 +26,9 @@ interface Held<Reply> extends Attempts {
   listeners: ((outcome: Outcome<Reply>) => void)[];
 }
 
-const LOOK_AGAIN_MS = 200;
+const LOOK_AGAIN_MS = 100;
+// For this long, a request that is not full takes only a slot that no full one has reserved.
+const GIVE_WAY_MS = 1500;
 // However long a wait looks, another worker may end it sooner.
 const LONGEST_WAIT_MS = 1000;
 const IDLE_MS = 60_000;
@@ -30,6 +39,7 @@ export class Lane<Reply> {
   private readonly underWay = new Set<Promise<void>>();
   private readonly loop: Loop;
   private stopped = false;
+  private givingWayUntil: number | undefined;
 
   constructor(
     private readonly pool: Pool,
@@ -70,11 +80,18 @@ export class Lane<Reply> {
   private async step(signal: AbortSignal): Promise<number> {
     const { pool, feature } = this;
     await this.check();
-    if (this.due('ready').length === 0) {
+    const ready = this.due('ready').length;
+    if (ready === 0) {
+      this.givingWayUntil = undefined;
       return [...this.held.values()].some(({ stage }) => stage !== 'sent') ? LOOK_AGAIN_MS : IDLE_MS;
     }
 
-    await sleep(await reserveSlot(pool, feature), signal);
+    this.givingWayUntil ??= performance.now() + GIVE_WAY_MS;
+    const givesWay = ready < DOCUMENTS_PER_REQUEST[feature] && performance.now() < this.givingWayUntil;
+    const slotWaitMs = await reserveSlot(pool, feature, givesWay);
+    if (slotWaitMs === null) return LOOK_AGAIN_MS;
+    this.givingWayUntil = undefined;
+    await sleep(slotWaitMs, signal);
     if (signal.aborted) return returnSlot(pool, feature).then(() => 0);
     // What arrived during the wait goes along, live posts first.
     await this.check();

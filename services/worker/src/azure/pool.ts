@@ -1,6 +1,6 @@
 import { type Feature, TIMEOUT_MS } from '@undertone/azure';
 import type { AzureSettings, Log } from '@undertone/core';
-import { type Database, queryRow } from '@undertone/store';
+import type { Database } from '@undertone/store';
 
 export interface Timings {
   /** The length of Azure's rate window. */
@@ -55,15 +55,18 @@ export async function joinPool({ db, azure, timings }: Pool): Promise<void> {
   );
 }
 
-/** Takes the next of the evenly spaced times at which a request may leave. Returns the wait for it. */
-export async function reserveSlot(pool: Pool, feature: Feature): Promise<number> {
-  const { waitMs } = await queryRow<{ waitMs: number }>(
-    pool.db,
+/**
+ * Takes the next of the evenly spaced times at which a request may leave, and returns the wait for it.
+ * With `onlyIfDue`, a time that is still to come is left to others, and the answer is null.
+ */
+export async function reserveSlot(pool: Pool, feature: Feature, onlyIfDue: boolean): Promise<number | null> {
+  const { rows } = await pool.db.query<{ waitMs: number }>(
     `update azure_features set next_slot = greatest(next_slot, ${fromNow('$3')}) + ${SLOT}
-     where feature = $1 returning ${msUntil(`next_slot - ${SLOT}`)} as "waitMs"`,
-    [feature, slotMs(pool), -CATCH_UP_MS],
+     where feature = $1 and (next_slot <= clock_timestamp() or not $4)
+     returning ${msUntil(`next_slot - ${SLOT}`)} as "waitMs"`,
+    [feature, slotMs(pool), -CATCH_UP_MS, onlyIfDue],
   );
-  return waitMs;
+  return rows[0]?.waitMs ?? null;
 }
 
 /** Lets the next request make up for a slot that was not used. */
