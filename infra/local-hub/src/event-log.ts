@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { coalesce } from '@undertone/core';
-import { type Database, lock, queryRow, transaction } from '@undertone/store';
+import { type Database, lock, queryRow, type Transaction, transaction } from '@undertone/store';
+import { type Batch, RecentBatches } from './recent-batches.js';
 
 export const PARTITIONS = [0, 1, 2, 3];
 const RETENTION_SECONDS = 86_400;
@@ -29,12 +30,7 @@ const SCHEMA = `
   -- Compressing would cost more than all else the hub does.
   alter table local_hub.batches alter messages set storage external`;
 
-/** Encoded AMQP messages with the sequence numbers `first` and up. */
-export interface Batch {
-  first: number;
-  enqueuedAt: Date;
-  messages: Buffer[];
-}
+type Send = Pick<Batch, 'partition' | 'messages'>;
 
 export interface Range {
   first: number;
@@ -44,22 +40,21 @@ export interface Range {
 
 /** The partitions, kept in Postgres a batch to a row. Emits a partition's number when it has grown. */
 export class EventLog extends EventEmitter {
+  private recent = new RecentBatches();
+
   /** Resolves after the commit. One write at a time, so that sequence numbers have no holes. */
-  readonly append = coalesce<{ partition: number; messages: Buffer[] }>(1, async (batches) => {
-    await transaction(this.db, async (tx) => {
-      for (const { partition, messages } of batches) {
-        await tx.query({
-          name: 'append',
-          text: `insert into local_hub.batches
-            select id, start, start + cardinality($2::int[]), clock_timestamp(), seconds_run, $2, $3
-            from local_hub.clock, local_hub.partitions,
-              coalesce((select max(next) from local_hub.batches where partition = $1), first) start
-            where id = $1`,
-          values: [partition, messages.map((message) => message.length), Buffer.concat(messages)],
-        });
-      }
-    });
-    for (const partition of new Set(batches.map((batch) => batch.partition))) this.emit(String(partition));
+  readonly append = coalesce<Send>(1, async (sends) => {
+    try {
+      const batches = await transaction(this.db, async (tx) => {
+        const stored: Batch[] = [];
+        for (const send of sends) stored.push(await insert(tx, send));
+        return stored;
+      });
+      for (const batch of batches) this.recent.add(batch);
+    } finally {
+      // Also after an error, which may have come just after the commit.
+      for (const partition of new Set(sends.map((send) => send.partition))) this.emit(String(partition));
+    }
   });
 
   private constructor(
@@ -99,6 +94,8 @@ export class EventLog extends EventEmitter {
 
   /** The next few batches, starting with the one that holds `from`. */
   async read(partition: number, from: number): Promise<Batch[]> {
+    const recent = this.recent.holding(partition, from);
+    if (recent) return [recent];
     type Row = { first: number; enqueued_at: Date; lengths: number[]; messages: Buffer };
     const { rows } = await this.db.query<Row>({
       name: 'read',
@@ -111,6 +108,7 @@ export class EventLog extends EventEmitter {
     return rows.map(({ first, enqueued_at, lengths, messages }) => {
       let end = 0;
       return {
+        partition,
         first,
         enqueuedAt: enqueued_at,
         messages: lengths.map((size) => messages.subarray(end, (end += size))),
@@ -120,6 +118,7 @@ export class EventLog extends EventEmitter {
 
   /** Moves the hub's clock on, and drops what has outlived the retention. */
   async age(seconds: number): Promise<void> {
+    this.recent = new RecentBatches();
     await this.db.query(
       `with clock as (update local_hub.clock set seconds_run = seconds_run + $1 returning seconds_run as now),
        dropped as (
@@ -130,4 +129,18 @@ export class EventLog extends EventEmitter {
       [seconds, RETENTION_SECONDS],
     );
   }
+}
+
+async function insert(tx: Transaction, { partition, messages }: Send): Promise<Batch> {
+  const { rows } = await tx.query<Pick<Batch, 'first' | 'enqueuedAt'>>({
+    name: 'append',
+    text: `insert into local_hub.batches
+      select id, start, start + cardinality($2::int[]), clock_timestamp(), seconds_run, $2, $3
+      from local_hub.clock, local_hub.partitions,
+        coalesce((select max(next) from local_hub.batches where partition = $1), first) start
+      where id = $1
+      returning first, enqueued_at as "enqueuedAt"`,
+    values: [partition, messages.map((message) => message.length), Buffer.concat(messages)],
+  });
+  return { partition, messages, ...rows[0]! };
 }

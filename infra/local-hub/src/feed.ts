@@ -37,11 +37,7 @@ export async function feed(
         for (next = Math.max(next, first); next < first + messages.length; next++) {
           while (!link.sendable()) await once(link, 'sendable', { signal: closed });
           if (closed.aborted) return;
-          // rhea writes each frame by itself, a system call for every event.
-          if (socket.writableCorked === 0) {
-            socket.cork();
-            setImmediate(() => socket.uncork());
-          }
+          gatherWrites(socket);
           link.send(annotate(messages[next - first]!, next, enqueuedAt), undefined, 0);
         }
       }
@@ -64,4 +60,11 @@ async function startOf(link: Sender, events: EventLog, partition: number): Promi
     'com.microsoft:argument-error',
     `The supplied offset '${value}' is invalid. The last offset in the system is '${next - 1}'`,
   );
+}
+
+/** rhea writes each frame by itself. This makes one system call of all that it writes in this turn of the loop. */
+export function gatherWrites(socket: Socket): void {
+  if (socket.writableCorked > 0) return;
+  socket.cork();
+  setImmediate(() => socket.uncork());
 }

@@ -4,6 +4,7 @@ import { listenError, repeat, type Running } from '@undertone/core';
 import type { ServiceContext } from '@undertone/store';
 import { createBroker } from './broker.js';
 import { EventLog } from './event-log.js';
+import { gatherWrites } from './feed.js';
 
 const AGEING_SECONDS = 60;
 
@@ -15,6 +16,7 @@ export async function start({ settings, log, db }: ServiceContext): Promise<Runn
   const sockets = new Set<Socket>();
   server.on('connection', (socket: Socket) => {
     sockets.add(socket.setNoDelay().once('close', () => sockets.delete(socket)));
+    socket.prependListener('data', () => gatherWrites(socket));
   });
   await once(server, 'listening').catch((error: unknown) => {
     throw listenError(error, { host, port }, { host: 'HUB_HOST', port: 'HUB_PORT' });

@@ -58,9 +58,10 @@ export function subscribe(
     spareCredit += BATCH_EVENTS - events.length;
     const exposed = spareCredit > SAFE_CREDIT;
     const slow = exposed ? setTimeout(end, SLOW_BATCH_MS) : undefined;
-    if (events.length > 0)
-      handling = handlers.onEvents(events.map((event) => received(event, partition))).catch(end);
-    if ((exposed && events.length === BATCH_EVENTS) || spareCredit > MOST_CREDIT) end();
+    // Taken out of the SDK's array, so that its far larger objects can go while ours are written.
+    const batch = events.splice(0).map((event) => received(event, partition));
+    if (batch.length > 0) handling = handlers.onEvents(batch).catch(end);
+    if ((exposed && batch.length === BATCH_EVENTS) || spareCredit > MOST_CREDIT) end();
     await handling;
     clearTimeout(slow);
   }

@@ -28,6 +28,11 @@ const STRETCHED = /([a-z])\1{2,}/gi;
 const CAPITALISED = /^[A-Z][A-Za-z]*$/;
 const KANA = /\p{sc=Hiragana}|\p{sc=Katakana}{2}/u;
 
+const NOT_ASCII = /[^\t-~‘’“”…]/;
+const ENGLISH_GLUE =
+  /\b(?:the|and|with|you|your|this|that|from|they|what|just|not|about|out|when|going|his|she|our|to|of|for|my|it)\b/g;
+const GLUE = { kinds: 3, mostCharactersEach: 45 };
+
 const table = lazy(() => new LanguageTable(readBytes('languages.bin')));
 const englishWords = lazy(() => new Set(readLines('english-words.txt')));
 const productNames = lazy(() => new Set(readLines('names.txt')));
@@ -35,12 +40,20 @@ const productNames = lazy(() => new Set(readLines('names.txt')));
 /** The language of a text, by its prose: links and mentions never count, and hashtags only if they are all. */
 export function detectLanguage(text: string): Detection {
   const start = text.slice(0, MOST_CHARACTERS).replace(NOT_PROSE, ' ');
+  if (isPlainEnglish(start)) return { language: 'en', reliable: true };
   const plain = start.normalize('NFKC').replaceAll('’', "'").replace(STRETCHED, '$1');
   const prose = plain.replace(HASHTAG, ' ').match(WORD);
   if (prose) return detectInWords(prose);
 
   const tags = plain.replace(/(\p{Ll})(?=\p{Lu})/gu, '$1 ').match(WORD);
   return tags ? { ...detectInWords(tags), reliable: false } : UNKNOWN;
+}
+
+/** Most English posts give themselves away by their smallest words, and skip the table. Capitals may be a title's. */
+function isPlainEnglish(text: string): boolean {
+  if (NOT_ASCII.test(text)) return false;
+  const glue = text.match(ENGLISH_GLUE) ?? [];
+  return glue.length * GLUE.mostCharactersEach >= text.length && new Set(glue).size >= GLUE.kinds;
 }
 
 function detectInWords(words: string[]): Detection {
@@ -70,7 +83,8 @@ function detectInOtherScript(words: string[]): Detection {
 }
 
 function detectInLatin(words: string[]): Detection {
-  if (!looksEnglish(words)) return leaderOf(words, LATIN_HEAD_START) ?? UNKNOWN;
+  const leader = leaderOf(words, LATIN_HEAD_START);
+  if (leader?.language === 'en' || !looksEnglish(words)) return leader ?? UNKNOWN;
   return leaderOf(words, ENGLISH_HEAD_START) ?? { language: 'en', reliable: false };
 }
 

@@ -69,16 +69,16 @@ export interface QueueWorker extends Running {
 export async function workOnQueue(
   context: ServiceContext,
   concurrency: number,
-  score: (refs: number[], signal: AbortSignal) => Promise<void>,
+  score: (refs: number[]) => Promise<void>,
 ): Promise<QueueWorker> {
   const { name, options } = await queueAddress(context);
-  const stopping = new AbortController();
+  let stopped = false;
   const running = new Set<Promise<void>>();
   let problem: string | null = null;
 
   async function run(refs: number[]): Promise<void> {
-    if (stopping.signal.aborted) return;
-    const job = score(refs, stopping.signal);
+    if (stopped) return;
+    const job = score(refs);
     running.add(job);
     try {
       await job;
@@ -106,7 +106,7 @@ export async function workOnQueue(
     problem: () => problem,
     async stop() {
       const closed = worker.close().catch(() => undefined);
-      stopping.abort();
+      stopped = true;
       await Promise.allSettled(running);
       await closeSoon(() => closed);
     },

@@ -1,5 +1,6 @@
 import type { EventPosition, PostEvent } from '@undertone/core';
-import type { Queryable, Transaction } from './database.js';
+import { arrayLiteral, batchTable, batchValues, type Columns } from './batch.js';
+import { type Queryable, queryRow, type Transaction } from './database.js';
 
 export type Arrival = PostEvent & EventPosition & { topics: string[] };
 
@@ -30,28 +31,42 @@ const KEEP_UNLESS_EDITED = ['ref', 'bulk', 'language', ...POST_COLUMNS]
   )
   .join(', ');
 
+const ARRIVAL: Columns<Arrival> = {
+  version: ['float8', (post) => post.version],
+  bulk: ['boolean', (post) => post.bulk ?? false],
+  source: ['text', (post) => post.source],
+  id: ['text', (post) => post.id],
+  language: ['text', (post) => post.language],
+  created_at: ['timestamptz', (post) => post.createdAt],
+  enqueued_at: ['timestamptz', (post) => post.enqueuedAt],
+  sequence_number: ['bigint', (post) => post.sequenceNumber],
+  author: ['text', (post) => post.author],
+  topics: ['text', (post) => arrayLiteral(post.topics)],
+  url: ['text', (post) => post.url],
+  partition: ['text', (post) => post.partition],
+  '"offset"': ['text', (post) => post.offset],
+  text: ['text', (post) => post.text],
+};
+const ARRIVAL_COLUMNS = Object.keys(ARRIVAL).join(', ');
+
+// Refs are given in order of arrival, and rows locked in order of key, so that two consumers cannot deadlock.
 const ADD = `
-  with arrived as materialized (
-    select nextval('inbox_refs') as ref, * from json_to_recordset($1) as e (
-      version float8, "createdAt" timestamptz, "enqueuedAt" timestamptz, "sequenceNumber" bigint, bulk boolean,
-      source text, id text, author text, language text, topics text[], url text,
-      partition text, "offset" text, text text)
-  ), recent_purges as materialized (
-    select * from purges where until >= (select min("enqueuedAt") from arrived)
+  with arrived as materialized (select nextval('inbox_refs') as ref, * from ${batchTable('e', ARRIVAL)}),
+  recent_purges as materialized (select * from purges where until >= (select min(enqueued_at) from arrived)),
+  added as (
+    insert into inbox (ref, ${ARRIVAL_COLUMNS})
+    select distinct on (source collate "C", id collate "C") ref, ${ARRIVAL_COLUMNS.replace('topics', 'topics::text[]')}
+    from arrived e
+    where (select true from deleted_posts d where d.source = e.source and d.id = e.id) is null
+      and not exists (
+        select from recent_purges p
+        where p.until >= e.enqueued_at and p.source in ('', e.source) and p.author in ('', e.author))
+    order by source collate "C", id collate "C", version desc, ref
+    on conflict (source, id) do update set version = excluded.version, ${KEEP_UNLESS_EDITED}
+    where excluded.version > inbox.version
+    returning ref
   )
-  insert into inbox (ref, version, bulk, source, id, language, ${POST_COLUMNS.join(', ')})
-  select distinct on (source collate "C", id collate "C")
-    ref, version, coalesce(bulk, false), source, id, language,
-    "createdAt", "enqueuedAt", "sequenceNumber", author, topics, url, partition, "offset", text
-  from arrived e
-  where (select true from deleted_posts d where d.source = e.source and d.id = e.id) is null
-    and not exists (
-      select from recent_purges p
-      where p.until >= e."enqueuedAt" and p.source in ('', e.source) and p.author in ('', e.author))
-  order by source collate "C", id collate "C", version desc, ref
-  on conflict (source, id) do update set version = excluded.version, ${KEEP_UNLESS_EDITED}
-  where excluded.version > inbox.version
-  returning ref`;
+  select array(table added)::text as refs`;
 
 // A copy still raises the stored version, or an older edit that arrives after it would win.
 const DROP_COPIES_AND_OLD_VERSIONS = `
@@ -70,9 +85,9 @@ const DROP_COPIES_AND_OLD_VERSIONS = `
  */
 export async function addToInbox(tx: Transaction, arrivals: Arrival[]): Promise<void> {
   if (arrivals.length === 0) return;
-  const { rows } = await tx.query<{ ref: number }>(ADD, [JSON.stringify(arrivals)]);
+  const { refs } = await queryRow<{ refs: string }>(tx, ADD, batchValues(arrivals, ARRIVAL));
   // Only now, with the inbox rows locked, can no worker change the results that they are compared with.
-  await tx.query(DROP_COPIES_AND_OLD_VERSIONS, [rows.map((row) => row.ref)]);
+  await tx.query(DROP_COPIES_AND_OLD_VERSIONS, [refs]);
 }
 
 /** The next posts to score that no job holds yet: live ones before imported ones, oldest first. */

@@ -1,4 +1,5 @@
 import { scoreOf, type Verdict } from '@undertone/core';
+import { batchTable, batchValues, type Columns } from './batch.js';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { POST_COLUMNS, type WaitingPost } from './inbox.js';
 import { lock, lockShared, POSTS_LOCK } from './locks.js';
@@ -12,43 +13,43 @@ export interface Result {
   failed?: boolean;
 }
 
-const VERDICT_TYPES = {
-  language: 'text',
-  sentiment: 'text',
-  score: 'real',
-  positive: 'real',
-  neutral: 'real',
-  negative: 'real',
-  aspects: 'json',
-  reason: 'text',
-  scorer: 'text',
-  model: 'text',
-  failed: 'boolean',
-  words: 'tsvector',
+const VERDICT: Columns<Result> = {
+  language: ['text', ({ verdict }) => verdict.language],
+  sentiment: ['text', ({ verdict }) => verdict.sentiment],
+  score: ['real', ({ verdict }) => verdict.confidence && scoreOf(verdict.confidence)],
+  positive: ['real', ({ verdict }) => verdict.confidence?.positive],
+  neutral: ['real', ({ verdict }) => verdict.confidence?.neutral],
+  negative: ['real', ({ verdict }) => verdict.confidence?.negative],
+  aspects: ['json', ({ verdict }) => (verdict.aspects.length > 0 ? JSON.stringify(verdict.aspects) : null)],
+  reason: ['text', ({ verdict }) => verdict.reason],
+  scorer: ['text', ({ verdict }) => verdict.scorer],
+  model: ['text', ({ verdict }) => verdict.model],
+  failed: ['boolean', ({ failed }) => failed ?? false],
+  words: ['tsvector', ({ post }) => searchVector(post.text)],
 };
-const VERDICT_COLUMNS = Object.keys(VERDICT_TYPES);
-const CHANGING_COLUMNS = ['batch', 'scored_at', 'version', ...POST_COLUMNS, ...VERDICT_COLUMNS];
+const RESULT: Columns<Result> = { ref: ['bigint', ({ post }) => post.ref], ...VERDICT };
+const CARRIED = ['source', 'id', 'version', ...POST_COLUMNS];
+const WRITTEN = [...CARRIED, ...Object.keys(VERDICT)].join(', ');
 
-// Verdicts are looked up by key rather than joined: the inbox swings between empty and huge, and a
-// join planned from yesterday's statistics can turn quadratic.
+// Rows are looked up one by one rather than joined: the inbox swings between empty and huge, and a join
+// planned from the wrong moment's statistics can turn quadratic. A row that is locked comes again in a later job.
 const MOVE = `
   with batch as (select nextval('batches') as batch),
-  taken as (
-    delete from inbox
-    where ref = any(array(select ref from inbox where ref = any($1) order by source, id for update))
-    returning *
+  taken as materialized (
+    select result.*, waiting.*, old.ref as old_ref, old.ctid as old_row
+    from ${batchTable('result', RESULT)},
+      lateral (select ${CARRIED.join(', ')} from inbox where ref = result.ref for update skip locked) waiting
+      left join lateral (select ref, ctid from posts where source = waiting.source and id = waiting.id limit 1) old on true
+  ), removed as (
+    delete from inbox where ref = any(array(select ref from taken))
   ), replaced as (
-    select old.* from taken, lateral (
-      select created_at, source, topics, sentiment, score from posts
-      where source = taken.source and id = taken.id limit 1) old
+    delete from posts where ctid = any(array(select old_row from taken where old_row is not null))
+    returning created_at, source, topics, sentiment, score
   ), written as (
-    insert into posts (ref, source, id, ${CHANGING_COLUMNS.join(', ')})
-    select ref, source, id, batch, date_trunc('milliseconds', now()), version, ${POST_COLUMNS.join(', ')}, verdict.*
-    from batch, taken, jsonb_to_record($2::jsonb -> ref::text) as verdict (
-      ${Object.entries(VERDICT_TYPES)
-        .map((column) => column.join(' '))
-        .join(', ')})
-    on conflict (source, id) do update set ${CHANGING_COLUMNS.map((name) => `${name} = excluded.${name}`).join(', ')}
+    insert into posts (ref, batch, scored_at, ${WRITTEN})
+    select coalesce(old_ref, ref), batch, date_trunc('milliseconds', now()), ${WRITTEN} from batch, taken
+    -- Always true, but makes the old results go first.
+    where (select count(*) from replaced) >= 0
     returning created_at, source, topics, sentiment, score
   ), counted as (
     ${updateRollupsSql('select *, 1 as sign from written union all select *, -1 from replaced')}
@@ -61,12 +62,15 @@ const MOVE = `
  */
 export async function saveResults(db: Database, results: Result[]): Promise<number> {
   if (results.length === 0) return 0;
-  const refs = results.map(({ post }) => post.ref);
-  const verdicts = `{${results.map((result) => `"${result.post.ref}":${JSON.stringify(verdictRow(result))}`).join()}}`;
+  // A job that was queued twice can bring one post twice.
+  const values = batchValues(
+    [...new Map(results.map((result) => [result.post.ref, result])).values()],
+    RESULT,
+  );
 
   return transaction(db, async (tx) => {
     await lockShared(tx, POSTS_LOCK);
-    const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, MOVE, [refs, verdicts]);
+    const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, MOVE, values);
     if (saved === 0) return 0;
     // Held through the commit, so that positions become visible in their own order.
     await lock(tx, 'commits');
@@ -77,24 +81,6 @@ export async function saveResults(db: Database, results: Result[]): Promise<numb
     );
     return saved;
   });
-}
-
-function verdictRow({ post, verdict, failed = false }: Result): object {
-  const { language, sentiment, confidence, aspects, reason, scorer, model } = verdict;
-  return {
-    language: language ?? undefined,
-    sentiment,
-    score: confidence ? scoreOf(confidence) : undefined,
-    positive: confidence?.positive,
-    neutral: confidence?.neutral,
-    negative: confidence?.negative,
-    aspects: aspects.length > 0 ? aspects : undefined,
-    reason: reason ?? undefined,
-    scorer,
-    model,
-    failed,
-    words: searchVector(post.text),
-  };
 }
 
 /** The live stream can resume from a day back. The last row stays, for its running total. */

@@ -20,11 +20,14 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
   const { db, log } = context;
   const queue = await openQueue(context, () => loop.wake());
 
+  let busy = false;
+
   const loop = repeat({ name: 'Queueing jobs', everyMs: SWEEP_MS, log }, async () => {
-    if ((await nextRefs(db, 1, [])).length === 0) return;
+    if (!busy && (await nextRefs(db, 1, [])).length === 0) return;
     await transaction(db, async (tx) => {
       await lock(tx, 'dispatch');
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
+      busy = queued.length > 0;
       const places = workers.reduce((sum, worker) => sum + worker.concurrency, 0);
       const idle = places - queued.length;
       const room = idle + workers.length;

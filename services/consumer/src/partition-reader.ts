@@ -16,15 +16,14 @@ import {
 } from '@undertone/store';
 import type { Intake } from './intake.js';
 
-const STALLED_MS = 10_000;
-
 /** Reads one partition into the intake. After any fault it starts again from the stored checkpoint. */
 export class PartitionReader {
   problem: string | null = null;
   private subscription: Running | undefined;
   private lastRead = -1;
-  /** When it last moved or had nothing to read; null while the intake is writing. */
-  private activeAt: number | null = 0;
+  /** Whether it had nothing to read at the last look, or has been handed events since. */
+  private lively = true;
+  private writing = false;
 
   constructor(
     private readonly context: ServiceContext,
@@ -33,17 +32,20 @@ export class PartitionReader {
     private readonly intake: Intake,
   ) {}
 
-  async keepMoving(range: PartitionRange): Promise<void> {
-    if (this.subscription && this.activeAt !== null) {
-      if (this.lastRead === range.last) {
-        this.activeAt = Date.now();
-        this.problem = null;
-      } else if (Date.now() - this.activeAt > STALLED_MS) {
-        this.report(range.partition, 'The hub holds events that it does not deliver');
-        await this.stop();
-      }
+  async keepOpen(partition: string): Promise<void> {
+    if (!this.subscription) this.open(await this.startingPoint(partition));
+  }
+
+  /** Stalled is one that was behind at the look before, and has got nothing since. */
+  async closeIfStalled({ partition, last }: PartitionRange): Promise<void> {
+    if (!this.subscription || this.writing) return;
+    const upToDate = this.lastRead === last;
+    if (upToDate) this.problem = null;
+    else if (!this.lively) {
+      this.report(partition, 'The hub holds events that it does not deliver');
+      await this.stop();
     }
-    if (!this.subscription) this.open(await this.startingPoint(range.partition));
+    this.lively = upToDate;
   }
 
   async stop(): Promise<void> {
@@ -70,7 +72,7 @@ export class PartitionReader {
   private open(start: Checkpoint): void {
     let checkpoint = start;
     this.lastRead = start.sequenceNumber;
-    this.activeAt = Date.now();
+    this.lively = true;
     this.subscription = subscribe(this.context.settings.hub, start, {
       onEvents: async (events) => {
         checkpoint = await this.take(events, checkpoint);
@@ -89,9 +91,8 @@ export class PartitionReader {
     const first = events[0]!.position;
     const checkpoint = events.at(-1)!.position;
     const gap = this.gapBetween(before, first.sequenceNumber, first.enqueuedAt);
-    this.activeAt = null;
-    await this.intake({ reader: this.reader, events, gap, checkpoint });
-    this.activeAt = Date.now();
+    this.lively = this.writing = true;
+    await this.intake({ reader: this.reader, events, gap, checkpoint }).finally(() => (this.writing = false));
     this.lastRead = checkpoint.sequenceNumber;
     this.problem = null;
     return checkpoint;

@@ -1,21 +1,27 @@
 import { randomUUID } from 'node:crypto';
 import { type Loop, repeat } from '@undertone/core';
-import { connectHub } from '@undertone/hub';
+import { connectHub, type HubState } from '@undertone/hub';
 import { claimPartitions, releasePartitions, type ServiceContext } from '@undertone/store';
 import type { Intake } from './intake.js';
 import { PartitionReader } from './partition-reader.js';
 
 const ROUND_MS = 2500;
+// Asking the hub takes a call for each partition, which would be most of what an idle stack does.
+const LOOK_MS = 7000;
 
-/** Each round: look at the hub, claim this replica's share of its partitions, and keep each one moving. */
+/** Each round: claim this replica's share of the hub's partitions, and keep each one moving. */
 export function readPartitions(context: ServiceContext, intake: Intake): Loop {
   const { db, log, settings } = context;
   const hub = connectHub(settings.hub);
   const owner = randomUUID();
   const readers = new Map<string, PartitionReader>();
+  let state: HubState | undefined;
+  let lookedAt = 0;
 
   const rounds = repeat({ name: 'Reading the hub', everyMs: ROUND_MS, log }, async () => {
-    const { reader, ranges } = await hub.describe();
+    const looks = state === undefined || Date.now() - lookedAt > LOOK_MS;
+    if (looks) [state, lookedAt] = [await hub.describe(), Date.now()];
+    const { reader, ranges } = state!;
     const partitions = ranges.map((range) => range.partition);
     const mine = await claimPartitions(db, { reader: reader.name, owner, partitions });
 
@@ -29,7 +35,8 @@ export function readPartitions(context: ServiceContext, intake: Intake): Loop {
       const partitionReader =
         readers.get(range.partition) ?? new PartitionReader(context, hub, reader, intake);
       readers.set(range.partition, partitionReader);
-      await partitionReader.keepMoving(range);
+      if (looks) await partitionReader.closeIfStalled(range);
+      await partitionReader.keepOpen(range.partition);
     }
   });
 
