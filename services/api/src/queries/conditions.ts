@@ -31,18 +31,6 @@ export function rollupConditions({ topic, source }: Filters, values: Values): st
   return `topic = ${values.add(topic ?? '')}${source ? ` and source = ${values.add(source)}` : ''}`;
 }
 
-/**
- * The hours in which the rollups know of such posts, as a condition on `posts`. It changes no result,
- * but spares a search for an old topic's newest post the walk past every newer one.
- */
-export function withinKnownHours(filters: Filters, values: Values): string {
-  if (!filters.topic && !filters.sentiment) return 'true';
-  const count = filters.sentiment ?? 'positive + neutral + negative + mixed + unscored';
-  const hours = `rollups where minutes = 60 and ${rollupConditions(filters, values)} and ${count} > 0`;
-  return `created_at >= (select min(bucket) from ${hours})
-    and created_at < (select max(bucket) + interval '1 hour' from ${hours})`;
-}
-
 const SEARCH_PART = /(-?)(?:["“”„]([^"“”„]*)["“”„]?|([^\s"“”„]+))/g;
 
 /** Words, "phrases" and -exclusions as a `tsquery`; empty if there is no word among them. */

@@ -1,7 +1,7 @@
-import type { Aspect, Post, PostKey } from '@undertone/core';
+import { type Aspect, type Post, type PostKey, SENTIMENTS } from '@undertone/core';
 import { POST_ROW_COLUMNS, type PostRow, type Queryable, queryRow, toPost } from '@undertone/store';
 import type { Filters } from '../schemas.js';
-import { postConditions, Values, withinKnownHours } from './conditions.js';
+import { postConditions, rollupConditions, Values } from './conditions.js';
 
 /** A post's place in the order of lists. No two posts share a `ref`. */
 export interface Place {
@@ -52,12 +52,12 @@ export async function newestAspects(db: Queryable, filters: Filters, limit: numb
 }
 
 /** The times of the oldest and newest matching post; null if there is none. */
-export function spanOfPosts(
+export async function spanOfPosts(
   db: Queryable,
   filters: Filters,
 ): Promise<{ first: Date | null; last: Date | null }> {
   const values = new Values();
-  const sql = `select min(created_at) as first, max(created_at) as last from posts where ${matching(filters, values)}`;
+  const sql = `select min(created_at) as first, max(created_at) as last from posts where ${await matching(db, filters, values)}`;
   return queryRow(db, sql, values.list);
 }
 
@@ -86,11 +86,25 @@ async function newest<Row extends object>(
   { columns, where = 'true', limit }: { columns: string; where?: string; limit: number },
   values = new Values(),
 ): Promise<Row[]> {
-  const sql = `select ${columns} from posts where ${matching(filters, values)} and ${where}
+  const sql = `select ${columns} from posts where ${await matching(db, filters, values)} and ${where}
     order by created_at desc, ref desc limit ${values.add(limit)}`;
   return (await db.query<Row>(sql, values.list)).rows;
 }
 
-function matching(filters: Filters, values: Values): string {
-  return `${postConditions(filters, values)} and ${withinKnownHours(filters, values)}`;
+/**
+ * The filters, narrowed to the hours in which the rollups know of such posts. That changes no result, but
+ * spares the search for an old topic's newest post a walk past every newer one. The hours are fetched
+ * first, since Postgres plans badly for bounds that it cannot see.
+ */
+async function matching(db: Queryable, filters: Filters, values: Values): Promise<string> {
+  const conditions = postConditions(filters, values);
+  if (!filters.topic && !filters.sentiment) return conditions;
+  const own = new Values();
+  const { first, next } = await queryRow<{ first: string | null; next: string | null }>(
+    db,
+    `select min(bucket)::text as first, (max(bucket) + interval '1 hour')::text as next from rollups
+     where minutes = 60 and ${rollupConditions(filters, own)} and ${filters.sentiment ?? SENTIMENTS.join(' + ')} > 0`,
+    own.list,
+  );
+  return `${conditions} and created_at >= ${values.add(first)} and created_at < ${values.add(next)}`;
 }
