@@ -18,9 +18,9 @@ export default defineConfig(
     },
   },
   {
-    // Only the command line, which starts them, may know the services.
+    // Only the command line and the test support, which start them, may know the services.
     files: ['{services,packages,infra}/*/src/**'],
-    ignores: ['packages/cli/**'],
+    ignores: ['packages/{cli,testing}/**'],
     rules: {
       'no-restricted-imports': [
         'error',

@@ -127,7 +127,7 @@ async function queueAddress({
   if (settings.redisUrl === undefined) {
     setDefaultBackendFactory(createPostgresBackend);
     const connection = { connectionString: settings.databaseUrl, migrate: true, max: 2 };
-    return { name, options: { connection: connection as QueueOptions['connection'] } };
+    return { name, options: { connection } };
   }
   setDefaultBackendFactory(createRedisBackend);
   const connection = { url: settings.redisUrl, maxRetriesPerRequest: null, retryStrategy: () => 500 };
