@@ -54,6 +54,32 @@ test('a long outage shows in the status, fails no post, and stops costing record
   expect(rig.warnings).toHaveLength(1);
 });
 
+test('429s amid an outage neither end it nor get a post blamed', async () => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 0 } });
+  rig.azure.options.fault = () =>
+    rig.sent().length % 2 ? errorReply(500, 'Oops') : errorReply(429, 'Slow down', 0.001);
+  await rig.add(distinctPosts(1));
+  await rig.startWorker();
+  await until(() => rig.sent().length > 16);
+  expect(await rig.status()).toMatchObject({ recordsThisMonth: 6 });
+
+  rig.azure.options.fault = () => undefined;
+  await rig.drained();
+  expect(await rig.results()).toMatchObject([{ sentiment: 'neutral' }]);
+});
+
+test.each([
+  [2, 10],
+  [3, 4],
+])('a service that answers just one request in %i gets no post blamed', async (period, posts) => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 0 } });
+  rig.azure.options.fault = () => (rig.sent().length % period ? errorReply(500, 'Oops') : undefined);
+  await rig.add(distinctPosts(posts));
+  await rig.startWorker();
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(posts);
+});
+
 test('a stalled reply is given up and stays counted; a document left out is sent again', async () => {
   const rig = await startRig({ timings: { timeoutMs: 1000 } });
   const faults: Fault[] = ['stall', { omit: ['0'] }];

@@ -48,7 +48,7 @@ export function admit<Q extends Question>(
     }
 
     const outage = gate.outageTries > 0;
-    const order = outage ? candidates.toSorted((a, b) => a.faults - b.faults) : candidates;
+    const order = outage ? candidates.toSorted((a, b) => doubt(a, gate) - doubt(b, gate)) : candidates;
     const size = outage ? 1 : DOCUMENTS_PER_REQUEST[feature];
     const { batch, stale, unpaid } = await fill(pool, tx, order, size, { ...gate.budget });
     const [first] = batch;
@@ -120,9 +120,17 @@ async function turnAway<Q extends Question>(
   return { waitMs: Infinity, spent: tooDear };
 }
 
-function probeTextFor({ faults }: Question, { outageTries }: Gate): string | null {
-  if (outageTries >= PAID_TRIES) return '';
-  return faults >= SUSPECT_FAULTS ? 'OK' : null;
+function probeTextFor(question: Question, gate: Gate): string | null {
+  if (gate.outageTries >= PAID_TRIES) return '';
+  return doubt(question, gate) >= SUSPECT_FAULTS ? 'OK' : null;
+}
+
+/**
+ * How unfit a document is to probe an outage. One with strikes takes the first or second probe now and
+ * then: where every second or third request succeeds, it would otherwise always get those that fail.
+ */
+function doubt({ faults, strikes }: Question, { outageTries }: Gate): number {
+  return strikes % 3 === outageTries ? -1 : faults;
 }
 
 // Until it is settled, a request counts as if its reply came at the last possible moment.

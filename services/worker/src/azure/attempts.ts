@@ -3,8 +3,6 @@ import type { Ticket } from './admission.js';
 import type { Question } from './question.js';
 
 export interface Attempts extends Question {
-  /** Faults that point at this document rather than at Azure. */
-  strikes: number;
   /** The feature's count of answered requests at its last fault. */
   answeredAtFault: number;
 }

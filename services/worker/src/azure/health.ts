@@ -15,10 +15,18 @@ const TRIES_WORTH_LOGGING = 2;
 export async function reportHealth(pool: Pool, ticket: Ticket, result: Result): Promise<void> {
   const error = result instanceof AzureError ? result : undefined;
   if (error?.kind === 'outage') return noteOutage(pool, ticket, error);
-  if (error?.kind === 'throttled') await slowDown(pool, ticket, error);
-  else if (error?.kind === 'quota' || error?.kind === 'access') await pause(pool, error);
-  else if (ticket.gate.pause !== null) await resume(pool);
-  await noteAnswer(pool, ticket);
+  if (error === undefined || error.kind === 'rejected') {
+    if (ticket.gate.pause !== null) await resume(pool);
+    return noteAnswer(pool, ticket);
+  }
+  await (error.kind === 'throttled' ? slowDown(pool, ticket, error) : pause(pool, error));
+  if (ticket.gate.outageTries > 0) await noteRefusedProbe(pool, ticket);
+}
+
+/** A 429, 401 or 403 does not show that scoring works again. Probes go on, and the status names the newer cause. */
+async function noteRefusedProbe({ db }: Pool, { feature }: Ticket): Promise<void> {
+  const sql = 'update azure_features set outage_reason = null, retry_at = now() where feature = $1';
+  await db.query(sql, [feature]);
 }
 
 /** Requests that were under way together count as one try. */

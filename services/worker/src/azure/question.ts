@@ -12,6 +12,8 @@ export interface Question extends AzureDocument {
   batchLimit: number;
   /** How many of its requests went unanswered. */
   faults: number;
+  /** Faults that point at this document rather than at Azure. */
+  strikes: number;
 }
 
 export function keyOf(feature: Feature, { text, language = '' }: AzureDocument): string {
