@@ -93,6 +93,16 @@ describe('rechecking', () => {
     expect(versions[1]).toBeGreaterThan(versions[0]!);
   });
 
+  test('a status that a batch leaves out is deleted, also when its 404 comes as an error page', async () => {
+    server.intercept = (url) => (isRecheck(url) && !url.search ? [404, '<h1>Not found</h1>'] : undefined);
+    const [deleted] = postMany(2, 'first');
+    start();
+    await collected(2);
+    server.statuses.delete(deleted!.id);
+    await until(() => source.deletions().length > 0);
+    expect(source.deletions()).toMatchObject([{ id: deleted!.uri }]);
+  });
+
   test.each<[string, (url: URL) => MastodonReply | undefined]>([
     ['a server with neither route', () => [404, { error: 'Record not found' }]],
     ["a proxy's error page", () => [404, '<h1>Not found</h1>']],

@@ -61,10 +61,13 @@ export class MastodonClient {
     return [400, 404, 405, 501].includes(reply.status) ? undefined : statusesOf(reply);
   }
 
-  /** Undefined if the server itself, not a proxy's error page, says that there is no such thing. */
-  async status(id: string): Promise<Status | undefined> {
+  /**
+   * Undefined if there is no such thing. A proxy's error page is believed only of a status that the
+   * server itself has just left `missing` from a batch.
+   */
+  async status(id: string, missing: boolean): Promise<Status | undefined> {
     const reply = await this.get(`/api/v1/statuses/${encodeURIComponent(id)}`);
-    if ([404, 410].includes(reply.status) && reply.json !== undefined) return undefined;
+    if ([404, 410].includes(reply.status) && (missing || reply.json !== undefined)) return undefined;
     const status = reply.status === 200 && statusSchema.safeParse(reply.json).data;
     if (!status) throw failureOf(reply);
     return status;

@@ -53,7 +53,7 @@ export class Rechecker {
   }
 
   private async checkOne(watched: Watched, missing: boolean, match: TopicMatcher): Promise<void> {
-    const status = await this.client.status(watched.statusId);
+    const status = await this.client.status(watched.statusId, missing);
     if (status) {
       this.singlesWork = true;
       return this.publishEdits([[watched, status]], match);
