@@ -204,6 +204,13 @@ describe('refusals', () => {
     await source.status('running');
   });
 
+  test('shows no part of a token that X repeats where its message is cut', async () => {
+    x.intercept = () => ({ status: 401, body: { detail: `${'.'.repeat(280)}${x.token}` } });
+    start();
+    const { reason } = await source.status('paused', /401/);
+    expect(reason).not.toContain(x.token.slice(0, 10));
+  });
+
   test('a refused query does not hold up the others', async () => {
     await source.topic('Odd', { languages: ['xx'] });
     x.intercept = ({ query }) =>

@@ -1,4 +1,4 @@
-import { describeError, printable, startOf } from '@undertone/core';
+import { describeError, printable, redact, startOf } from '@undertone/core';
 import { ApiPartialResponseError, ApiRequestError, ApiResponseError } from 'twitter-api-v2';
 
 /**
@@ -41,7 +41,7 @@ function refusal(status: number, body: unknown): XFailure {
     errors?: { message?: string }[];
   };
   const said = String(problem.errors?.[0]?.message ?? problem.detail ?? problem.title ?? '');
-  const answer = describeError(printable(startOf(said ? `${status}: ${said}` : `${status}`, 300)));
+  const answer = startOf(printable(redact(said ? `${status}: ${said}` : `${status}`)), 300);
 
   if (problem.title === 'UsageCapExceeded' || String(problem.type).endsWith('/usage-capped')) {
     return new XFailure(
