@@ -1,4 +1,4 @@
-// npm run bench -- [--posts 300000] [--texts FILE.jsonl.gz] [--throughput-only]
+// npm run bench -- [--posts 300000] [--texts FILE.jsonl.gz] [--import-only]
 import { createWriteStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { cpus, tmpdir } from 'node:os';
@@ -20,7 +20,7 @@ const { values } = parseArgs({
   options: {
     posts: { type: 'string', default: '300000' },
     texts: { type: 'string' },
-    'throughput-only': { type: 'boolean' },
+    'import-only': { type: 'boolean' },
   },
 });
 const posts = Number(values.posts);
@@ -32,15 +32,19 @@ await pipeline(csvLines(), createWriteStream(csvFile));
 const run = await LocalRun.start();
 try {
   console.log(`${whole(posts)} posts, ${cpus().length} cores (${cpus()[0]?.model}), Node ${process.version}`);
-  if (!values['throughput-only']) await measureLive();
+  await (values['import-only'] ? measureImport() : measureAll());
+} finally {
+  await run.remove();
+  await rm(folder, { recursive: true });
+}
+
+async function measureAll(): Promise<void> {
+  await measureLive();
   const floor = await copyRate(run, csvFile, posts);
   show('The floor, COPY', `${whole(floor)} rows a second`);
   const rate = await measureImport();
   show('Against the floor', (rate / floor).toFixed(2));
-  if (!values['throughput-only']) await measureJobPerPost(rate);
-} finally {
-  await run.remove();
-  await rm(folder, { recursive: true });
+  await measureJobPerPost(rate);
 }
 
 async function measureLive(): Promise<void> {

@@ -1,4 +1,4 @@
-// Compiles each workspace's src/ to its dist/. Types are checked apart, by `npm run typecheck`.
+// Compiles each workspace's src/ to its dist/, and bundles the dashboard. Types are checked apart, by `npm run typecheck`.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
@@ -7,7 +7,11 @@ const workspaces = ['packages', 'services', 'infra']
   .flatMap((parent) => readdirSync(parent).map((name) => join(parent, name)))
   .filter((folder) => existsSync(join(folder, 'package.json')));
 
-await Promise.all(workspaces.map(compile));
+// `npx undertone` in a clone runs `prepare` at every call, and should not wait for a build.
+const calledByNpx = process.env.npm_command === 'exec' && process.env.npm_lifecycle_event === 'prepare';
+if (!calledByNpx || !existsSync('packages/cli/dist')) {
+  await Promise.all([...workspaces.map(compile), import('../packages/dashboard/build.js')]);
+}
 
 async function compile(workspace: string): Promise<void> {
   const { outputFiles } = await build({

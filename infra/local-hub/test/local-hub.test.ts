@@ -89,7 +89,7 @@ test('one key keeps to one partition', async () => {
 
 test('events go after a day of running time, and their numbers are not used again', async () => {
   const log = await EventLog.open(stack.db);
-  await send(['a', 'b']);
+  await log.append({ partition: 0, messages: [Buffer.from('a'), Buffer.from('b')] });
   await stack.db.query(`update local_hub.batches set enqueued_at = now() - interval '30 days'`);
   await log.age(86_000);
   expect(await producer.getPartitionProperties('0')).toMatchObject({

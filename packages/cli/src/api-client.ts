@@ -70,7 +70,10 @@ export async function callApi(
   const problem = (await json(response).catch(() => null)) as { detail?: string } | null;
   request.destroy();
   if (status === 401)
-    throw new Refused(status, 'The API needs its key; set API_KEY in the environment or in .env');
+    throw new Refused(
+      status,
+      `The API ${key ? 'refused this key' : 'needs its key'}; set API_KEY in the environment or in .env`,
+    );
   throw new Refused(status, problem?.detail ?? `${base} answered ${status}; is it Undertone?`);
 }
 

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { describeError, printable, redact, UserError } from '@undertone/core';
 import { Argument, Command, Option } from 'commander';
 import type { ApiOptions } from './api-client.js';
@@ -8,6 +9,7 @@ import { type ServiceName, SERVICES } from './services.js';
 
 const program = new Command('undertone')
   .description('What people say about your product right now, whether the mood just turned, and why')
+  .version((createRequire(import.meta.url)('../package.json') as { version: string }).version)
   .hook('preAction', () => loadEnvFile());
 
 program

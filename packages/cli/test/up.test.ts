@@ -1,12 +1,21 @@
 import { once } from 'node:events';
-import { mkdtemp } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ApiClient, descendantsOf, listProcesses, removeDataDir, undertone, until } from '@undertone/testing';
+import { connectDatabase } from '@undertone/store';
+import {
+  ApiClient,
+  descendantsOf,
+  listProcesses,
+  removeDataDir,
+  testLog,
+  undertone,
+  until,
+} from '@undertone/testing';
 import { checkSamples } from '@undertone/testing/samples';
 import { expect, onTestFinished, test } from 'vitest';
-import { freePort } from '../src/index.js';
+import { freePort, startPostgres } from '../src/index.js';
 
 async function place() {
   const DATA_DIR = await mkdtemp(join(tmpdir(), 'undertone-up-'));
@@ -78,4 +87,22 @@ test('so does a port in use', async () => {
   expect(command.output()).toBe(
     `undertone: Port ${env.PORT} is in use; stop what uses it, or set PORT to another\n`,
   );
+});
+
+test('a copy of DATA_DIR opens with its data, also under a folder that only its owner can enter', async () => {
+  const { DATA_DIR: home } = await place();
+  const [original, copy] = [join(home, 'original'), join(home, 'copy')];
+  async function query(dataDir, sql) {
+    const server = await startPostgres(dataDir, testLog);
+    const db = connectDatabase(server.url, testLog);
+    return db.query(sql).finally(() => db.end().then(server.stop));
+  }
+  try {
+    await mkdir(original);
+    await query(original, 'create table kept as select 1 as one');
+    await cp(original, copy, { recursive: true, dereference: true });
+    expect((await query(copy, 'table kept')).rows).toEqual([{ one: 1 }]);
+  } finally {
+    await Promise.all([original, copy].map(removeDataDir));
+  }
 });

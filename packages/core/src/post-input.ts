@@ -32,6 +32,7 @@ export const isoTimeSchema = z.string(TIME_ADVICE).transform((value, context) =>
 export const sourceSchema = storableText(64).min(1, 'must not be empty');
 export const authorSchema = storableText(256);
 export const topicNameSchema = storableText(100).regex(/\S/, 'must not be empty');
+export const eventTopicsSchema = z.array(topicNameSchema).max(1000, 'must be at most 1,000');
 export const idSchema = z.union(
   [storableText(512).min(1, 'must not be empty'), z.int().transform(String)],
   'must be a string of 1 to 512 characters, or a whole number',

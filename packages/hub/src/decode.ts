@@ -4,6 +4,7 @@ import {
   describeInvalid,
   EVENT_FORMAT,
   type EventPosition,
+  eventTopicsSchema,
   type HubEvent,
   idSchema,
   isoTimeSchema,
@@ -13,7 +14,6 @@ import {
   sourceSchema,
   startOf,
   storable,
-  topicNameSchema,
 } from '@undertone/core';
 import { z } from 'zod';
 import type { ReceivedEvent } from './subscribe.js';
@@ -35,7 +35,7 @@ const ownEventSchema = z.discriminatedUnion(
       type: z.literal('post'),
       ...key,
       version: version.optional(),
-      topics: z.array(topicNameSchema).max(100).optional(),
+      topics: eventTopicsSchema.optional(),
       bulk: z.boolean().optional(),
     }),
     z.object({

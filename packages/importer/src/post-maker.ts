@@ -1,11 +1,11 @@
 import {
   describeInvalid,
+  eventTopicsSchema,
   nextVersion,
   normalizeLanguage,
   type PostEvent,
   postEvent,
   postInputSchema,
-  storable,
 } from '@undertone/core';
 import type { Dates } from './fields/dates.js';
 import { digest, type Ids } from './fields/ids.js';
@@ -64,8 +64,10 @@ export class PostMaker {
     event.bulk = true;
     const topics =
       options.topic === undefined ? exported?.topics : [...(exported?.topics ?? []), options.topic];
-    if (topics?.length) event.topics = [...new Set(topics.map(storable))];
-    return event;
+    if (!topics?.length) return event;
+    const checked = eventTopicsSchema.safeParse([...new Set(topics)]);
+    if (checked.error) return { row, message: `topics ${checked.error.issues[0]?.message}` };
+    return Object.assign(event, { topics: checked.data });
   }
 
   private derivedId(author: string | undefined, time: number | undefined, text: string): string {

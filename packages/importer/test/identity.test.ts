@@ -119,7 +119,10 @@ describe('our own exports', () => {
       .date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true })
       .map((date) => date.toISOString()),
     language: fc.constantFrom('en', 'fil', null),
-    topics: fc.uniqueArray(awkward, { maxLength: 2 }),
+    topics: fc.uniqueArray(
+      awkward.filter((name) => /\S/.test(name)),
+      { maxLength: 2 },
+    ),
   });
 
   test.each([

@@ -28,9 +28,12 @@ export async function purgeWithin(tx: Transaction, purge: Purge): Promise<void> 
   await eraseStep(tx, ...purgeCondition(purge), null);
 }
 
-/** Deletes what is stored, and turns away what is still in the hub. Returns the number of posts removed. */
-export async function purgePosts(db: Database, purge: Purge): Promise<number> {
-  await transaction(db, (tx) => recordPurge(tx, purge));
+/**
+ * Deletes what is stored, and turns away what the hub took up to `hubTime`, which is by its own clock.
+ * Returns the number of posts removed.
+ */
+export async function purgePosts(db: Database, purge: Purge, hubTime = purge.until): Promise<number> {
+  await transaction(db, (tx) => recordPurge(tx, { ...purge, until: hubTime }));
   return eraseInSteps(db, purgeCondition(purge));
 }
 

@@ -12,6 +12,8 @@ export interface WaitingPost {
   bulk: boolean;
 }
 
+const JOB_BYTES = 2 ** 20;
+
 /** The columns that a post takes with it from the inbox to the results. */
 export const POST_COLUMNS = [
   'created_at',
@@ -30,6 +32,12 @@ const KEEP_UNLESS_EDITED = ['ref', 'bulk', 'language', ...POST_COLUMNS]
     (name) => `${name} = case when inbox.text = excluded.text then inbox.${name} else excluded.${name} end`,
   )
   .join(', ');
+
+/** Other people's events get their version from the hub's clock, so those of one batch tie. The later then wins. */
+function isNewer(post: string, other: string): string {
+  return `(${post}.version > ${other}.version or (${post}.version = ${other}.version
+    and ${post}.partition = ${other}.partition and ${post}.sequence_number > ${other}.sequence_number))`;
+}
 
 const ARRIVAL: Columns<Arrival> = {
   version: ['float8', (post) => post.version],
@@ -61,9 +69,9 @@ const ADD = `
       and not exists (
         select from recent_purges p
         where p.until >= e.enqueued_at and p.source in ('', e.source) and p.author in ('', e.author))
-    order by source collate "C", id collate "C", version desc, ref
+    order by source collate "C", id collate "C", version desc, ref desc
     on conflict (source, id) do update set version = excluded.version, ${KEEP_UNLESS_EDITED}
-    where excluded.version > inbox.version
+    where ${isNewer('excluded', 'inbox')}
     returning ref
   )
   select array(table added)::text as refs`;
@@ -73,7 +81,7 @@ const DROP_COPIES_AND_OLD_VERSIONS = `
   with dropped as (
     delete from inbox i
     where ref = any($1)
-      and (select p.version >= i.version or p.text = i.text from posts p where p.source = i.source and p.id = i.id)
+      and (select not ${isNewer('i', 'p')} or p.text = i.text from posts p where p.source = i.source and p.id = i.id)
     returning source, id, version
   )
   update posts p set version = d.version from dropped d
@@ -100,8 +108,14 @@ export async function nextRefs(db: Queryable, limit: number, queued: number[]): 
   return rows[0]?.refs ?? [];
 }
 
-/** Those of the referenced posts that still wait: the rest were scored, edited or deleted meanwhile. */
+/**
+ * Those of the referenced posts that still wait: others were scored, edited or deleted meanwhile.
+ * It stops after a megabyte of text, to bound a worker's memory. The rest come in a later job.
+ */
 export async function readWaiting(db: Queryable, refs: number[]): Promise<WaitingPost[]> {
-  const sql = 'select ref, text, language, bulk from inbox where ref = any($1) order by bulk, ref';
+  const sql = `
+    select ref, text, language, bulk
+    from (select *, sum(octet_length(text)) over (order by bulk, ref) as bytes from inbox where ref = any($1)) waiting
+    where bytes <= ${JOB_BYTES} order by bulk, ref`;
   return (await db.query<WaitingPost>(sql, [refs])).rows;
 }

@@ -103,6 +103,26 @@ test('a copy changes nothing, and is not scored again', async () => {
   expect((await db.query('select author from posts')).rows).toEqual([{ author: 'first' }]);
 });
 
+test('of two texts with one version, the later in its partition wins, also at a replay', async () => {
+  const [a, b, c] = ['positive', 'negative', 'mixed'].map((text, sequenceNumber) => ({
+    id: 'a',
+    version: 1,
+    text,
+    sequenceNumber,
+  }));
+  await addWaiting(db, [a, b]);
+  await score(await waiting());
+  expect(await stored()).toEqual([{ id: 'a', text: 'negative' }]);
+  for (const post of [c, a]) await addWaiting(db, [post]);
+  await score(await waiting());
+  expect(await stored()).toEqual([{ id: 'a', text: 'mixed' }]);
+});
+
+test('a job of long posts is read a megabyte at a time', async () => {
+  await addWaiting(db, Array(100).fill({ text: 'x'.repeat(32_768) }));
+  expect(await waiting()).toHaveLength(32);
+});
+
 test('live posts come before imported ones, and queued ones are passed over', async () => {
   await addWaiting(db, [{ text: 'imported', bulk: true }, { text: 'first' }, { text: 'second' }]);
   const posts = await waiting();

@@ -223,6 +223,16 @@ test.each(['csv', 'ndjson'])('a %s export imports back as the same posts', async
   expect(fields(await api.get('/v1/posts', { source, limit: '1000' }))).toEqual(before);
 });
 
+test('an import does not count as accepted what the consumer would refuse', async () => {
+  await send({ source: 'edited-export', text: 'A post' });
+  const post = JSON.parse(await api.get('/v1/export', { source: 'edited-export', format: 'ndjson' }));
+  const lines = [post, { ...post, id: 'blank topic', topics: [''] }].map((line) => JSON.stringify(line));
+  expect(await api.post('/v1/imports', lines.join('\n'))).toMatchObject({
+    accepted: 1,
+    problems: [{ row: 2, message: 'topics must not be empty' }],
+  });
+});
+
 test('OpenAPI describes the routes', async () => {
   const { paths } = await api.get('/openapi.json');
   expect(paths['/v1/posts'].get.parameters.map(({ name }) => name)).toEqual(

@@ -1,4 +1,5 @@
-import { ApiClient, startStack, until } from '@undertone/testing';
+import { startHeartbeat } from '@undertone/store';
+import { addWaiting, ApiClient, testLog, startStack, until } from '@undertone/testing';
 import { expect, onTestFinished, test } from 'vitest';
 
 test('the status and the metrics follow posts as each service comes', async () => {
@@ -50,4 +51,18 @@ test('the status and the metrics follow posts as each service comes', async () =
 
   await workers[0].stop();
   expect((await api.status()).workers).toBe(1);
+});
+
+test('workers that are alive but get no jobs do not pass for well', async () => {
+  const stack = await startStack(['api']);
+  const worker = { scorer: 'builtin', jobSize: 1, concurrency: 1, problem: null };
+  const heartbeat = startHeartbeat({ db: stack.db, log: testLog }, 'worker', () => worker);
+  onTestFinished(() => heartbeat.stop().then(stack.stop));
+  const api = new ApiClient(stack.url);
+  await until(async () => (await api.status()).workers === 1);
+
+  await addWaiting(stack.db, [{}]);
+  expect((await api.status()).problems.join()).not.toContain('REDIS_URL');
+  await addWaiting(stack.db, [{ enqueuedAt: new Date(Date.now() - 61_000).toISOString() }]);
+  expect((await api.status()).problems.join()).toContain('REDIS_URL');
 });

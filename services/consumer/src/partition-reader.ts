@@ -16,6 +16,10 @@ import {
 } from '@undertone/store';
 import type { Intake } from './intake.js';
 
+// More than a change of hands takes.
+const MOST_REFUSALS = 3;
+const WRITE_BYTES = 2 ** 20;
+
 /** Reads one partition into the intake. After any fault it starts again from the stored checkpoint. */
 export class PartitionReader {
   problem: string | null = null;
@@ -24,6 +28,8 @@ export class PartitionReader {
   /** Whether it had nothing to read at the last look, or has been handed events since. */
   private lively = true;
   private writing = false;
+  /** How often in a row the hub has turned it away for another reader. */
+  private refusals = 0;
 
   constructor(
     private readonly context: ServiceContext,
@@ -40,7 +46,7 @@ export class PartitionReader {
   async closeIfStalled({ partition, last }: PartitionRange): Promise<void> {
     if (!this.subscription || this.writing) return;
     const upToDate = this.lastRead === last;
-    if (upToDate) this.problem = null;
+    if (upToDate) this.recovered();
     else if (!this.lively) {
       this.report(partition, 'The hub holds events that it does not deliver');
       await this.stop();
@@ -58,11 +64,11 @@ export class PartitionReader {
     // In this order: a former owner may still move the checkpoint, past an end that was read before it.
     const stored = (await listCheckpoints(db, this.reader)).find((found) => found.partition === partition);
     const { first, last, lastEnqueuedAt } = await this.hub.describePartition(partition);
-    if (stored && stored.sequenceNumber >= first - 1 && stored.sequenceNumber <= last) return stored;
+    if (stored && stored.sequenceNumber >= first && stored.sequenceNumber <= last) return stored;
     // A checkpoint past the end is from before the hub lost its events, as the emulator does at a restart.
     if (stored && stored.sequenceNumber > last) await dropCheckpoint(db, this.reader, partition);
 
-    // Stored even before the first event, so that a later gap can be seen.
+    // Not from the offset of an expired event, which Azure may refuse. Stored so that a later gap can be seen.
     const checkpoint = { partition, offset: EARLIEST_OFFSET, sequenceNumber: first - 1 };
     const gap = stored && this.gapBetween(stored, first, lastEnqueuedAt.toISOString());
     await this.intake({ reader: this.reader, events: [], gap, checkpoint });
@@ -75,14 +81,19 @@ export class PartitionReader {
     this.lively = true;
     this.subscription = subscribe(this.context.settings.hub, start, {
       onEvents: async (events) => {
-        checkpoint = await this.take(events, checkpoint);
+        for (const part of inParts(events)) checkpoint = await this.take(part, checkpoint);
       },
       onEnd: (error) => {
         this.subscription = undefined;
         if (error === undefined) this.open(checkpoint);
-        // Being turned away for another replica is how a partition changes hands.
         else if (errorCode(error) !== 'ReceiverDisconnectedError')
           this.report(start.partition, describeError(error));
+        else if (++this.refusals > MOST_REFUSALS) {
+          this.report(
+            start.partition,
+            'Another program reads it. Give Undertone its own EVENTHUB_CONSUMER_GROUP',
+          );
+        }
       },
     });
   }
@@ -94,7 +105,7 @@ export class PartitionReader {
     this.lively = this.writing = true;
     await this.intake({ reader: this.reader, events, gap, checkpoint }).finally(() => (this.writing = false));
     this.lastRead = checkpoint.sequenceNumber;
-    this.problem = null;
+    this.recovered();
     return checkpoint;
   }
 
@@ -117,9 +128,29 @@ export class PartitionReader {
     };
   }
 
+  private recovered(): void {
+    this.problem = null;
+    this.refusals = 0;
+  }
+
   private report(partition: string, cause: string): void {
     const problem = `Partition ${partition} is not being read: ${cause}`;
     if (this.problem === null) this.context.log.warn(`${problem}; retrying`);
     this.problem = problem;
   }
+}
+
+/** Splits a batch of long posts, so that no write holds much more than WRITE_BYTES of them. */
+function inParts(events: ReceivedEvent[]): ReceivedEvent[][] {
+  const parts: ReceivedEvent[][] = [];
+  let bytes = Infinity;
+  for (const event of events) {
+    if (bytes > WRITE_BYTES) {
+      parts.push([]);
+      bytes = 0;
+    }
+    parts.at(-1)!.push(event);
+    bytes += Buffer.isBuffer(event.body) ? event.body.length : 0;
+  }
+  return parts;
 }

@@ -1,4 +1,4 @@
-import { EventHubProducerClient } from '@azure/event-hubs';
+import { earliestEventPosition, EventHubConsumerClient, EventHubProducerClient } from '@azure/event-hubs';
 import { nextVersion, postEvent } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
 import { openQueue, workOnQueue } from '@undertone/queue';
@@ -104,6 +104,32 @@ describe.concurrent('the consumer', () => {
     await holds(20);
   });
 
+  test('says so when another program holds a partition', async (context) => {
+    const { db, settings, start, publish } = await setUp(context, ['hub']);
+    await publish('a');
+    const rival = new EventHubConsumerClient('$Default', settings.hub.access.connectionString, 'posts');
+    await new Promise((processEvents) => {
+      rival.subscribe(
+        '0',
+        { processEvents, processError: async () => {} },
+        { ownerLevel: 5, startPosition: earliestEventPosition },
+      );
+    });
+    await start('consumer');
+    const problem = await until(async () => (await liveReplicas(db, 'consumer'))[0].problem).finally(() =>
+      rival.close(),
+    );
+    context.expect(problem).toMatch(/Partition 0 .*EVENTHUB_CONSUMER_GROUP/);
+  });
+
+  test('takes a batch of the longest posts whole', async (context) => {
+    const { hub, start, holds, rows } = await setUp(context, ['hub']);
+    await hub.publish(Array.from({ length: 200 }, (_, n) => post(String(n), { text: 'x'.repeat(32_768) })));
+    await start('consumer');
+    await holds(200);
+    context.expect(await rows('select from hub_failures')).toEqual([]);
+  });
+
   test('a connection that falls silent is replaced', async (context) => {
     const { env, start, publish, holds, rows } = await setUp(context, ['hub']);
     const proxy = await startProxy(() => Number(env.HUB_PORT));
@@ -136,12 +162,15 @@ describe.concurrent('the consumer', () => {
   });
 
   test('reports what the hub dropped while it was away, and goes on', async (context) => {
-    const { db, start, publish, holds } = await setUp(context, ['hub']);
+    const { db, start, publish, holds } = await setUp(context, []);
+    const hub = await start('hub');
     const consumer = await start('consumer');
     await holds(4, 'checkpoints');
     await consumer.stop();
     await publish('dropped');
+    await hub.stop();
     await db.query('delete from local_hub.batches; update local_hub.partitions set first = 5');
+    await start('hub');
     await publish('kept');
 
     await start('consumer');

@@ -69,6 +69,7 @@ export function spawnServer(
   const detached = process.platform !== 'win32';
   const child = spawn(command, args, { ...options, detached, stdio: ['ignore', 'pipe', 'pipe'] });
   for (const output of [child.stdout, child.stderr]) output.setEncoding('utf8').on('data', onOutput);
+  child.on('error', (error) => onOutput(error.message));
   if (detached && child.pid !== undefined) {
     const guard = spawn('/bin/sh', ['-c', `read _; kill -INT ${child.pid}`], {
       detached,

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { chmod, chown, cp, mkdir, mkdtemp, realpath, rm, stat, symlink } from 'node:fs/promises';
+import { chmod, cp, lstat, mkdir, mkdtemp, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { type Log, UserError } from '@undertone/core';
@@ -32,14 +32,16 @@ export async function postgresHome(dataDir: string, log: Log): Promise<PostgresH
   const user = userNamed('postgres') ?? NOBODY;
   await chmod(dataDir, (await stat(dataDir)).mode | 0o011);
   if (!existsSync(folder)) {
+    // A link to a folder that is gone, perhaps.
     await rm(folder, { force: true });
-    if (canEnter(user, dataDir)) await mkdir(folder, { mode: 0o700 });
-    else await symlink(await spareFolder(), folder);
-    await chown(folder, user.uid, user.gid);
+    await mkdir(folder, { mode: 0o700 });
   }
+  if ((await lstat(folder)).isDirectory() && !canEnter(user, dataDir)) await moveOut(folder);
   const real = await realpath(folder);
   if (real.startsWith(SPARE_HOME))
     log.info(`Postgres cannot run as root or enter ${dataDir}, so its data is in ${real}`);
+  // New, moved, or copied back from a backup.
+  if ((await stat(real)).uid === 0) spawnSync('chown', ['-R', `${user.uid}:${user.gid}`, real]);
   const { uid, gid } = await stat(real);
   const reachable = canEnter({ uid, gid }, join(native, 'bin')) ? native : await copyOf(native, real);
   return { bin: join(reachable, 'bin'), folder: real, user: { uid, gid } };
@@ -73,10 +75,15 @@ function canEnter(user: User, path: string): boolean {
   return spawnSync('/bin/sh', ['-c', 'test -x "$0"', path], { ...user, cwd: '/' }).status === 0;
 }
 
-async function spareFolder(): Promise<string> {
+/** Moves a folder to SPARE_HOME, and leaves a link in its place. */
+async function moveOut(folder: string): Promise<void> {
   await mkdir(SPARE_HOME, { recursive: true });
   await chmod(SPARE_HOME, 0o711);
-  return mkdtemp(join(SPARE_HOME, 'postgres-'));
+  const spare = await mkdtemp(join(SPARE_HOME, 'postgres-'));
+  await cp(folder, spare, { recursive: true });
+  await rename(folder, `${folder}.moved`);
+  await symlink(spare, folder);
+  await rm(`${folder}.moved`, { recursive: true });
 }
 
 /** Copied at every start, so that an upgrade of the package takes effect. */

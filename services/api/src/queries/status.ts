@@ -37,6 +37,9 @@ type Workers = Awaited<ReturnType<typeof liveReplicas<'worker'>>>;
 
 const NO_CONSUMER = 'No consumer is running, so posts wait in the hub. Start one: undertone run consumer';
 const NO_WORKER = 'No worker is running, so posts wait in the inbox. Start one: undertone run worker';
+const NO_PROGRESS =
+  'Posts wait, yet none was scored for a minute. Check that the workers reach the same REDIS_URL as the consumer';
+const PROGRESS_MS = 60_000;
 
 export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promise<Status> {
   // In the posts' own direction, so that one which moves on meanwhile is not missed.
@@ -57,7 +60,7 @@ export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promi
     view.problem,
     consumers.length === 0 && NO_CONSUMER,
     ...consumers.map((consumer) => consumer.problem),
-    scoring.reason,
+    scoring.reason ?? ((await isStuck(db, inbox)) && NO_PROGRESS),
     ...workers.map((worker) => worker.problem),
     webhook,
   ];
@@ -78,6 +81,17 @@ async function readInbox(db: Database): Promise<Status['inbox']> {
   const sql = 'select count(*) as waiting, min(enqueued_at) as oldest from inbox';
   const { waiting, oldest } = await queryRow<{ waiting: number; oldest: Date | null }>(db, sql);
   return { waiting, oldestWaitingAt: oldest?.toISOString() ?? null };
+}
+
+async function isStuck(db: Database, { oldestWaitingAt }: Status['inbox']): Promise<boolean> {
+  if (oldestWaitingAt === null) return false;
+  const { stuck } = await queryRow<{ stuck: boolean }>(
+    db,
+    `select greatest($1, (select committed_at from commits order by position desc limit 1))
+       < now() - $2 * interval '1 millisecond' as stuck`,
+    [oldestWaitingAt, PROGRESS_MS],
+  );
+  return stuck;
 }
 
 async function readScoring(

@@ -113,12 +113,12 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
       },
     },
     async ({ query }) => {
-      // Posts are dated by the hub, whose clock may be ahead of ours.
-      const enqueued = (await lookAtHub()).state?.ranges.map((range) => range.lastEnqueuedAt.getTime()) ?? [];
+      // Posts are dated by the hub, whose clock may be ahead of ours or behind it.
+      const { state, problem } = await lookAtHub();
       const { now } = await queryRow<{ now: Date }>(db, 'select now()');
-      return {
-        deleted: await purgePosts(db, { ...query, until: new Date(Math.max(now.getTime(), ...enqueued)) }),
-      };
+      const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : [now];
+      const hubTime = new Date(Math.max(...latest.map(Number)));
+      return { deleted: await purgePosts(db, { ...query, until: hubTime > now ? hubTime : now }, hubTime) };
     },
   );
 
