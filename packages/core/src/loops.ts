@@ -12,6 +12,16 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   await setTimeout(Math.min(Math.max(ms, 0), 2 ** 31 - 1), undefined, { signal }).catch(() => undefined);
 }
 
+/** Lets a caller through at most every `ms`: at once after a rest, and under load so that batches can grow. */
+export function pacer(ms: number): () => Promise<void> {
+  let passedAt = -Infinity;
+  return async () => {
+    const waitMs = passedAt + ms - performance.now();
+    if (waitMs > 0) await sleep(waitMs);
+    passedAt = performance.now();
+  };
+}
+
 /** The wait before try number `failures + 1`: doubling, with jitter so that replicas drift apart. */
 export function backoff(failures: number, firstMs: number, longestMs: number): number {
   return Math.min(longestMs, firstMs * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);

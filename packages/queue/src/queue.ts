@@ -97,7 +97,14 @@ export async function workOnQueue(
     name,
     (job) => run(job.data.refs),
     // Short locks, so that the jobs of a killed worker are free again within seconds.
-    { ...options, concurrency, lockDuration: 10_000, stalledInterval: 5000, runRetryDelay: 1000 },
+    {
+      ...options,
+      concurrency,
+      lockDuration: 10_000,
+      stalledInterval: 5000,
+      runRetryDelay: 1000,
+      drainDelay: 15,
+    },
   );
   // The consumer reports a queue that is away, once for all workers.
   worker.on('error', (err) => context.log.debug({ err }, 'Queue error'));

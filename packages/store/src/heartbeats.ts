@@ -3,7 +3,7 @@ import { type Loop, repeat, type ScorerName } from '@undertone/core';
 import type { Queryable } from './database.js';
 import type { ServiceContext } from './service.js';
 
-const BEAT_MS = 2500;
+const BEAT_MS = 4000;
 const SILENCE = '10 seconds';
 
 /** What each kind of replica tells the others about itself. `problem` is why it cannot work just now. */

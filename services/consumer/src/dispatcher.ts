@@ -1,4 +1,4 @@
-import { type Loop, repeat } from '@undertone/core';
+import { type Loop, pacer, repeat } from '@undertone/core';
 import { openQueue } from '@undertone/queue';
 import {
   liveReplicas,
@@ -11,6 +11,8 @@ import {
 } from '@undertone/store';
 
 const SWEEP_MS = 1000;
+const IDLE_SWEEP_MS = 3000;
+const RUN_EVERY_MS = 40;
 
 /**
  * Keeps the workers supplied from the inbox. The queue is the only record of what is queued, so
@@ -20,10 +22,12 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
   const { db, log } = context;
   const queue = await openQueue(context, () => loop.wake());
 
+  const pace = pacer(RUN_EVERY_MS);
   let busy = false;
 
   const loop = repeat({ name: 'Queueing jobs', everyMs: SWEEP_MS, log }, async () => {
-    if (!busy && (await nextRefs(db, 1, [])).length === 0) return;
+    await pace();
+    if (!busy && (await nextRefs(db, 1, [])).length === 0) return IDLE_SWEEP_MS;
     await transaction(db, async (tx) => {
       await lock(tx, 'dispatch');
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
@@ -42,6 +46,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
       const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
       if (jobs.length > 0) await queue.add(jobs);
     });
+    return SWEEP_MS;
   });
 
   return {

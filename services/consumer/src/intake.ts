@@ -1,4 +1,4 @@
-import { coalesce, type PostKey, type TopicMatcher } from '@undertone/core';
+import { coalesce, pacer, type PostKey, type TopicMatcher } from '@undertone/core';
 import { decodeEvent, type ReceivedEvent } from '@undertone/hub';
 import {
   addHubFailures,
@@ -37,10 +37,15 @@ interface Changes {
   failures: HubFailure[];
 }
 
+// A transaction costs as much as some dozens of posts in it.
+const WRITE_EVERY_MS = 25;
+
 /** Writes events and their checkpoints in one transaction, shared by the partitions that deliver together. */
 export function createIntake(db: Database, onArrival: () => void): Intake {
   const currentTopics = topicReader(db);
+  const pace = pacer(WRITE_EVERY_MS);
   return coalesce<Delivery>(1, async (deliveries) => {
+    await pace();
     const { arrivals, deletions, purges, failures } = sortOut(deliveries, (await currentTopics()).match);
     await transaction(db, async (tx) => {
       await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
