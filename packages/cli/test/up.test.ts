@@ -70,7 +70,8 @@ test(
 test.each([
   [{ SOURCES: 'reddit' }, /unknown source, "reddit"; use test, x, bluesky, mastodon or none/],
   [{ DATABASE_URL: 'postgres://127.0.0.1:1/db' }, /Cannot use Postgres .*DATABASE_URL/],
-  [{ TEST_MESSAGES_FILE: 'missing.txt' }, /TEST_MESSAGES_FILE/],
+  // This one gets as far as creating the database, which must need nothing on the PATH.
+  [{ TEST_MESSAGES_FILE: 'missing.txt', PATH: '/nowhere' }, /TEST_MESSAGES_FILE/],
 ])('%j stops the start with one line', async (bad, message) => {
   const command = up([], { ...(await place()), LOG_LEVEL: 'warn', ...bad });
   expect(await command.exited).toBe(1);

@@ -41,7 +41,7 @@ export async function postgresHome(dataDir: string, log: Log): Promise<PostgresH
   if (real.startsWith(SPARE_HOME))
     log.info(`Postgres cannot run as root or enter ${dataDir}, so its data is in ${real}`);
   // New, moved, or copied back from a backup.
-  if ((await stat(real)).uid === 0) spawnSync('chown', ['-R', `${user.uid}:${user.gid}`, real]);
+  if ((await stat(real)).uid === 0) system('chown', '-R', `${user.uid}:${user.gid}`, real);
   const { uid, gid } = await stat(real);
   const reachable = canEnter({ uid, gid }, join(native, 'bin')) ? native : await copyOf(native, real);
   return { bin: join(reachable, 'bin'), folder: real, user: { uid, gid } };
@@ -67,7 +67,7 @@ function installedBinaries(): string {
 }
 
 function userNamed(name: string): User | undefined {
-  const [uid, gid] = ['-u', '-g'].map((flag) => parseInt(String(spawnSync('id', [flag, name]).stdout), 10));
+  const [uid, gid] = ['-u', '-g'].map((flag) => parseInt(system('id', flag, name), 10));
   return uid && gid ? { uid, gid } : undefined;
 }
 
@@ -91,6 +91,11 @@ async function copyOf(native: string, folder: string): Promise<string> {
   const copy = join(folder, 'programs');
   await rm(copy, { recursive: true, force: true });
   await cp(native, copy, { recursive: true, verbatimSymlinks: true });
-  spawnSync('chmod', ['-R', 'a+rX', copy]);
+  system('chmod', '-R', 'a+rX', copy);
   return copy;
+}
+
+/** Runs a standard tool, whatever the PATH is, and returns its output. */
+function system(...command: string[]): string {
+  return String(spawnSync('/bin/sh', ['-c', 'command -p "$@"', 'sh', ...command]).stdout);
 }
