@@ -71,6 +71,9 @@ x-service: &service
   healthcheck:
     <<: *healthcheck
     test: [CMD, node, -e, "process.exit(Date.now() - fs.statSync('/tmp/well').mtimeMs < 30000 ? 0 : 1)"]
+  volumes:
+    # A mount cannot be left out, so without TEST_MESSAGES_FILE it is a file that nothing reads.
+    - { type: bind, source: '${TEST_MESSAGES_FILE:-./.env.example}', target: /messages.txt, read_only: true }
   mem_limit: 768m
   stop_grace_period: 40s
 
@@ -92,14 +95,6 @@ services:
   producer:
     <<: *service
     command: run producer --health-file /tmp/well
-    volumes:
-      # A mount cannot be left out, so without TEST_MESSAGES_FILE it is a file that nothing reads.
-      - {
-          type: bind,
-          source: '${TEST_MESSAGES_FILE:-./.env.example}',
-          target: /messages.txt,
-          read_only: true,
-        }
 
   consumer:
     <<: *service
