@@ -7,7 +7,7 @@ const WORD = new RegExp(`${SPACED_WORD}|[${UNSPACED}]|\\p{Extended_Pictographic}
 const TOKEN = new RegExp(`${SPACED_WORD}|\\S| `, 'gv');
 const ASCII_WORD = /\w+/g;
 const ASCII_TOKEN = /\w+|[^]/g;
-const NOT_ASCII = /[^\t-~]/;
+export const NOT_ASCII = /[^\t-~]/;
 
 /** Removes differences of case and width, and the two kinds of apostrophe. */
 function fold(text: string): string {

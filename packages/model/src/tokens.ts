@@ -1,3 +1,5 @@
+import { NOT_ASCII } from '@undertone/core';
+
 export const NAME = '<name>';
 export const LINK = '<link>';
 export const MENTION = '<mention>';
@@ -19,7 +21,6 @@ const TOKEN = new RegExp(
 );
 
 const EMOJI_TOKEN = new RegExp(`^(?:[:;^-].|<3|xd$|[${EMOJI}])`, 'u');
-const NOT_ASCII = /[^\t-~]/;
 const HASHTAG = /#\w+/g;
 // Normalising sorts each pile of accents, which takes quadratic time.
 const PILE_OF_MARKS = /[\p{M}\uFF9E\uFF9F]{4,}/gu;

@@ -106,7 +106,7 @@ export async function workOnQueue(
       drainDelay: 15,
     },
   );
-  // The consumer reports a queue that is away, once for all workers.
+  // The consumer reports a queue that is away, and the status one that only the workers cannot reach.
   worker.on('error', (err) => context.log.debug({ err }, 'Queue error'));
 
   return {

@@ -1,3 +1,4 @@
+import { NOT_ASCII } from '@undertone/core';
 import { UNSPACED_RUN, unspacedSplitter } from './unspaced.js';
 
 // What is cut out starts and ends where search sees a word's edge, or the rest would be no word that it finds.
@@ -18,7 +19,6 @@ const NOT_WORDS = [
   { sign: /&/, pattern: '&(?:amp|lt|gt|quot);' },
 ].map(({ sign, pattern }) => ({ sign, pattern: new RegExp(pattern, 'gu') }));
 
-const NOT_ASCII = /[^\t-~]/;
 // "can't", "wi-fi" and "8.1" are one word each.
 const ASCII_TOKEN = /\w+(?:-\w+|(?<=n)'t\b|(?<=\d)[.,:]\d\w*)*|[^ \t]/g;
 const TOKEN =
