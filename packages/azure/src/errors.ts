@@ -88,6 +88,12 @@ export function connectionError(error: unknown): AzureError {
   return new AzureError('outage', `${cause}. ${OUTAGE_REMEDY}`, { mayBeBilled });
 }
 
+/** Sorts the failure of a request that cannot be at fault itself: if that is refused, all are. */
+export function probeError(error: AzureError): AzureError {
+  if (error.kind !== 'rejected') return error;
+  return new AzureError('outage', `Even a plain test text fails: ${error.message}. ${OUTAGE_REMEDY}`);
+}
+
 /** The body as JSON; undefined for anything else, such as a gateway's HTML page. */
 export function bodyOf(response: RawResponse): unknown {
   try {

@@ -25,7 +25,6 @@ create table azure_features (
   outage_reason text,
   retry_at timestamptz not null default now(),
   requests bigint not null default 0,
-  answered bigint not null default 0,
   rate_limited bigint not null default 0
 ) with (fillfactor = 10);
 insert into azure_features (feature) values ('sentiment'), ('detection');

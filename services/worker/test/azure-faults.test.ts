@@ -1,5 +1,5 @@
 import { listFailures, retryFailures } from '@undertone/store';
-import { until } from '@undertone/testing';
+import { seededRandom, until } from '@undertone/testing';
 import { errorReply, type Fault } from '@undertone/testing/azure-stand-in';
 import { expect, test } from 'vitest';
 import { keyOf } from '../src/azure/question.js';
@@ -78,6 +78,31 @@ test.each([
   await rig.startWorker();
   await rig.drained();
   expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(posts);
+});
+
+test('a service that fails four requests in five, at random, gets no post blamed', async () => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 0 } });
+  const random = seededRandom(1);
+  rig.azure.options.fault = () => (random() < 0.8 ? errorReply(500, 'Oops') : undefined);
+  await rig.add(distinctPosts(20));
+  await rig.startWorker();
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(20);
+});
+
+test('a service that refuses every request pauses the pool, and no post fails or costs', async () => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 2 } });
+  rig.azure.options.fault = () => errorReply(400, 'This API version has been retired');
+  await rig.add(distinctPosts(10));
+  await rig.startWorker();
+  await until(() => rig.sent().filter(([text]) => text === '').length > 2);
+  expect((await rig.paused()).reason).toMatch(/plain test text.*has been retired.*AZURE_LANGUAGE_ENDPOINT/);
+  expect(await rig.status()).toMatchObject({ recordsThisMonth: 0 });
+  expect(await rig.count('inbox')).toBe(10);
+
+  rig.azure.options.fault = () => undefined;
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
 });
 
 test('a stalled reply is given up and stays counted; a document left out is sent again', async () => {

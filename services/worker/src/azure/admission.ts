@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { DOCUMENTS_PER_REQUEST, type Feature, recordsOf, TEXT_BYTES_PER_REQUEST } from '@undertone/azure';
 import { lock, type Transaction, transaction } from '@undertone/store';
+import { CONTROL_TEXT, controlIsDue } from './attempts.js';
 import { type Budget, dropLapsedEarmarks, pay, reportCapReached } from './budget.js';
 import { type Gate, readGate } from './gate.js';
 import { claimMs, fromNow, type Pool } from './pool.js';
@@ -12,8 +13,10 @@ export interface Ticket<Q extends Question = Question> {
   id: string;
   feature: Feature;
   questions: Q[];
-  /** Sent instead of questions, to see whether an outage is over. */
+  /** Sent instead of questions, to see whether Azure works. */
   probeText: string | null;
+  /** The question on trial, when the probe is its control. */
+  controlFor: Q | null;
   records: number;
   gate: Gate;
 }
@@ -25,8 +28,6 @@ export type Admission<Q extends Question> = {
 
 /** From this many failed tries on, an outage is probed with an empty document, which Azure never bills. */
 export const PAID_TRIES = 6;
-// A document with this many faults may be their cause, and so says nothing about Azure.
-const SUSPECT_FAULTS = 4;
 const BUDGET_WAIT_MS = 200;
 
 /** Decides, for one worker at a time, whether a request may leave now, and fills it from the first candidates. */
@@ -48,17 +49,18 @@ export function admit<Q extends Question>(
     }
 
     const outage = gate.outageTries > 0;
-    const order = outage ? candidates.toSorted((a, b) => doubt(a, gate) - doubt(b, gate)) : candidates;
+    const order = outage ? candidates.toSorted((a, b) => doubt(a) - doubt(b)) : candidates;
     const size = outage ? 1 : DOCUMENTS_PER_REQUEST[feature];
     const { batch, stale, unpaid } = await fill(pool, tx, order, size, { ...gate.budget });
     const [first] = batch;
     if (first === undefined) return { ticket: null, stale, ...(await turnAway(pool, tx, gate, unpaid)) };
 
-    const probeText = outage ? probeTextFor(first.question, gate) : null;
+    const probeText = probeTextFor(first.question, gate);
+    const controlFor = probeText === CONTROL_TEXT ? first.question : null;
     const sent = probeText === null ? batch : [];
     const questions = sent.map(({ question }) => question);
     const records = questions.reduce((sum, { text }) => sum + recordsOf(text), recordsOf(probeText ?? ''));
-    const ticket = { id: randomUUID(), feature, questions, probeText, records, gate };
+    const ticket = { id: randomUUID(), feature, questions, probeText, controlFor, records, gate };
     await book(pool, tx, ticket, sent);
     return { ticket, stale };
   });
@@ -122,15 +124,12 @@ async function turnAway<Q extends Question>(
 
 function probeTextFor(question: Question, gate: Gate): string | null {
   if (gate.outageTries >= PAID_TRIES) return '';
-  return doubt(question, gate) >= SUSPECT_FAULTS ? 'OK' : null;
+  return controlIsDue(question) ? CONTROL_TEXT : null;
 }
 
-/**
- * How unfit a document is to probe an outage. One with strikes takes the first or second probe now and
- * then: where every second or third request succeeds, it would otherwise always get those that fail.
- */
-function doubt({ faults, strikes }: Question, { outageTries }: Gate): number {
-  return strikes % 3 === outageTries ? -1 : faults;
+/** How unfit a question is to probe an outage: its own text may be the cause. */
+function doubt(question: Question): number {
+  return controlIsDue(question) ? -1 : question.faults;
 }
 
 // Until it is settled, a request counts as if its reply came at the last possible moment.

@@ -1,42 +1,58 @@
 import { type Answer, AzureError } from '@undertone/azure';
-import type { Ticket } from './admission.js';
 import type { Question } from './question.js';
 
-export interface Attempts extends Question {
-  /** The feature's count of answered requests at its last fault. */
-  answeredAtFault: number;
+/** What a question's requests so far have shown. */
+export type Attempts = Pick<Question, 'batchLimit' | 'faults' | 'strikes' | 'trial'>;
+
+/** A text that Azure has no reason to fail on. */
+export const CONTROL_TEXT = 'OK';
+
+/**
+ * Tells a bad document from a bad spell at Azure. The document is sent alone (d) in turn with the control
+ * text (c), and is blamed only if it fails every time and the control never does. The order is irregular,
+ * so that it cannot fall in step with a service that fails every second or third request.
+ */
+const TRIAL = 'ddddcdccdcdcccdcdccdcdcdc';
+const FIRST_CONTROL = TRIAL.indexOf('c');
+const STRIKES_IN_REPLIES = 5;
+
+export function controlIsDue({ trial }: Attempts): boolean {
+  return TRIAL[trial] === 'c';
 }
 
-const STRIKES_IN_REPLIES = 5;
-// High, since a service that fails every other request must not get a sound post blamed.
-const STRIKES_IN_FAULTS = 12;
-
-/** The last word on a question after a request, or null if it is to be sent again. */
+/** The last word on a question after its own request, or null if it is to be sent again. */
 export function judge<Reply>(
   question: Attempts,
-  { questions, gate }: Ticket,
+  batchSize: number,
   result: Answer<Reply> | AzureError,
 ): Answer<Reply> | null {
   if (!(result instanceof AzureError)) {
     const worthRepeating = result.kind === 'missing' || result.kind === 'unavailable';
     return worthRepeating && ++question.strikes < STRIKES_IN_REPLIES ? null : result;
   }
+  const refused = result.kind === 'rejected';
+  if (!refused && !isFault(result)) return null;
 
-  const alone = questions.length === 1;
-  const half = Math.ceil(questions.length / 2);
-  if (result.kind === 'rejected') {
-    question.batchLimit = half;
-    return alone ? { kind: 'invalid', message: result.message } : null;
-  }
-  if (result.kind !== 'outage' || !result.mayBeBilled) return null;
+  if (refused || ++question.faults > 1) question.batchLimit = Math.ceil(batchSize / 2);
+  if (batchSize > 1) return null;
+  // A refusal is no matter of chance, so one answered control settles it.
+  if (refused && question.trial > FIRST_CONTROL) return { kind: 'invalid', message: result.message };
+  question.trial = refused ? FIRST_CONTROL : question.trial + 1;
+  return null;
+}
 
-  if (++question.faults > 1) question.batchLimit = half;
-  // In an outage nothing is answered, so nothing is held against the document.
-  if (alone && gate.answered > question.answeredAtFault) question.strikes++;
-  question.answeredAtFault = gate.answered;
-  if (question.strikes < STRIKES_IN_FAULTS) return null;
-  return {
-    kind: 'invalid',
-    message: `Azure keeps failing on this text while it answers others: ${result.message}`,
-  };
+/** The same, after the control text went in its place. */
+export function judgeByControl<Reply>(
+  question: Attempts,
+  result: Answer<Reply> | AzureError,
+): Answer<Reply> | null {
+  if (result instanceof AzureError && !isFault(result)) return null;
+  question.trial = result.kind === 'reply' ? question.trial + 1 : 0;
+  if (question.trial < TRIAL.length) return null;
+  return { kind: 'invalid', message: 'Azure keeps failing on this text while it answers others' };
+}
+
+/** Whether Azure may have read the request before it failed. */
+function isFault(error: AzureError): boolean {
+  return error.kind === 'outage' && error.mayBeBilled;
 }

@@ -9,8 +9,6 @@ export interface Gate {
   waitMs: number;
   pause: 'quota' | 'access' | null;
   outageTries: number;
-  /** The feature's answered requests, ever. */
-  answered: number;
   /** Of both features. */
   inFlight: number;
   month: string;
@@ -25,7 +23,7 @@ interface Row extends Omit<Gate, 'budget'> {
 }
 
 const READ = `
-  select pause, outage_tries as "outageTries", answered, ${THIS_MONTH}::text as month, requests.*,
+  select pause, outage_tries as "outageTries", ${THIS_MONTH}::text as month, requests.*,
     ${msUntil(`greatest(throttled_until,
       case when pause is not null then probe_at end, case when outage_tries > 0 then retry_at end)`)} as "waitMs",
     coalesce((select records from azure_spend where month = ${THIS_MONTH}), 0) as spent,

@@ -57,7 +57,7 @@ async function noteAnswer({ db, log, azure }: Pool, { feature, probeText, gate }
     return;
   }
   await db.query(
-    `update azure_features set answered = answered + 1, outage_tries = 0, outage_reason = null,
+    `update azure_features set outage_tries = 0, outage_reason = null,
        pace = case when throttled_until > now() then pace else least(1, pace + $2 / pace) end
      where feature = $1`,
     [feature, Math.min(PACE_REGAINED_PER_WINDOW / azure.requestsPerMinute, 0.05)],

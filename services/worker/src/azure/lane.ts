@@ -5,20 +5,21 @@ import {
   AzureError,
   DOCUMENTS_PER_REQUEST,
   type Feature,
+  probeError,
 } from '@undertone/azure';
 import { backoff, type Loop, repeat, sleep } from '@undertone/core';
 import type { WaitingPost } from '@undertone/store';
 import { admit, type Ticket } from './admission.js';
-import { type Attempts, judge } from './attempts.js';
+import { judge, judgeByControl } from './attempts.js';
 import { type Pool, reserveSlot, returnSlot } from './pool.js';
-import { keyOf } from './question.js';
+import { keyOf, type Question } from './question.js';
 import { lookUp } from './reply-cache.js';
 import { type Result, settle } from './settlement.js';
 
 /** `spent` hands a post to the built-in model. `dropped` leaves it: it is gone, or the worker is stopping. */
 export type Outcome<Reply> = Answer<Reply> | { kind: 'spent' } | { kind: 'dropped' };
 
-interface Held<Reply> extends Attempts {
+interface Held<Reply> extends Question {
   bulk: boolean;
   /** An unchecked question may have a saved reply, or be another worker's to buy. */
   stage: 'unchecked' | 'ready' | 'sent';
@@ -55,7 +56,7 @@ export class Lane<Reply> {
     const key = keyOf(this.feature, document);
     const question: Held<Reply> = this.held.get(key) ?? {
       ...{ ...document, key, laterRecords, bulk, refs: [], listeners: [], stage: 'unchecked', notBefore: 0 },
-      ...{ batchLimit: Infinity, faults: 0, strikes: 0, answeredAtFault: Infinity },
+      ...{ batchLimit: Infinity, faults: 0, strikes: 0, trial: 0 },
     };
     question.refs.push(ref);
     question.bulk &&= bulk;
@@ -123,15 +124,18 @@ export class Lane<Reply> {
   }
 
   private async send(ticket: Ticket<Held<Reply>>): Promise<void> {
-    const { questions, probeText } = ticket;
-    for (const question of questions) question.stage = 'sent';
-    const documents = probeText === null ? questions : [{ text: probeText, language: 'en' }];
-    const result = await this.analyze(documents).catch((error: AzureError) => error);
+    const { questions, probeText, controlFor } = ticket;
+    const concerned = controlFor ? [controlFor] : questions;
+    for (const question of concerned) question.stage = 'sent';
+    const result = await (probeText === null
+      ? this.analyze(questions).catch((error: AzureError) => error)
+      : this.analyze([{ text: probeText, language: 'en' }]).catch(probeError));
     await this.settleSurely(ticket, result);
 
     const { retryMs } = this.pool.timings;
-    for (const [index, question] of questions.entries()) {
-      const answer = judge(question, ticket, result instanceof AzureError ? result : result[index]!);
+    for (const [index, question] of concerned.entries()) {
+      const own = result instanceof AzureError ? result : result[index]!;
+      const answer = controlFor ? judgeByControl(question, own) : judge(question, questions.length, own);
       question.stage = 'ready';
       if (answer !== null) this.finish(question, answer);
       else if (question.strikes > 0)

@@ -12,8 +12,10 @@ export interface Question extends AzureDocument {
   batchLimit: number;
   /** How many of its requests went unanswered. */
   faults: number;
-  /** Faults that point at this document rather than at Azure. */
+  /** How many replies had nothing for it. */
   strikes: number;
+  /** How far it has come in the trial that decides whether the faults are its own. */
+  trial: number;
 }
 
 export function keyOf(feature: Feature, { text, language = '' }: AzureDocument): string {
