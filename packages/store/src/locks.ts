@@ -1,6 +1,8 @@
-import { type Database, queryRow, type Transaction } from './database.js';
+import type { Database, Transaction } from './database.js';
 
 const KEY = `hashtextextended('undertone:' || $1, 0)`;
+const TAKE = `select set_config('idle_session_timeout', $2, false) where pg_try_advisory_lock(${KEY})`;
+const GIVE_BACK = `select pg_advisory_unlock(${KEY}), set_config('idle_session_timeout', null, false)`;
 
 /** Takes the advisory lock of that name until the transaction ends. */
 export async function lock(tx: Transaction, name: string): Promise<void> {
@@ -13,26 +15,27 @@ export async function lockShared(tx: Transaction, name: string): Promise<void> {
 
 /**
  * Runs `work` unless another replica is running work of that name. The lock lasts as long as its
- * connection, and `lost` aborts if that breaks.
+ * connection, and `lost` aborts if that breaks. Postgres ends the connection of a replica that has been
+ * frozen for `frozenMs`, so that another can take over.
  */
 export async function whileAlone(
   db: Database,
   name: string,
   work: (lost: AbortSignal) => Promise<void>,
+  frozenMs = 30_000,
 ): Promise<void> {
   const holder = await db.connect();
   const lost = new AbortController();
   const onError = (): void => lost.abort();
   holder.on('error', onError);
   try {
-    const { won } = await queryRow<{ won: boolean }>(holder, `select pg_try_advisory_lock(${KEY}) as won`, [
-      name,
-    ]);
-    if (!won) return;
+    if ((await holder.query(TAKE, [name, frozenMs])).rowCount === 0) return;
+    const signOfLife = setInterval(() => void holder.query('select').catch(onError), frozenMs / 3);
     try {
       await work(lost.signal);
     } finally {
-      await holder.query(`select pg_advisory_unlock(${KEY})`, [name]).catch(onError);
+      clearInterval(signOfLife);
+      await holder.query(GIVE_BACK, [name]).catch(onError);
     }
   } finally {
     holder.off('error', onError);

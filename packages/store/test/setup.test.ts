@@ -1,5 +1,5 @@
 import { readSettings } from '@undertone/core';
-import { createTestDatabase } from '@undertone/testing';
+import { createTestDatabase, until } from '@undertone/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import {
   checkDatabase,
@@ -62,4 +62,30 @@ test('periodic work runs in one replica at a time', async () => {
   });
   await whileAlone(db, 'work', async () => void ran.push('after it'));
   expect(ran).toEqual(['first', 'after it']);
+});
+
+test('a replica keeps its lock while it lives, and loses it when it freezes', async () => {
+  const { db } = await database();
+  const holders = `pg_locks join pg_stat_activity using (pid) where locktype = 'advisory' and datname = current_database()`;
+  const frozenMs = 3000;
+  await whileAlone(
+    db,
+    'work',
+    async (lost) => {
+      const outlived = `select from ${holders} and query_start > backend_start + interval '${frozenMs} ms'`;
+      await until(async () => (await db.query(outlived)).rowCount);
+      expect(lost.aborted).toBe(false);
+
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, frozenMs + 500);
+      await until(() => lost.aborted);
+      await until(async () => (await db.query(`select from ${holders}`)).rowCount === 0);
+    },
+    frozenMs,
+  );
+});
+
+test('a connection that held a lock may idle again afterwards', async () => {
+  const { db } = await database();
+  await whileAlone(db, 'work', async () => undefined);
+  expect((await db.query('show idle_session_timeout')).rows).toEqual([{ idle_session_timeout: '0' }]);
 });
