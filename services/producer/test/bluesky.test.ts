@@ -1,7 +1,7 @@
 import { readSettings } from '@undertone/core';
 import { addWaiting, until } from '@undertone/testing';
 import { type BlueskyStandIn, startBlueskyStandIn } from '@undertone/testing/bluesky-stand-in';
-import { beforeEach, expect, test } from 'vitest';
+import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { open } from '../src/bluesky/index.js';
 import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
@@ -149,6 +149,19 @@ test('reconnects when the socket goes silent', async () => {
   sky.commit('create', { text: 'Azure unheard' });
   await until(() => source.texts().includes('Azure unheard'));
   expect(sky.connections.length).toBeGreaterThan(1);
+});
+
+test('says when only unreadable frames come, until one can be read', async () => {
+  silenceMs = 200;
+  await start();
+  const noise = setInterval(() => sky.raw('{"$type":"message"}'), 10);
+  onTestFinished(() => clearInterval(noise));
+  await source.status('running', /only unreadable frames.*BLUESKY_URL/);
+  expect(sky.connections.length).toBeGreaterThan(1);
+
+  const posts = setInterval(() => sky.commit('create', { text: 'Readable' }), 10);
+  onTestFinished(() => clearInterval(posts));
+  await source.status('running', /^$/);
 });
 
 test('while the hub is down it holds its cursor, so a restart loses nothing', async () => {

@@ -93,7 +93,10 @@ export class Follower {
       if (this.waiting.length < MOST_WAITING) await sleep(timings.batchMs, signal);
       stream.resume();
       if (stream.silentMs() > timings.silenceMs) {
-        this.silence = `Jetstream sent nothing for ${timings.silenceMs / 1000} s. If it lasts, set BLUESKY_URL to another server`;
+        const seconds = timings.silenceMs / 1000;
+        this.silence = stream.garbled()
+          ? `Jetstream sent only unreadable frames for ${seconds} s. Set BLUESKY_URL to a server that sends the v1 format, uncompressed`
+          : `Jetstream sent nothing for ${seconds} s. If it lasts, set BLUESKY_URL to another server`;
         return this.silence;
       }
       await this.deliver();

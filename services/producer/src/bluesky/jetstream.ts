@@ -9,8 +9,10 @@ export interface Jetstream {
   settled: Promise<void>;
   /** Why the connection is over, with the remedy; undefined while it lasts. */
   ending(): string | undefined;
-  /** Time since the last frame, not counting the time that we did not read. */
+  /** Time since the last readable frame, not counting the time that we did not read. */
   silentMs(): number;
+  /** Whether the last frame was unreadable. */
+  garbled(): boolean;
   pause(): void;
   resume(): void;
   close(): void;
@@ -29,6 +31,7 @@ export function connectJetstream(
 
   const socket = new WebSocket(url, { handshakeTimeout: HANDSHAKE_MS, perMessageDeflate: false });
   let heardAt = performance.now();
+  let garbled = false;
   let ending: string | undefined;
   const end = (cause: string): void => {
     ending ??= `The connection to Jetstream failed (${cause}). If it lasts, check the network and BLUESKY_URL`;
@@ -37,10 +40,13 @@ export function connectJetstream(
   socket.on('error', (error) => end(describeError(error)));
   socket.on('close', (code) => end(`closed with code ${code}`));
   socket.on('message', (data: Buffer) => {
+    if (ending !== undefined) return;
+    const frame = parseFrame(data.toString());
+    garbled = !frame;
+    if (!frame) return;
     heardAt = performance.now();
-    const frame = ending === undefined && parseFrame(data.toString());
     try {
-      if (frame) onFrame(frame);
+      onFrame(frame);
     } catch (error) {
       // Thrown from here, it would end the process, and the other sources with it.
       ending = `An event could not be handled (${describeError(error)}). If it lasts, report it as a bug`;
@@ -51,6 +57,7 @@ export function connectJetstream(
     settled: new Promise((resolve) => socket.once('open', resolve).once('close', () => resolve())),
     ending: () => ending,
     silentMs: () => performance.now() - heardAt,
+    garbled: () => garbled,
     pause: () => socket.pause(),
     resume() {
       if (!socket.isPaused) return;
