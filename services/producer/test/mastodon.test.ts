@@ -1,4 +1,5 @@
 import { readSettings } from '@undertone/core';
+import { topicReader } from '@undertone/store';
 import { until } from '@undertone/testing';
 import {
   type MastodonReply,
@@ -6,8 +7,12 @@ import {
   startMastodonStandIn,
 } from '@undertone/testing/mastodon-stand-in';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
+import { MastodonClient } from '../src/mastodon/client.js';
 import { open } from '../src/mastodon/index.js';
+import { Timelines } from '../src/mastodon/timelines.js';
+import { watchList } from '../src/mastodon/watch-list.js';
 import { numbered, sourceHarness } from './harness.js';
 
 const TIMINGS = { pollMs: 30, retryMs: 20, recheckMs: 20, recheckGapMs: 20, accessMs: 50 };
@@ -54,6 +59,27 @@ test('reads the first burst of a hashtag that the server did not know', async ()
   expect(source.posts()).toHaveLength(101);
 });
 
+test('asks again at once during a burst, but not after a trickle', async () => {
+  const settings = readSettings({ MASTODON_URL: server.url }).mastodon;
+  const { topics, match } = await topicReader(source.db)();
+  const timelines = new Timelines(
+    {
+      client: new MastodonClient(settings, new AbortController().signal),
+      list: watchList(source.db, 'server', 0),
+      stored: storedCursor(source.db, 'mastodon'),
+      publish: () => Promise.resolve(),
+      pollMs: 3_600_000,
+    },
+    [{ tag: 'azure', newestId: server.post('read', 'Azure').id }],
+  );
+  timelines.follow(topics);
+  postMany(42, 'new');
+  await timelines.step(match);
+  expect(timelines.dueAt()).toBeLessThanOrEqual(Date.now());
+  await timelines.step(match);
+  expect(timelines.dueAt()).toBeGreaterThan(Date.now());
+});
+
 test('takes content warnings in, and leaves boosts, excludes and other languages out', async () => {
   await source.topic('Azure', { exclude: ['jobs'], languages: ['en'] });
   server.post('boosted', 'Azure', { reblog: { id: '1' } });
@@ -91,6 +117,20 @@ describe('rechecking', () => {
       .map(({ version }) => version);
     expect(versions).toHaveLength(2);
     expect(versions[1]).toBeGreaterThan(versions[0]!);
+  });
+
+  test('follows every edit of a status that is dated in the future', async () => {
+    const status = server.post('first', 'Azure', { created_at: '2099-01-01T00:00:00Z' });
+    start();
+    await collected(1);
+    for (const minute of [1, 2]) {
+      Object.assign(status, { content: `<p>Edit ${minute}</p>`, edited_at: `2026-01-01T00:0${minute}:00Z` });
+      await collected(1 + minute);
+    }
+    await moreRechecks(2);
+    const versions = source.posts().map(({ version }) => version);
+    expect(versions).toHaveLength(3);
+    expect(versions).toEqual([...new Set(versions)].sort((a, b) => a - b));
   });
 
   test('a status that a batch leaves out is deleted, also when its 404 comes as an error page', async () => {

@@ -25,6 +25,8 @@ interface Parts extends Pick<SourceContext, 'publish'> {
 const MOST_PAGES_BACKWARD = 25;
 // Up to this many hashtags are each polled every `pollMs`. More take longer, to fit the usual rate limit.
 const TAGS_PER_POLL = 10;
+// Well short of a full page, because servers may drop hidden statuses after counting.
+const SIGN_OF_BURST = 10;
 
 export function hashtagOf(term: string): string | undefined {
   return /^#?((?=.*\p{L})[\p{L}\p{M}\p{N}_·]+)$/u.exec(term.trim())?.[1]?.toLowerCase();
@@ -72,8 +74,8 @@ export class Timelines {
       Object.assign(place, advance(place, statuses));
       await this.parts.stored.save(this.places);
     }
-    // A short page is not the last: servers drop hidden statuses after counting.
-    if (statuses.length > 0 && newestId !== undefined) this.turns.set(tag, Date.now());
+    // Asking again after every find would double the requests, and pass the rate limit.
+    if (place.backward || (newestId && statuses.length >= SIGN_OF_BURST)) this.turns.set(tag, Date.now());
     return statuses.length > 0;
   }
 
