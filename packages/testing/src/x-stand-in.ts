@@ -9,6 +9,7 @@ const PARAMETERS = [
   'query',
   'max_results',
   'since_id',
+  'until_id',
   'start_time',
   'next_token',
   'tweet.fields',
@@ -75,13 +76,12 @@ export async function startXStandIn(): Promise<XStandIn> {
     const weekAgo = Date.now() + standIn.laterMs - WEEK_MS;
     const fault = faultIn(parameters, weekAgo);
     if (fault) return { status: 400, body: { title: 'Invalid Request', errors: [{ message: fault }] } };
-    const { query = '', since_id = '0', start_time, next_token, max_results = '10' } = parameters;
+    const { query = '', since_id = '0', until_id, start_time, next_token, max_results = '10' } = parameters;
+    const before = next_token?.slice(1) ?? until_id;
     const from = start_time ? Date.parse(start_time) : weekAgo;
     const found = posts
       .filter(({ id }) => BigInt(id) > BigInt(since_id) && timeOf(id) >= from)
-      .filter(
-        (post) => (!next_token || BigInt(post.id) < BigInt(next_token.slice(1))) && matches(query, post),
-      )
+      .filter((post) => (!before || BigInt(post.id) < BigInt(before)) && matches(query, post))
       .sort((a, b) => Number(BigInt(b.id) - BigInt(a.id)));
     const page = found.slice(0, Number(max_results));
     if (page.length === 0) return { status: 200, body: { meta: { result_count: 0 } } };
@@ -153,15 +153,17 @@ function timeOf(id: string): number {
 }
 
 function faultIn(parameters: Record<string, string>, weekAgo: number): string | undefined {
-  const { query = '', since_id, start_time, max_results = '10' } = parameters;
+  const { query = '', since_id, until_id, start_time, max_results = '10' } = parameters;
   const unknown = Object.keys(parameters).find((name) => !PARAMETERS.includes(name));
   if (unknown) return `The query parameter [${unknown}] is not known`;
   if (query.length > 512 || parseXQuery(query).terms.length === 0) return 'The query is not valid';
   if (!(Number(max_results) >= 10 && Number(max_results) <= 100))
     return 'max_results is not between 10 and 100';
-  if (since_id && start_time) return 'since_id and start_time do not go together';
-  if (since_id && timeOf(since_id) < weekAgo) {
-    return `'since_id' must be a tweet id created after ${new Date(weekAgo).toISOString()}`;
+  if ((since_id ?? until_id) && start_time) return 'since_id and until_id do not go with start_time';
+  for (const [name, id] of Object.entries({ since_id, until_id })) {
+    if (id && timeOf(id) < weekAgo) {
+      return `'${name}' must be a tweet id created after ${new Date(weekAgo).toISOString()}`;
+    }
   }
   const start = start_time === undefined ? weekAgo : Date.parse(start_time);
   return start >= weekAgo && start < Date.now() - 10_000 ? undefined : "Invalid 'start_time'";

@@ -68,12 +68,14 @@ test('no term becomes an operator or makes a query too long', () => {
 const filter = '-is:retweet';
 
 test('a search that loses a term keeps its place, but not its page token', () => {
-  const paging = { bounds: { since_id: '5' }, nextToken: 't', newestId: '9', beganAt: 2 };
+  const paging = { bounds: { since_id: '5' }, nextToken: 't', newestId: '9', oldestId: '7', beganAt: 2 };
   const before: Search = { filter, terms: ['a', 'b'], sinceId: '5', polledAt: 1, paging };
-  expect(plan([before], [queryFor(topic(['b', 'c']))])).toEqual([
-    { filter, terms: ['b'], sinceId: '5', polledAt: 1 },
+  const after = plan([before], [queryFor(topic(['b', 'c']))]);
+  expect(after).toEqual([
+    { ...before, terms: ['b'], paging: { ...paging, nextToken: undefined } },
     { filter, terms: ['c'] },
   ]);
+  expect(boundsOf(after[0]!, 3)).toEqual({ since_id: '5', until_id: '7' });
 });
 
 test('small searches are joined from the earliest of their polls, and one that is behind is left alone', () => {

@@ -3,8 +3,10 @@ import { xPostsThisMonth } from '@undertone/store';
 import { until } from '@undertone/testing';
 import { startXStandIn, type XStandIn } from '@undertone/testing/x-stand-in';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
 import { open } from '../src/x/index.js';
+import type { Search } from '../src/x/searches.js';
 import { numbered, sourceHarness } from './harness.js';
 
 const DAY_MS = 86_400_000;
@@ -129,6 +131,59 @@ describe('polling', () => {
     await morePolls(4);
     expect(x.billed).toBe(231);
     expect(source.posts().filter(({ topics }) => topics?.[0] === 'Azure')).toHaveLength(131);
+  });
+});
+
+describe('a poll that cannot use its page token', () => {
+  const REFUSAL = { status: 400, body: { errors: [{ message: "Invalid 'next_token'" }] } };
+  const resumeFrom = (place: Partial<Search>) =>
+    storedCursor(source.db, 'x').save({ searches: [{ terms: ['Azure'], filter: '-is:retweet', ...place }] });
+
+  test.each([1, 0])('goes on by id, and buys each post once (posts before: %i)', async (before) => {
+    x.intercept = ({ next_token }) => (next_token ? REFUSAL : undefined);
+    postMany(before, 'Azure old');
+    start();
+    await morePolls();
+    postMany(350);
+    await collected(before + 350);
+    x.post('Azure later');
+    await collected(before + 351);
+    await morePolls();
+    expect([x.billed, source.posts().length]).toEqual([before + 351, before + 351]);
+  });
+
+  test('waits for the next poll if it got no further, and says why', async () => {
+    await resumeFrom({ polledAt: Date.now() - DAY_MS });
+    const empty = { status: 200, body: { meta: { result_count: 0, next_token: 'more' } } };
+    x.intercept = ({ next_token }) => (next_token ? REFUSAL : empty);
+    start({ X_POLL_SECONDS: '600' });
+    await source.status('paused', /empty page and refused the next.*status page/);
+    expect(x.requests.filter(({ status }) => status === 400)).toHaveLength(1);
+  });
+
+  test.each([
+    ['its since_id has', 1, ['Azure new', 'Azure unread']],
+    ['all its pages have', 8, ['Azure new']],
+  ])("goes on when %s aged out of X's week", async (_, days, expected) => {
+    const idOf = (text: string, daysAgo: number) => x.post(text, {}, Date.now() - daysAgo * DAY_MS).id;
+    const sinceId = idOf('Azure long ago', 10);
+    idOf('Azure unread', days + 0.5);
+    const bought = idOf('Azure bought', days);
+    x.post('Azure new');
+    const paging = {
+      bounds: { since_id: sinceId },
+      nextToken: `t${bought}`,
+      newestId: bought,
+      oldestId: bought,
+      beganAt: Date.now() - days * DAY_MS,
+    };
+    await resumeFrom({ sinceId, polledAt: paging.beganAt - DAY_MS, paging });
+    start();
+    await until(() => source.texts().includes('Azure new'));
+    await morePolls();
+    expect(source.texts().sort()).toEqual(expected);
+    expect(x.billed).toBe(expected.length);
+    await source.status('running', days > 7 ? /were missed/ : /^$/);
   });
 });
 

@@ -2,8 +2,8 @@ import { normalizeLanguage, type PostEvent, type Topic, topicMatcher } from '@un
 import { eventFor } from '../found-post.js';
 import type { Page, XPost } from './page.js';
 import { type Query, queryFor } from './query.js';
+import { X_EPOCH_MS } from './searches.js';
 
-const X_EPOCH_MS = 1_288_834_974_657;
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>' };
 
 /** The posts of a page, tagged with the topics that the query found them for. */

@@ -52,7 +52,7 @@ export const pageSchema = z
   .object({
     data: z.array(z.unknown()).optional(),
     includes: optional(z.object({ users: listOf(z.object({ id: z.string(), username: z.string() })) })),
-    meta: z.object({ newest_id: optional(id), next_token: text }).optional(),
+    meta: z.object({ newest_id: optional(id), oldest_id: optional(id), next_token: text }).optional(),
   })
   .refine(({ data, meta }) => data ?? meta)
   .transform(({ data = [], includes, meta }) => {
@@ -62,6 +62,7 @@ export const pageSchema = z
       billed: data.length,
       usernames: new Map(includes?.users.map((user) => [user.id, user.username])),
       newestId: meta?.newest_id ?? posts[0]?.id,
+      oldestId: meta?.oldest_id ?? posts.at(-1)?.id,
       nextToken: meta?.next_token,
     };
   });

@@ -13,7 +13,16 @@ import type { SearchX } from './client.js';
 import { eventsOf } from './events.js';
 import { WINDOW_SPENT, XFailure } from './failure.js';
 import { queryFor, queryText } from './query.js';
-import { advance, boundsOf, merge, plan, type Search, WINDOW_MS } from './searches.js';
+import {
+  advance,
+  boundsOf,
+  isOutOfReach,
+  merge,
+  plan,
+  type Search,
+  WINDOW_MS,
+  withoutToken,
+} from './searches.js';
 import { LARGEST_PAGE, reserve, settle, SMALLEST_PAGE, startOfNextMonth } from './spend.js';
 
 export interface XCursor {
@@ -38,6 +47,9 @@ interface Parts extends SourceContext {
 const LONGEST_RETRY_MS = 2 * 60_000;
 const LONGEST_REFUSED_MS = 15 * 60_000;
 const BUDGET_CHECK_MS = 60_000;
+
+const TOKEN_REFUSED =
+  "X sent an empty page and refused the next. If it lasts, check X_API_URL and X's status page";
 
 /** Decides which page to buy next, and buys it. */
 export class Poller {
@@ -140,18 +152,36 @@ export class Poller {
   private handle({ kind, message }: XFailure, search: Search): void {
     const { retryMs, refusedMs } = this.parts.timings;
     if (kind === 'window') return;
-    if (kind === 'bounds' && (search.sinceId ?? search.paging)) {
+    if (kind === 'bounds' || kind === 'query') return this.handleRefusal(kind, message, search);
+    const [first, longest] =
+      kind === 'account' ? [refusedMs, LONGEST_REFUSED_MS] : [retryMs, LONGEST_RETRY_MS];
+    const until = Date.now() + backoff(++this.failures, first, longest);
+    this.hold = { condition: paused(message, until), until };
+  }
+
+  /** Gives up, one by one, what X may have refused. The pages that were bought stay bought. */
+  private handleRefusal(kind: 'bounds' | 'query', message: string, search: Search): void {
+    const { paging, sinceId, terms } = search;
+    const now = Date.now();
+    const setAside = (reason: string, ms: number): void =>
+      void this.refused.set(queryText(search), {
+        reason: `${reason} (asked for ${someOf(terms)})`,
+        until: now + ms,
+      });
+
+    if (paging?.nextToken) {
+      this.replace(search, withoutToken(search));
+      // With no post since the last try, the same two requests would follow each other without a break.
+      if (paging.oldestId === paging.bounds.until_id) {
+        setAside(TOKEN_REFUSED, this.parts.settings.pollSeconds * 1000);
+      }
+    } else if (kind === 'bounds' && sinceId !== undefined) {
       // The last post has aged out of X's week, so the search goes on from the time of the last poll.
-      this.replace(search, { ...search, sinceId: undefined, paging: undefined });
-    } else if (kind === 'bounds' || kind === 'query') {
-      const reason = `${message} (asked for ${someOf(search.terms)})`;
-      this.refused.set(queryText(search), { reason, until: Date.now() + LONGEST_REFUSED_MS });
-    } else {
-      const [first, longest] =
-        kind === 'account' ? [refusedMs, LONGEST_REFUSED_MS] : [retryMs, LONGEST_RETRY_MS];
-      const until = Date.now() + backoff(++this.failures, first, longest);
-      this.hold = { condition: paused(message, until), until };
-    }
+      this.replace(search, { ...search, sinceId: undefined });
+    } else if (isOutOfReach(search, now)) {
+      this.noteGap(search, now);
+      this.replace(search, advance(search, {}, now));
+    } else setAside(message, LONGEST_REFUSED_MS);
   }
 
   private noteGap({ polledAt = Infinity }: Search, now: number): void {

@@ -1,3 +1,4 @@
+import type { Page } from './page.js';
 import { pack, type Query } from './query.js';
 
 /** A query and how far it has been read. */
@@ -7,14 +8,25 @@ export interface Search extends Query {
   /** When that poll began. A search without it has never been polled. */
   polledAt?: number;
   /** A poll that has pages left. They come newest first, so `sinceId` must wait for the last. */
-  paging?: { bounds: Bounds; nextToken: string; newestId: string | undefined; beganAt: number };
+  paging?: Paging;
+}
+
+interface Paging {
+  /** Good only with the query and the bounds that it came from. Without it, the poll goes on below `oldestId`. */
+  nextToken: string | undefined;
+  bounds: Bounds;
+  newestId: string | undefined;
+  oldestId: string | undefined;
+  beganAt: number;
 }
 
 export interface Bounds {
   since_id?: string;
+  until_id?: string;
   start_time?: string;
 }
 
+export const X_EPOCH_MS = 1_288_834_974_657;
 // X searches seven days back. The hour to spare keeps a start time valid while its pages are read.
 export const WINDOW_MS = (7 * 24 - 1) * 3_600_000;
 // A search ends up to 30 s before the request, and clocks differ.
@@ -31,8 +43,7 @@ export function plan(searches: Search[], wanted: Query[]): Search[] {
   const kept = searches.flatMap((search) => {
     const terms = search.terms.filter((term) => isIn(wanted, search.filter, term));
     if (terms.length === search.terms.length) return search;
-    // A page token is good only for the query that it came from.
-    return terms.length > 0 ? { ...search, terms, paging: undefined } : [];
+    return terms.length > 0 ? withoutToken({ ...search, terms }) : [];
   });
   const added = wanted.map(({ filter, terms }) => ({
     filter,
@@ -55,17 +66,30 @@ export function merge(searches: Search[], since: number): Search[] {
 }
 
 export function boundsOf({ paging, sinceId, polledAt }: Search, now: number): Bounds {
-  if (paging) return paging.bounds;
-  if (sinceId !== undefined) return { since_id: sinceId };
+  if (paging?.nextToken) return paging.bounds;
+  const until = paging?.oldestId ? { until_id: paging.oldestId } : undefined;
+  if (sinceId !== undefined) return { since_id: sinceId, ...until };
   if (polledAt === undefined) return {};
   const start = Math.max(Math.min(polledAt, now) - OVERLAP_MS, now - WINDOW_MS);
+  // X refuses a time beside an id, but an id begins with its time.
+  if (until) return { since_id: String(BigInt(start - X_EPOCH_MS) << 22n), ...until };
   return { start_time: new Date(start).toISOString().replace(/\.\d+Z$/, 'Z') };
+}
+
+export function withoutToken(search: Search): Search {
+  return { ...search, paging: search.paging && { ...search.paging, nextToken: undefined } };
+}
+
+/** Whether the pages that a poll has left have all aged out of X's week. */
+export function isOutOfReach(search: Search, now: number): boolean {
+  const { since_id, until_id } = boundsOf(search, now);
+  return since_id !== undefined && until_id !== undefined && BigInt(until_id) <= BigInt(since_id);
 }
 
 /** The search after the hub has a page that was asked for at `askedAt`. The first poll ends after one. */
 export function advance(
   search: Search,
-  page: { newestId: string | undefined; nextToken: string | undefined },
+  page: Partial<Pick<Page, 'newestId' | 'oldestId' | 'nextToken'>>,
   askedAt: number,
 ): Search {
   const { terms, filter, paging } = search;
@@ -73,7 +97,9 @@ export function advance(
   const beganAt = paging?.beganAt ?? askedAt;
   const { nextToken } = page;
   if (nextToken && nextToken !== paging?.nextToken && search.polledAt !== undefined) {
-    return { ...search, paging: { bounds: boundsOf(search, askedAt), nextToken, newestId, beganAt } };
+    const bounds = boundsOf(search, askedAt);
+    const oldestId = page.oldestId ?? paging?.oldestId;
+    return { ...search, paging: { bounds, nextToken, newestId, oldestId, beganAt } };
   }
   return { terms, filter, sinceId: newestId ?? search.sinceId, polledAt: beganAt };
 }
