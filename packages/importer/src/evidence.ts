@@ -52,6 +52,8 @@ class Opening {
   private firstDateProblem: string | undefined;
   private readonly textById = new Map<string, string>();
   private repeated: string | undefined;
+  private readonly rowByContent = new Map<string, number>();
+  private twins: string | undefined;
 
   constructor(
     private readonly dates: Dates,
@@ -66,6 +68,7 @@ class Opening {
     }
     this.hasPosts = true;
     this.observeId(row);
+    this.observeContent(row);
     if (row.date === undefined) return;
     // This also throws for a time zone that needs an option, while nothing is published yet.
     const time = this.dates.timeOf(row, row.date);
@@ -97,6 +100,20 @@ class Opening {
           'last text wins. If they are different posts, rename the id column.',
       );
     }
+    if (this.twins) {
+      this.reading.warnings.add(
+        `Rows with no id and the same author, time and text, such as ${this.twins}, are one post. ` +
+          'If they are different posts, add an id column.',
+      );
+    }
+  }
+
+  private observeContent({ id, author, date, text, row }: Draft): void {
+    if (id || (!author && date === undefined) || !/\S/.test(text)) return;
+    const key = digest(16, author, date, text.trim());
+    const earlier = this.rowByContent.get(key);
+    if (earlier === undefined) this.rowByContent.set(key, row);
+    else this.twins ??= `rows ${earlier} and ${row}`;
   }
 
   private observeId({ id, text, row, x, exported }: Draft): void {

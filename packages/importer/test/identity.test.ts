@@ -165,3 +165,9 @@ describe('our own exports', () => {
     );
   });
 });
+
+test('rows that nothing tells apart are one post, with a warning', async () => {
+  const { posts, report } = await run('date,text\n2024-01-01,Good\n2024-01-02,Good\n2024-01-01,Good\n');
+  expect(new Set(posts.map(({ id }) => id)).size).toBe(2);
+  expect(report.warnings).toEqual([expect.stringMatching(/rows 2 and 4.*add an id column/)]);
+});

@@ -28,6 +28,8 @@ test.each([
   ['indented objects in a row', ITEMS.map((item) => JSON.stringify(item, null, 2)).join('\n')],
   ['an array under any key', JSON.stringify({ count: 2, reviews: ITEMS })],
   ['a reply with a message of its own', JSON.stringify({ message: 'ok', data: ITEMS })],
+  ['a reply with a message, and an array under any key', JSON.stringify({ message: 'ok', reviews: ITEMS })],
+  ['the same, indented', JSON.stringify({ message: 'ok', reviews: ITEMS }, null, 2)],
 ])('%s', async (_, file) => {
   expect((await run(file)).posts).toMatchObject([
     { id: '1', text: 'Good &amp; cheap', author: 'ann', createdAt, language: 'en' },
@@ -74,6 +76,11 @@ test('options reach into nested objects', async () => {
   expect(await refusal(file, { textColumn: 'record.words', dateColumn: 'at' })).toMatchObject({
     kind: 'option',
   });
+});
+
+test('a post with replies in it is the post', async () => {
+  const post = { id: 1, body: 'Slow', replies: [{ body: 'Sorry' }] };
+  expect((await run(JSON.stringify(post, null, 2))).texts).toEqual(['Slow']);
 });
 
 test('an array of strings', async () => {

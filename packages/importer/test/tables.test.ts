@@ -101,6 +101,15 @@ describe('the text column', () => {
     expect((await run(file, { textColumn: 'Review' })).texts).toEqual(['Two']);
   });
 
+  test("a company's reply is not taken for the review", async () => {
+    const file = 'reviewId,content,at,replyContent\na,Awful,2024-03-01 10:00:00,Thank you\n';
+    expect((await refusal(file)).message).toMatch(/"content", "replyContent".*textColumn/);
+    expect((await run(file, { textColumn: 'content' })).posts).toMatchObject([
+      { id: 'a', text: 'Awful', createdAt: '2024-03-01T10:00:00.000Z' },
+    ]);
+    expect((await run('id,reply_text\n1,Thank you\n')).texts).toEqual(['Thank you']);
+  });
+
   test('an unknown name needs textColumn', async () => {
     const file = 'nr,opinion\n1,Fine\n2,Poor\n';
     expect((await refusal(file)).message).toMatch(/"opinion".*textColumn.*Accepted are/);
@@ -118,6 +127,19 @@ describe('the text column', () => {
 
   test('a table with no header takes a number', async () => {
     expect((await run('1,Fine\n2,Poor\n', { textColumn: '2' })).texts).toEqual(['Fine', 'Poor']);
+  });
+
+  test('a number also names a column under a header', async () => {
+    const file = 'Timestamp,What do you think?\n2024-03-01 10:00,Fine\n';
+    expect((await run(file, { textColumn: '2' })).posts).toMatchObject([
+      { text: 'Fine', createdAt: '2024-03-01T10:00:00.000Z' },
+    ]);
+    expect((await run('user,Hello\nbot,Bye\n', { textColumn: '2' })).texts).toEqual(['Hello', 'Bye']);
+  });
+
+  test('a column saved with no header keeps its cells whole', async () => {
+    const { texts } = await run('"Good, mostly"\r\nSlow\r\n"Two\nlines"\r\n"A ""fix"" indeed"\r\n');
+    expect(texts).toEqual(['Good, mostly', 'Slow', 'Two\nlines', 'A "fix" indeed']);
   });
 
   test('a table of one column can have notes above it', async () => {
@@ -140,6 +162,7 @@ describe('the text column', () => {
     [['Great feedback, thanks', 'Works now, thanks']],
     [['It costs 1,000 dollars', 'I paid 2,500 for it']],
     [['Just one, short']],
+    [['"Slow, as ever"', 'Fine, I guess', '"Never closed']],
   ])('%j is plain text', async (lines) => {
     const { texts, report } = await run(lines.join('\n'));
     expect([report.format, texts]).toEqual(['text', lines]);

@@ -7,6 +7,7 @@ export type Columns = Record<'text' | 'date' | 'clock' | 'id' | 'author' | 'url'
 const POST = 'tweet|post|comment|review|message|feedback|status|reply|response|answer';
 const WORDS = 'text|body|content';
 const TRANSLATED = 'texte|texto|testo|tekst|kommentar|commentaire|comentario|commento|nachricht|mensaje';
+const PLAIN = `(tweet|post|comment|review|message|feedback|body|content|sentence|caption|verbatim|${TRANSLATED})s?`;
 
 // In each list, an earlier pattern beats a later one.
 const TEXT = patterns(
@@ -14,16 +15,18 @@ const TEXT = patterns(
   'text',
   'rawcontent',
   `(${POST})(${WORDS})`,
-  `(tweet|post|comment|review|message|feedback|body|content|sentence|caption|verbatim|${TRANSLATED})s?`,
+  PLAIN,
   `(?!context$).+(${WORDS}|comment|review|message|feedback|tweet)`,
   'response|answer|reply|msg|selftext',
 );
+const REPLY_TEXT = new RegExp(`^(reply|response|answer)(${WORDS})$`);
 const DATE = patterns(
   `(${POST})?(created|posted|published)(at|on|date|time|utc)?`,
   'datetime(utc)?|timestamp(ms|utc)?',
   `(${POST})?date(utc)?|date(created|posted|published)|(creation|publication|publish)(date|time)`,
   `(${POST}|create)(time|timestamp)|(submitted|sent|received)(at|on|date)?|datum|fecha`,
   'time',
+  'at|ts',
 );
 const AUTHOR = patterns(
   '(author|user)?(username|screenname|handle)',
@@ -95,6 +98,10 @@ export function noSuchColumn(option: string, wanted: string, names: string[]): I
 function findText(names: string[]): number {
   const keys = names.map((name) => (isTextName(name) ? keyOf(name) : ''));
   const candidates = bestMatches(keys, TEXT);
+  // Beside `content`, `replyContent` may be the company's answer to the post.
+  if (candidates.length === 1 && REPLY_TEXT.test(keys[candidates[0]!]!)) {
+    candidates.unshift(...bestMatches(keys, patterns(PLAIN)));
+  }
   if (candidates.length <= 1) return candidates[0] ?? -1;
   throw new ImportError(
     'ambiguous',

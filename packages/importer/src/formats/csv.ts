@@ -59,7 +59,9 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
     return { delimiter: NO_DELIMITER, header };
   }
   if (unnamed) throw noTextColumn(unnamed.rows.find(({ cells }) => cells.length > 1)!.cells, options);
-  return undefined;
+  return isQuotedColumn(lines, column)
+    ? { delimiter: NO_DELIMITER, header: { row: 0, names: ['text'] } }
+    : undefined;
 }
 
 export function readCsv(
@@ -91,6 +93,14 @@ function isOnlyHeading({ row, names: [name = ''] }: Header, column: TableRow[]):
     above.every(({ cells }) => /^(# |sep=)/.test(cells[0]!)) ||
     (/^text$/i.test(name) && row <= 5);
   return onTop && (!/\s/.test(name) || /\b(text|body|content)$/i.test(name));
+}
+
+/** A spreadsheet quotes the cells that have a comma or a line break. In plain text, commas are bare. */
+function isQuotedColumn(lines: string[], column: TableRow[]): boolean {
+  return (
+    column.some(({ cells }) => /[,\n]/.test(cells[0]!)) &&
+    sampleOf(lines, ',').every(({ cells }) => cells.length === 1)
+  );
 }
 
 /** Tells a table from sentences that each happen to have a comma. */

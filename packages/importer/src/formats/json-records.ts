@@ -44,7 +44,7 @@ export class JsonRecords {
         if (isObject(item)) yield* this.in(item, { includes });
         else yield { value: item };
       }
-    } else if (!isObject(value) || this.hasText(value)) {
+    } else if (!isObject(value) || this.hasText(value, whole)) {
       yield { value, includes };
     } else {
       const wrapper = wrapperIn(value, whole);
@@ -86,12 +86,15 @@ export class JsonRecords {
     return layout.read(row, (column) => cellOf(valueOf(column), column === layout.columns.author));
   }
 
-  private hasText(record: JsonObject): boolean {
+  private hasText(record: JsonObject, whole = false): boolean {
     if (typeof record.text === 'string') return true;
     const { textColumn } = this.reading.options;
     if (textColumn !== undefined && typeof fieldOf(record, textColumn) === 'string') return true;
     // A reply's own "message": "ok" is not a post.
     if (WRAPPERS.some((key) => Array.isArray(record[key]))) return false;
+    const wrapper = whole && !('id' in record) ? wrapperIn(record, whole) : undefined;
+    const item = wrapper === undefined ? undefined : valueAt(record, wrapper, '0');
+    if (isObject(item) && this.hasText(item)) return false;
     return Object.keys(record).some((key) => typeof record[key] === 'string' && isTextName(key));
   }
 

@@ -88,6 +88,11 @@ function knownHeaderless(top: TableRow[]): Header | undefined {
 function numberedHeader(sample: TableRow[], textColumn: string | undefined): Header | undefined {
   const width = Math.max(0, ...sample.map(({ cells }) => cells.length));
   if (!/^[1-9]\d*$/.test(textColumn ?? '') || Number(textColumn) > width) return undefined;
+  const [first, second] = sample;
+  // "Timestamp" above a date is a name, whatever the text's column is called.
+  if (first?.cells.some((cell, at) => isDetailName(cell) && /^\s*\d/.test(second?.cells[at] ?? ''))) {
+    return { row: first.row, names: first.cells.map((cell) => cell.trim()) };
+  }
   return { row: 0, names: Array.from({ length: width }, (_, at) => String(at + 1)) };
 }
 
