@@ -45,6 +45,10 @@ export async function tail(flags: TailFlags): Promise<void> {
 
   let lastId = '';
   const parser = createParser({
+    // Without this, a connection lost before the first post would have no place to go on from.
+    onComment(comment) {
+      lastId = /^waiting at (\S+)$/.exec(comment)?.[1] ?? lastId;
+    },
     onEvent({ id, data }) {
       lastId = id ?? lastId;
       console.log(flags.json ? escapeControls(data) : tableRow(JSON.parse(data) as Post, columns));

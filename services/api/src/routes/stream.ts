@@ -41,7 +41,9 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
 
     while (!ended.aborted) {
       // Also the first thing sent: an id with no post, from which even a quiet stream can resume.
-      if (Date.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting\nid: ${mark.position}-${mark.ref}\n\n`);
+      // The comment repeats it for parsers that pass on no id without data.
+      const id = `${mark.position}-${mark.ref}`;
+      if (Date.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
       const head = await nextHead();
       while (mark.position <= head && !ended.aborted) {
         const { scored, next } = await scoredSince(queries, filters, mark, head);
