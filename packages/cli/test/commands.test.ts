@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { addScored, startStack, undertone, until } from '@undertone/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../src/index.js';
 
 let stack, env;
 beforeAll(async () => {
@@ -35,6 +36,10 @@ test('import sums up each file, and goes on after a bad one', async () => {
   expect(output).toMatch(/missing.csv: Cannot read it/);
   expect(output).toMatch(/dates.csv: 2 posts accepted from 2 rows/);
   expect(output).toContain(`${stack.url}/?source=mine&from=2026-02-01T00:00:00.000Z`);
+
+  await writeFile(join(cwd, 'undated.txt'), 'Good\nBad\n');
+  const undated = await run(['import', 'undated.txt', '--source', 'undated'], env, { cwd });
+  expect(undated.output).toContain(`${stack.url}/?source=undated&range=all\n`);
 });
 
 test('tail prints posts as text, whatever they hold', async () => {
@@ -58,6 +63,19 @@ test('tail prints posts as text, whatever they hold', async () => {
   );
   expect(JSON.parse(json.output().split('\n')[0]).text).toBe(text);
   expect((table.output() + json.output()).replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
+});
+
+test('tail misses no post while the API is away, also before its first', async () => {
+  const settings = { PORT: String(await freePort()) };
+  const api = await stack.start('api', settings);
+  const tail = undertone(['tail', '--source', 'away'], { ...env, ...settings });
+  onTestFinished(() => tail.kill());
+  await until(() => tail.output().includes('TEXT'));
+
+  await api.stop();
+  await addScored(stack.db, [{ source: 'away', text: 'Meanwhile' }]);
+  await stack.start('api', settings);
+  await until(() => tail.output().includes('Meanwhile'));
 });
 
 test('status says why there is no data', async () => {

@@ -76,6 +76,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
       expect.stringMatching(/^0\.5[23] down 0\.3[345]$/),
       '80',
     ]);
+    expect(await page.locator('.figures .note').last().innerText()).toBe('Earlier period incomplete');
 
     await page.locator('.term', { hasText: 'templates' }).click();
     expect(new URL(page.url()).search).toBe('?source=forum&q=%22templates%22&sentiment=positive&range=1h');
@@ -145,9 +146,9 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     ).toBe('rtl');
     expect(
       await page
-        .locator('html, .scroller')
+        .locator('html, .scroller, .drivers .negative .note')
         .evaluateAll((boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth)),
-    ).toEqual([0, 0]);
+    ).toEqual([0, 0, 0]);
   });
 
   it('holds the feed still while it is read, and keeps one page of a flood', async () => {
@@ -224,6 +225,21 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     await page.getByRole('button', { name: 'Show these posts' }).click();
     await until(async () => (await feedTexts(page)).join() === 'I hate it,I love it');
     expect((await download(page, 'link', /CSV/)).trim().split('\n')).toHaveLength(3);
+  });
+
+  it('opens the option that a refusal names, and shows posts that were imported earlier', async () => {
+    await add(1, () => ({ source: 'survey', id: '1', text: 'Fine', createdAt: minutesAgo(600) }));
+    const page = await open(`${stack.url}/?source=archive`, { failedRequests: true });
+    await page.getByRole('button', { name: 'Import' }).click();
+    await page
+      .locator('[type=file]')
+      .setInputFiles({ name: 'a.csv', mimeType: 'text/csv', buffer: Buffer.from('id,opinion\n1,Fine\n') });
+    await page.getByLabel('Text column').fill('opinion');
+    await page.getByLabel('Source name').fill('survey');
+    await page.getByRole('button', { name: 'Try again' }).click();
+    await page.getByRole('button', { name: 'Show these posts' }).click();
+    expect(new URL(page.url()).search).toBe('?source=survey&range=all');
+    await until(async () => (await feedTexts(page)).join() === 'Fine');
   });
 
   it('asks for the key once, and sends it only as a header', async () => {

@@ -85,8 +85,12 @@ function summarize(file: string, report: ImportReport, options: ApiOptions): voi
   if (report.from === null || report.to === null) return;
   const view = new URLSearchParams(report.sources.length === 1 ? { source: report.sources[0]! } : {});
   console.log(`  Figures:   ${apiUrl(options)}/v1/summary?${view.toString()}`.replace(/\?$/, ''));
-  view.set('from', report.from);
-  view.set('to', new Date(Date.parse(report.to) + 1).toISOString());
+  // Posts with no date keep the time of their first import, which a later report does not know.
+  if (report.from === report.to) view.set('range', 'all');
+  else {
+    view.set('from', report.from);
+    view.set('to', new Date(Date.parse(report.to) + 1).toISOString());
+  }
   console.log(`  Dashboard: ${apiUrl(options)}/?${view.toString().replaceAll('%3A', ':')}`);
 }
 

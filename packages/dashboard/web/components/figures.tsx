@@ -16,6 +16,8 @@ export function Figures({ overview: { summary, before, view } }: { overview: Ove
   const scored = scoredOf(summary) > 0;
   const comparable = scored && before !== null && scoredOf(before) > 0;
   const against = periodBefore(view);
+  const earlier = before ? 'Earlier period incomplete' : 'No earlier period';
+  const uncompared = view.range === 'all' && !view.zoom ? 'In all' : earlier;
   return (
     <dl class="figures">
       {(['positive', 'negative'] as const).map((side) => (
@@ -42,7 +44,7 @@ export function Figures({ overview: { summary, before, view } }: { overview: Ove
         value={short(summary.total)}
         change={before?.complete ? volumeChange(summary.total, before.total) : null}
         against={against}
-        otherwise={view.range === 'all' && !view.zoom ? 'In all' : 'No earlier period'}
+        otherwise={uncompared}
       >
         Posts{summary.unscored > 0 && `, ${whole(summary.unscored)} unscored`}
       </Figure>

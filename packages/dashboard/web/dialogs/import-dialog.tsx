@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useRef } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import type { Topic } from '../api/types.js';
 import { Icon } from '../components/icon.js';
 import { useFileDrop } from '../hooks/use-file-drop.js';
@@ -18,6 +18,8 @@ interface Props {
   onClose: () => void;
 }
 
+const NAMES_AN_OPTION = /\b(textColumn|dateColumn|dayFirst|timezone)\b/;
+
 export function ImportDialog({
   open,
   topics,
@@ -29,6 +31,12 @@ export function ImportDialog({
   const options = useRef<HTMLFormElement>(null);
   const [imports, start] = useImports(onChanged);
   const dragging = useFileDrop(add);
+
+  // Never closed again from here, since what is filled in also holds for the next file.
+  const needsOption = open && imports.some(({ error = '' }) => NAMES_AN_OPTION.test(error));
+  useEffect(() => {
+    if (needsOption) options.current?.closest('details')?.setAttribute('open', '');
+  }, [needsOption]);
 
   function add(files: File[]): void {
     start(files, options.current ? fieldsOf(options.current) : {});

@@ -65,7 +65,8 @@ function Report({ rows, accepted, skipped, warnings, problems }: ImportReport): 
 }
 
 function viewOf({ sources, from, to }: ImportReport): View {
-  const zoom = from && to ? spanOfSources([{ from, to }]) : null;
+  // Posts with no date keep the time of their first import, which a later report does not know.
+  const zoom = from && to && from !== to ? spanOfSources([{ from, to }]) : null;
   return {
     topic: '',
     source: sources.length === 1 ? sources[0]! : '',
