@@ -233,6 +233,15 @@ test('an import does not count as accepted what the consumer would refuse', asyn
   });
 });
 
+test('a file may have any content type, but not be in a form', async () => {
+  const upload = async (type) => {
+    const request = { method: 'POST', headers: { 'content-type': type }, body: 'text\nFine\n' };
+    return (await fetch(`${stack.url}/v1/imports?source=labelled`, request)).status;
+  };
+  for (const type of ['csv', '', 'application/json']) expect(await upload(type)).toBe(202);
+  expect(await upload('multipart/form-data; boundary=x')).toBe(415);
+});
+
 test('OpenAPI describes the routes', async () => {
   const { paths } = await api.get('/openapi.json');
   expect(paths['/v1/posts'].get.parameters.map(({ name }) => name)).toEqual(
@@ -241,5 +250,8 @@ test('OpenAPI describes the routes', async () => {
   expect(
     paths['/v1/posts/{source}/{id}'].get.responses[200].content['application/json'].schema.required,
   ).toContain('event');
+  expect(paths['/v1/summary'].get.responses[200].content['application/json'].schema.properties.total).toEqual(
+    { type: 'integer' },
+  );
   expect((await api.call('GET', '/docs')).status).toBe(200);
 });

@@ -23,6 +23,7 @@ export async function serveReference(app: App): Promise<void> {
       security: [{}, { apiKey: [] }],
     },
     transform: jsonSchemaTransform,
+    transformObject: withoutSafeBounds,
   });
   await app.register(swaggerUi, {
     routePrefix: '/docs',
@@ -35,4 +36,12 @@ export async function serveReference(app: App): Promise<void> {
 
 export async function servePages(app: App): Promise<void> {
   await app.register(serveStatic, { root: PUBLIC_DIR, wildcard: false, decorateReply: false });
+}
+
+/** Zod bounds every integer, and the reference would show -9007199254740991 as the example of a count. */
+function withoutSafeBounds(document: object): object {
+  const json = JSON.stringify(document, (_, value: unknown) =>
+    typeof value === 'number' && Math.abs(value) === Number.MAX_SAFE_INTEGER ? undefined : value,
+  );
+  return (JSON.parse(json) as { openapiObject: object }).openapiObject;
 }

@@ -8,6 +8,7 @@ import { importPublisher } from '../import-publisher.js';
 import { choice, parameters, textParameter, time } from '../schemas.js';
 
 const MOST_IMPORTS = 4;
+const FORM = 'multipart/form-data; boundary=';
 
 const STATUS_OF: Record<ImportError['kind'], number> = {
   unrecognised: 415,
@@ -48,6 +49,11 @@ export function importRoutes(app: App, context: ApiContext): void {
   void app.register((scope: App, _, registered) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+    // Fastify would refuse a label such as `csv` before any parser sees the body.
+    scope.addHook('onRequest', ({ headers }, _reply, done) => {
+      if (!headers['content-type']?.startsWith(FORM)) delete headers['content-type'];
+      done();
+    });
     scope.post(
       '/v1/imports',
       {
@@ -64,7 +70,7 @@ export function importRoutes(app: App, context: ApiContext): void {
         if (Number(headers['content-length']) > MAX_FILE_BYTES) {
           throw new Problem(413, `A file may have ${MAX_FILE_BYTES / 2 ** 30} GB; split it`);
         }
-        if (headers['content-type']?.startsWith('multipart/form-data; boundary=')) {
+        if (headers['content-type']?.startsWith(FORM)) {
           throw new Problem(415, 'Send the file itself as the body, not in a form: curl --data-binary @FILE');
         }
         if (running >= MOST_IMPORTS)
