@@ -94,6 +94,11 @@ export function probeError(error: AzureError): AzureError {
   return new AzureError('outage', `Even a plain test text fails: ${error.message}. ${OUTAGE_REMEDY}`);
 }
 
+/** An outage inside a reply: it came with status 200, but has nothing for any document. */
+export function hollowReplyError(cause: string): AzureError {
+  return new AzureError('outage', `No document of a request was answered (${cause}). ${OUTAGE_REMEDY}`);
+}
+
 /** The body as JSON; undefined for anything else, such as a gateway's HTML page. */
 export function bodyOf(response: RawResponse): unknown {
   try {

@@ -7,6 +7,11 @@ export type Answer<Reply> =
   | { kind: 'reply'; reply: Reply }
   | { kind: 'unsupported' | 'invalid' | 'unavailable' | 'missing'; message: string };
 
+/** Whether Azure said nothing about the text itself, so that another try may go better. */
+export function isUnanswered({ kind }: Answer<unknown>): boolean {
+  return kind === 'missing' || kind === 'unavailable';
+}
+
 export type Span = [start: number, end: number];
 
 /** Holds places in the text, but none of its words, so that it may outlive a deleted post. */

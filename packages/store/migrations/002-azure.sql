@@ -24,6 +24,8 @@ create table azure_features (
   outage_tries integer not null default 0,
   outage_reason text,
   retry_at timestamptz not null default now(),
+  -- In a long outage: a free probe was answered, so the next is a real one.
+  free_probe_passed boolean not null default false,
   requests bigint not null default 0,
   rate_limited bigint not null default 0
 ) with (fillfactor = 10);

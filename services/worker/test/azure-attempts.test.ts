@@ -9,7 +9,7 @@ const REPLY = { kind: 'reply', reply: null } as const;
 
 /** Sends one document until it has its answer, or 2,000 requests have gone. */
 function outcome(answers: (request: number, control: boolean) => boolean) {
-  const question = { batchLimit: Infinity, faults: 0, strikes: 0, trial: 0 };
+  const question = { batchLimit: Infinity, faults: 0, trial: 0 };
   const sent = { own: 0, controls: 0 };
   for (let request = 0; request < 2000; request++) {
     const control = controlIsDue(question);

@@ -43,14 +43,14 @@ test('a long outage shows in the status, fails no post, and stops costing record
   expect(await rig.status()).toMatchObject({
     state: 'paused',
     reason: expect.stringContaining('AZURE_LANGUAGE_ENDPOINT'),
-    // The first request, and five probes of one post.
+    // The first request, and five probes of one record.
     recordsThisMonth: 15,
   });
 
   rig.azure.options.fault = () => undefined;
   await rig.drained();
   expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
-  expect(await rig.status()).toMatchObject({ state: 'running', recordsThisMonth: 25 });
+  expect(await rig.status()).toMatchObject({ state: 'running', recordsThisMonth: 26 });
   expect(rig.warnings).toHaveLength(1);
 });
 
@@ -105,6 +105,43 @@ test('a service that refuses every request pauses the pool, and no post fails or
   expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
 });
 
+test.each<[string, (ids: string[]) => Fault]>([
+  ['leave out every document', (omit) => ({ omit })],
+  [
+    'hold an internal error for every document',
+    (ids) => {
+      const errors = ids.map((id) => ({ id, error: { code: 'InternalServerError', message: 'Oops' } }));
+      return { status: 200, body: { documents: [], errors } };
+    },
+  ],
+])('replies that %s are an outage, which fails no post', async (_, fault) => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 2 } });
+  rig.azure.options.fault = ({ documents }) => fault(documents.map(({ id }) => id));
+  await rig.add(distinctPosts(10));
+  await rig.startWorker();
+  await until(() => rig.sent().length > 12);
+  expect((await rig.paused()).reason).toContain('No document of a request was answered');
+
+  rig.azure.options.fault = () => undefined;
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(10);
+});
+
+test('where only the free probe is answered, the paid ones grow rare', async () => {
+  const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 1 } });
+  rig.azure.options.fault = ({ documents }) => (documents[0]!.text ? errorReply(500, 'Oops') : undefined);
+  await rig.add(distinctPosts(3));
+  await rig.startWorker();
+  const paid = () => rig.azure.requests.filter(({ status }) => status === 500).map(({ at }) => at);
+  await until(() => paid().length > 36);
+  // Thirty tries after the waits reached 30 ms, they are 17 times as long, less the jitter.
+  expect(paid()[36]! - paid()[35]!).toBeGreaterThan(30 * 17 * 0.75);
+
+  rig.azure.options.fault = () => undefined;
+  await rig.drained();
+  expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(3);
+});
+
 test('a stalled reply is given up and stays counted; a document left out is sent again', async () => {
   const rig = await startRig({ timings: { timeoutMs: 1000 } });
   const faults: Fault[] = ['stall', { omit: ['0'] }];
@@ -119,9 +156,11 @@ test('a stalled reply is given up and stays counted; a document left out is sent
 test.each<[string, (id: string) => Fault]>([
   ['has its request refused', () => errorReply(400, 'No')],
   ['crashes its request', () => errorReply(500, 'Oops')],
+  ['has its request turned away', () => errorReply(503, 'Busy')],
+  ['is blocked by a gateway', () => ({ status: 403, body: '<html>' })],
   ['is always left out', (id) => ({ omit: [id] })],
 ])('a document that %s fails alone, and can be retried', async (_, fault) => {
-  const rig = await startRig({ timings: { retryMs: 0 } });
+  const rig = await startRig({ timings: { retryMs: 0, probeMs: 0 } });
   rig.azure.options.fault = ({ documents }) => {
     const poison = documents.find(({ text }) => text === 'Poison');
     return poison && fault(poison.id);

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { DOCUMENTS_PER_REQUEST, type Feature, recordsOf, TEXT_BYTES_PER_REQUEST } from '@undertone/azure';
 import { lock, type Transaction, transaction } from '@undertone/store';
-import { CONTROL_TEXT, controlIsDue } from './attempts.js';
+import { CONTROL_TEXT, controlIsDue, TRIES_BEFORE_CONTROL } from './attempts.js';
 import { type Budget, dropLapsedEarmarks, pay, reportCapReached } from './budget.js';
 import { type Gate, readGate } from './gate.js';
 import { claimMs, fromNow, type Pool } from './pool.js';
@@ -26,7 +26,7 @@ export type Admission<Q extends Question> = {
   stale: Q[];
 } & ({ ticket: Ticket<Q> } | { ticket: null; waitMs: number; spent: Q[] });
 
-/** From this many failed tries on, an outage is probed with an empty document, which Azure never bills. */
+/** From this many failed tries on, an outage is first probed with an empty document, which Azure never bills. */
 export const PAID_TRIES = 6;
 const BUDGET_WAIT_MS = 200;
 
@@ -48,15 +48,15 @@ export function admit<Q extends Question>(
       };
     }
 
-    const outage = gate.outageTries > 0;
-    const order = outage ? candidates.toSorted((a, b) => doubt(a) - doubt(b)) : candidates;
-    const size = outage ? 1 : DOCUMENTS_PER_REQUEST[feature];
+    const probing = gate.outageTries > 0 || gate.pause === 'access';
+    const order = probing ? candidates.toSorted((a, b) => doubt(a) - doubt(b)) : candidates;
+    const size = probing ? 1 : DOCUMENTS_PER_REQUEST[feature];
     const { batch, stale, unpaid } = await fill(pool, tx, order, size, { ...gate.budget });
     const [first] = batch;
     if (first === undefined) return { ticket: null, stale, ...(await turnAway(pool, tx, gate, unpaid)) };
 
     const probeText = probeTextFor(first.question, gate);
-    const controlFor = probeText === CONTROL_TEXT ? first.question : null;
+    const controlFor = probeText === CONTROL_TEXT && controlIsDue(first.question) ? first.question : null;
     const sent = probeText === null ? batch : [];
     const questions = sent.map(({ question }) => question);
     const records = questions.reduce((sum, { text }) => sum + recordsOf(text), recordsOf(probeText ?? ''));
@@ -123,11 +123,11 @@ async function turnAway<Q extends Question>(
 }
 
 function probeTextFor(question: Question, gate: Gate): string | null {
-  if (gate.outageTries >= PAID_TRIES) return '';
-  return controlIsDue(question) ? CONTROL_TEXT : null;
+  if (gate.outageTries >= PAID_TRIES && !gate.freeProbePassed) return '';
+  return gate.outageTries >= TRIES_BEFORE_CONTROL || controlIsDue(question) ? CONTROL_TEXT : null;
 }
 
-/** How unfit a question is to probe an outage: its own text may be the cause. */
+/** How unfit a question is as a probe: its own text may be the cause. */
 function doubt(question: Question): number {
   return controlIsDue(question) ? -1 : question.faults;
 }

@@ -1,8 +1,8 @@
-import { type Answer, AzureError } from '@undertone/azure';
+import { type Answer, AzureError, isUnanswered } from '@undertone/azure';
 import type { Question } from './question.js';
 
 /** What a question's requests so far have shown. */
-export type Attempts = Pick<Question, 'batchLimit' | 'faults' | 'strikes' | 'trial'>;
+export type Attempts = Pick<Question, 'batchLimit' | 'faults' | 'trial'>;
 
 /** A text that Azure has no reason to fail on. */
 export const CONTROL_TEXT = 'OK';
@@ -13,8 +13,7 @@ export const CONTROL_TEXT = 'OK';
  * so that it cannot fall in step with a service that fails every second or third request.
  */
 const TRIAL = 'ddddcdccdcdcccdcdccdcdcdc';
-const FIRST_CONTROL = TRIAL.indexOf('c');
-const STRIKES_IN_REPLIES = 5;
+export const TRIES_BEFORE_CONTROL = TRIAL.indexOf('c');
 
 export function controlIsDue({ trial }: Attempts): boolean {
   return TRIAL[trial] === 'c';
@@ -26,18 +25,15 @@ export function judge<Reply>(
   batchSize: number,
   result: Answer<Reply> | AzureError,
 ): Answer<Reply> | null {
-  if (!(result instanceof AzureError)) {
-    const worthRepeating = result.kind === 'missing' || result.kind === 'unavailable';
-    return worthRepeating && ++question.strikes < STRIKES_IN_REPLIES ? null : result;
-  }
-  const refused = result.kind === 'rejected';
-  if (!refused && !isFault(result)) return null;
+  if (!(result instanceof AzureError) && !isUnanswered(result)) return result;
+  if (isAboutLimits(result)) return null;
 
-  if (refused || ++question.faults > 1) question.batchLimit = Math.ceil(batchSize / 2);
+  const refused = result.kind === 'rejected';
+  if (++question.faults > 1 || refused) question.batchLimit = Math.ceil(batchSize / 2);
   if (batchSize > 1) return null;
   // A refusal is no matter of chance, so one answered control settles it.
-  if (refused && question.trial > FIRST_CONTROL) return { kind: 'invalid', message: result.message };
-  question.trial = refused ? FIRST_CONTROL : question.trial + 1;
+  if (refused && question.trial > TRIES_BEFORE_CONTROL) return { kind: 'invalid', message: result.message };
+  question.trial = refused ? TRIES_BEFORE_CONTROL : question.trial + 1;
   return null;
 }
 
@@ -46,13 +42,12 @@ export function judgeByControl<Reply>(
   question: Attempts,
   result: Answer<Reply> | AzureError,
 ): Answer<Reply> | null {
-  if (result instanceof AzureError && !isFault(result)) return null;
+  if (isAboutLimits(result)) return null;
   question.trial = result.kind === 'reply' ? question.trial + 1 : 0;
   if (question.trial < TRIAL.length) return null;
   return { kind: 'invalid', message: 'Azure keeps failing on this text while it answers others' };
 }
 
-/** Whether Azure may have read the request before it failed. */
-function isFault(error: AzureError): boolean {
-  return error.kind === 'outage' && error.mayBeBilled;
+function isAboutLimits({ kind }: Answer<unknown> | AzureError): boolean {
+  return kind === 'throttled' || kind === 'quota';
 }

@@ -9,6 +9,7 @@ export interface Gate {
   waitMs: number;
   pause: 'quota' | 'access' | null;
   outageTries: number;
+  freeProbePassed: boolean;
   /** Of both features. */
   inFlight: number;
   month: string;
@@ -23,7 +24,8 @@ interface Row extends Omit<Gate, 'budget'> {
 }
 
 const READ = `
-  select pause, outage_tries as "outageTries", ${THIS_MONTH}::text as month, requests.*,
+  select pause, outage_tries as "outageTries", free_probe_passed as "freeProbePassed",
+    ${THIS_MONTH}::text as month, requests.*,
     ${msUntil(`greatest(throttled_until,
       case when pause is not null then probe_at end, case when outage_tries > 0 then retry_at end)`)} as "waitMs",
     coalesce((select records from azure_spend where month = ${THIS_MONTH}), 0) as spent,

@@ -1,8 +1,8 @@
-import { AzureError } from '@undertone/azure';
+import { AzureError, hollowReplyError, isUnanswered } from '@undertone/azure';
 import { backoff } from '@undertone/core';
 import { queryRow } from '@undertone/store';
 import { PAID_TRIES, type Ticket } from './admission.js';
-import { fromNow, type Pool } from './pool.js';
+import { fromNow, type Pool, type Timings } from './pool.js';
 import type { Result } from './settlement.js';
 
 const PACE_AFTER_429 = 0.7;
@@ -13,47 +13,64 @@ const TRIES_WORTH_LOGGING = 2;
 
 /** Tells all workers what a request found out about Azure. Of a change, only the first to see it logs. */
 export async function reportHealth(pool: Pool, ticket: Ticket, result: Result): Promise<void> {
-  const error = result instanceof AzureError ? result : undefined;
+  const error = errorIn(result);
   if (error?.kind === 'outage') return noteOutage(pool, ticket, error);
-  if (error === undefined || error.kind === 'rejected') {
-    if (ticket.gate.pause !== null) await resume(pool);
-    return noteAnswer(pool, ticket);
-  }
-  await (error.kind === 'throttled' ? slowDown(pool, ticket, error) : pause(pool, error));
-  if (ticket.gate.outageTries > 0) await noteRefusedProbe(pool, ticket);
+  if (error?.kind === 'throttled') await slowDown(pool, ticket, error);
+  else if (error && error.kind !== 'rejected') await pause(pool, error);
+  else if (ticket.gate.pause !== null) await resume(pool);
+
+  if (error === undefined) return noteAnswer(pool, ticket);
+  if (ticket.gate.outageTries > 0) await noteRefusedProbe(pool, ticket, error);
 }
 
-/** A 429, 401 or 403 does not show that scoring works again. Probes go on, and the status names the newer cause. */
-async function noteRefusedProbe({ db }: Pool, { feature }: Ticket): Promise<void> {
-  const sql = 'update azure_features set outage_reason = null, retry_at = now() where feature = $1';
-  await db.query(sql, [feature]);
+function errorIn(result: Result): AzureError | undefined {
+  if (result instanceof AzureError) return result;
+  const [first] = result;
+  return first && 'message' in first && result.every(isUnanswered)
+    ? hollowReplyError(first.message)
+    : undefined;
 }
 
-/** Requests that were under way together count as one try. */
+/** A 4xx does not show that scoring works again. Probes go on, and the status names a newer cause. */
+async function noteRefusedProbe({ db }: Pool, { feature }: Ticket, { kind }: AzureError): Promise<void> {
+  await db.query(
+    'update azure_features set outage_reason = case when $2 then outage_reason end, retry_at = now() where feature = $1',
+    [feature, kind === 'rejected'],
+  );
+}
+
+/** Requests that were under way together count as one try, and a free probe as none. */
 async function noteOutage(
   { db, log, timings }: Pool,
-  { feature, gate }: Ticket,
+  { feature, probeText, gate }: Ticket,
   error: AzureError,
 ): Promise<void> {
-  const tries = gate.outageTries + 1;
+  const free = probeText === '';
+  const tries = gate.outageTries + (free ? 0 : 1);
   const waitMs = Math.max(
-    backoff(tries, timings.retryMs, timings.retryMs * 30),
+    probeWaitMs(free ? PAID_TRIES : tries, timings),
     Math.min(error.retryAfterMs ?? 0, timings.probeMs),
   );
   const { rowCount } = await db.query(
-    `update azure_features set outage_tries = $2, outage_reason = $3, retry_at = ${fromNow('$4')}
-     where feature = $1 and outage_tries = $2 - 1`,
-    [feature, tries, error.message, waitMs],
+    `update azure_features
+     set outage_tries = $2, outage_reason = $3, retry_at = ${fromNow('$4')}, free_probe_passed = false
+     where feature = $1 and outage_tries = $5`,
+    [feature, tries, error.message, waitMs, gate.outageTries],
   );
   if (rowCount === 1 && tries === TRIES_WORTH_LOGGING) log.warn({ feature }, `Posts wait. ${error.message}`);
+}
+
+/** Doubles at first. Where only the free probes pass, each try costs a record, so it then grows by a tenth. */
+function probeWaitMs(tries: number, { retryMs, probeMs }: Timings): number {
+  const stretch = 1.1 ** Math.max(0, tries - PAID_TRIES);
+  return Math.min(backoff(tries, retryMs, retryMs * 30) * stretch, probeMs * 10);
 }
 
 async function noteAnswer({ db, log, azure }: Pool, { feature, probeText, gate }: Ticket): Promise<void> {
   if (probeText === '') {
     // Turning down an empty document takes less than scoring one, so a real one has the last word.
-    const sql =
-      'update azure_features set outage_tries = least(outage_tries, $2), retry_at = now() where feature = $1';
-    await db.query(sql, [feature, PAID_TRIES - 1]);
+    const sql = 'update azure_features set free_probe_passed = true, retry_at = now() where feature = $1';
+    await db.query(sql, [feature]);
     return;
   }
   await db.query(

@@ -7,7 +7,7 @@ import {
   type Feature,
   probeError,
 } from '@undertone/azure';
-import { backoff, type Loop, repeat, sleep } from '@undertone/core';
+import { type Loop, repeat, sleep } from '@undertone/core';
 import type { WaitingPost } from '@undertone/store';
 import { admit, type Ticket } from './admission.js';
 import { judge, judgeByControl } from './attempts.js';
@@ -56,7 +56,7 @@ export class Lane<Reply> {
     const key = keyOf(this.feature, document);
     const question: Held<Reply> = this.held.get(key) ?? {
       ...{ ...document, key, laterRecords, bulk, refs: [], listeners: [], stage: 'unchecked', notBefore: 0 },
-      ...{ batchLimit: Infinity, faults: 0, strikes: 0, trial: 0 },
+      ...{ batchLimit: Infinity, faults: 0, trial: 0 },
     };
     question.refs.push(ref);
     question.bulk &&= bulk;
@@ -132,14 +132,11 @@ export class Lane<Reply> {
       : this.analyze([{ text: probeText, language: 'en' }]).catch(probeError));
     await this.settleSurely(ticket, result);
 
-    const { retryMs } = this.pool.timings;
     for (const [index, question] of concerned.entries()) {
       const own = result instanceof AzureError ? result : result[index]!;
       const answer = controlFor ? judgeByControl(question, own) : judge(question, questions.length, own);
       question.stage = 'ready';
       if (answer !== null) this.finish(question, answer);
-      else if (question.strikes > 0)
-        question.notBefore = performance.now() + backoff(question.strikes, retryMs, retryMs * 8);
     }
     this.loop.wake();
   }

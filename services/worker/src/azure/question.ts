@@ -12,8 +12,6 @@ export interface Question extends AzureDocument {
   batchLimit: number;
   /** How many of its requests went unanswered. */
   faults: number;
-  /** How many replies had nothing for it. */
-  strikes: number;
   /** How far it has come in the trial that decides whether the faults are its own. */
   trial: number;
 }
