@@ -40,6 +40,11 @@ async function setUp({ onTestFinished }, services, env = {}) {
 const post = (id, fields = {}) =>
   postEvent({ text: `Post ${id}`, ...fields }, { source: 'http', id, version: nextVersion() });
 
+/** Passes over other problems: on a busy machine, the hub can be slow to answer at first. */
+function partitionProblem(db) {
+  return until(async () => /^Partition.*/s.exec((await liveReplicas(db, 'consumer'))[0].problem)?.[0]);
+}
+
 describe.concurrent('the consumer', () => {
   test("starts at the earliest event, takes other people's, and sets the unreadable aside", async (context) => {
     const { settings, start, rows, holds, db } = await setUp(context, ['hub']);
@@ -98,8 +103,7 @@ describe.concurrent('the consumer', () => {
     const { db, publish, holds } = await setUp(context, ['hub', 'consumer']);
     await db.query('alter table inbox add constraint broken check (false)');
     await publish('a');
-    const problem = await until(async () => (await liveReplicas(db, 'consumer'))[0].problem);
-    context.expect(problem).toMatch(/Partition \d is not being read.*broken/);
+    context.expect(await partitionProblem(db)).toMatch(/Partition \d is not being read.*broken/);
     await db.query('alter table inbox drop constraint broken');
     await holds(20);
   });
@@ -116,9 +120,7 @@ describe.concurrent('the consumer', () => {
       );
     });
     await start('consumer');
-    const problem = await until(async () => (await liveReplicas(db, 'consumer'))[0].problem).finally(() =>
-      rival.close(),
-    );
+    const problem = await partitionProblem(db).finally(() => rival.close());
     context.expect(problem).toMatch(/Partition 0 .*EVENTHUB_CONSUMER_GROUP/);
   });
 
