@@ -61,7 +61,10 @@ async function measure(): Promise<void> {
     'q=love',
     'q="still down"',
     'q=love -tuesday',
+    'q=day',
     'q=the',
+    'language=en',
+    'language=fr',
   ]);
 }
 

@@ -101,6 +101,8 @@ create index posts_newest on posts (created_at, ref);
 create index posts_by_source on posts (source, created_at, ref);
 -- The other sentiments are common enough to find along posts_newest.
 create index posts_by_rare_sentiment on posts (sentiment, created_at, ref) where sentiment in ('mixed', 'unscored');
+-- So is English, as a rule, which leaves this index small.
+create index posts_by_language on posts (language, created_at, ref) where language <> 'en';
 create index posts_by_author on posts (author) where author is not null;
 create index posts_by_topic on posts using gin (topics);
 create index posts_by_word on posts using gin (words);

@@ -11,6 +11,8 @@ const SESSION_SETTINGS = [
   'TimeZone=UTC',
   // Compiling a query takes longer than running any of ours.
   'jit=off',
+  // One helper halves a long count. More would only take cores from the pipeline.
+  'max_parallel_workers_per_gather=1',
   // Frees the locks of a replica whose machine has vanished within half a minute, not two hours.
   'tcp_keepalives_idle=10',
   'tcp_keepalives_interval=5',

@@ -29,6 +29,8 @@ beforeAll(async () => {
   await addScored(stack.db, posts.slice(0, 500));
   await addScored(stack.db, posts.slice(500));
   for (const { source, id } of posts.slice(0, 20)) await api.call('DELETE', `/v1/posts/${source}/${id}`);
+  // With statistics, counts of many posts and of few take their different ways.
+  await stack.db.query('analyze posts');
   all = (await api.get('/v1/posts', { limit: '1000' })).items;
 });
 afterAll(() => stack.stop());

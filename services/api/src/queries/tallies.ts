@@ -1,8 +1,9 @@
 import { SCORE_SCALE, type Sentiment, SENTIMENTS } from '@undertone/core';
-import { type Queryable, TALLY_COLUMNS, tallySql } from '@undertone/store';
+import { type Database, POINTS, TALLY_COLUMNS, tallySql } from '@undertone/store';
 import type { Filters } from '../schemas.js';
 import { postConditions, rollupConditions, Values } from './conditions.js';
 import { type Piece, piecesBetween } from './pieces.js';
+import { readAllMatching } from './wide-count.js';
 
 export type Tally = Record<'total' | Sentiment, number> & { meanScore: number | null };
 type TallyRow = Record<string, number | undefined>;
@@ -10,7 +11,7 @@ type TallyRow = Record<string, number | undefined>;
 const FIRST_TIME = Date.parse('0001-01-01T00:00:00Z');
 const LAST_TIME = Date.parse('9999-12-31T23:59:59.999Z');
 
-export async function summarize(db: Queryable, filters: Filters): Promise<Tally> {
+export async function summarize(db: Database, filters: Filters): Promise<Tally> {
   const { from, to } = filters;
   const [tally] = await tallyBetween(db, filters, [
     from ? Date.parse(from) : -Infinity,
@@ -20,7 +21,7 @@ export async function summarize(db: Queryable, filters: Filters): Promise<Tally>
 }
 
 /** One tally for each stretch between two edges, all read in one statement and so from one moment. */
-export async function tallyBetween(db: Queryable, filters: Filters, edges: number[]): Promise<Tally[]> {
+export async function tallyBetween(db: Database, filters: Filters, edges: number[]): Promise<Tally[]> {
   const values = new Values();
   const thresholds = `${values.add(edges.map(sqlTime))}::timestamptz[]`;
   const rolledUp = !filters.language && !filters.author && !filters.q?.trim();
@@ -30,8 +31,10 @@ export async function tallyBetween(db: Queryable, filters: Filters, edges: numbe
     .filter((piece) => piece.minutes === 0)
     .map(({ from, to }) => {
       const within = postConditions({ ...filters, from: sqlTime(from), to: sqlTime(to) }, values);
-      return `select width_bucket(created_at, ${thresholds}) as place, ${tallySql('1')}
-        from posts where ${within} group by 1`;
+      return `select place, ${tallySql('posts', 'points')} from (
+          select width_bucket(created_at, ${thresholds}) as place, sentiment, count(*) as posts, sum(${POINTS}) as points
+          from posts where ${within} group by 1, 2
+        ) by_sentiment group by 1`;
     });
   const fromRollups = `
     select width_bucket(bucket, ${thresholds}) as place, ${TALLY_COLUMNS.join(', ')}
@@ -43,11 +46,11 @@ export async function tallyBetween(db: Queryable, filters: Filters, edges: numbe
         and ${rollupConditions(filters, values)} offset 0
     ) counted`;
 
-  const { rows } = await db.query<TallyRow>(
-    `select place, ${TALLY_COLUMNS.map((name) => `sum(${name}::float8) as ${name}`).join(', ')}
-     from (${[fromRollups, ...fromPosts].join(' union all ')}) parts group by place`,
-    values.list,
-  );
+  const sql = `select place, ${TALLY_COLUMNS.map((name) => `sum(${name}::float8) as ${name}`).join(', ')}
+     from (${[fromRollups, ...fromPosts].join(' union all ')}) parts group by place`;
+  const rows = rolledUp
+    ? (await db.query<TallyRow>(sql, values.list)).rows
+    : await readAllMatching<TallyRow>(db, filters, sql, values);
   const byPlace = new Map(rows.map((row) => [row.place, row]));
   return edges.slice(1).map((_, index) => toTally(byPlace.get(index + 1) ?? {}, filters.sentiment));
 }

@@ -1,0 +1,33 @@
+import { type Database, queryRow, transaction } from '@undertone/store';
+import type { Filters } from '../schemas.js';
+import { postConditions, Values } from './conditions.js';
+
+// From this share on, the matching posts lie on about half of the table's pages.
+const WIDE_SHARE = 0.05;
+// Postgres takes each post's time for a group of its own, and would find handing those over too dear to work in parallel.
+const READ_IN_ORDER =
+  'set local enable_bitmapscan = off; set local enable_indexscan = off; set local parallel_tuple_cost = 0';
+
+/**
+ * Runs a query that reads every post that the filters match. If those are many, it reads the table in
+ * order: Postgres would keep to its indexes until half of the posts match, and take up to three times as long.
+ */
+export async function readAllMatching<Row extends object>(
+  db: Database,
+  filters: Filters,
+  sql: string,
+  values: Values,
+): Promise<Row[]> {
+  const wide = (await expectedPosts(db, filters)) > (await expectedPosts(db, {})) * WIDE_SHARE;
+  return transaction(db, async (tx) => {
+    if (wide) await tx.query(READ_IN_ORDER);
+    return (await tx.query<Row>(sql, values.list)).rows;
+  });
+}
+
+async function expectedPosts(db: Database, filters: Filters): Promise<number> {
+  const values = new Values();
+  const sql = `explain (format json) select from posts where ${postConditions(filters, values)}`;
+  const row = await queryRow<{ 'QUERY PLAN': [{ Plan: { 'Plan Rows': number } }] }>(db, sql, values.list);
+  return row['QUERY PLAN'][0].Plan['Plan Rows'];
+}
