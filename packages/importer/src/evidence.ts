@@ -2,6 +2,7 @@ import { Backlog } from './backlog.js';
 import { ImportError, notPosts, quoted } from './errors.js';
 import type { Dates } from './fields/dates.js';
 import { digest, type Ids } from './fields/ids.js';
+import { mayBeHeading } from './formats/heading.js';
 import type { Draft, Problem, Reading, Row, Rows } from './types.js';
 
 const OPENING_ROWS = 5000;
@@ -20,6 +21,7 @@ export async function* whenSettled(file: Rows, dates: Dates, ids: Ids, reading: 
         if (!('message' in row)) {
           dates.observe(row);
           ids.observe(row);
+          reading.countsRetweets ||= row.retweet === 'count';
         }
         opening?.observe(row);
       }
@@ -66,6 +68,7 @@ class Opening {
       this.firstProblem ??= row;
       return;
     }
+    if (this.rows === 1) this.observeFirst(row);
     this.hasPosts = true;
     this.observeId(row);
     this.observeContent(row);
@@ -106,6 +109,16 @@ class Opening {
           'If they are different posts, add an id column.',
       );
     }
+  }
+
+  private observeFirst({ row, text }: Draft): void {
+    const { format, warnings } = this.reading;
+    const headerless = format === 'text' || (row === 1 && ['csv', 'xlsx'].includes(format));
+    if (!headerless || !mayBeHeading(text)) return;
+    warnings.add(
+      `The first row, ${quoted(text)}, was taken for a post. If it is a heading, delete this import's ` +
+        'source, and import again with the heading as textColumn.',
+    );
   }
 
   private observeContent({ id, author, date, text, row }: Draft): void {

@@ -3,7 +3,7 @@ import { ImportError } from './errors.js';
 import { whenSettled } from './evidence.js';
 import { Dates } from './fields/dates.js';
 import { Ids } from './fields/ids.js';
-import { loadZone } from './fields/zones.js';
+import { zoneOfOption } from './fields/zones.js';
 import { MAX_PROBLEMS, MIB } from './limits.js';
 import { type Outcome, PostMaker } from './post-maker.js';
 import { readRows } from './recognise.js';
@@ -28,7 +28,7 @@ export async function importPosts(
   const reading: Reading = { options, warnings: new Set(), format: '', bytesRead: 0, date1904: false };
   const dates = new Dates(
     reading,
-    options.timezone === undefined ? undefined : await loadZone(options.timezone),
+    options.timezone === undefined ? undefined : zoneOfOption(options.timezone),
   );
   const ids = new Ids(reading);
   const maker = new PostMaker(dates, ids, reading);

@@ -9,6 +9,7 @@ import {
 } from '@undertone/core';
 import type { Dates } from './fields/dates.js';
 import { digest, type Ids } from './fields/ids.js';
+import { isRetweet } from './fields/retweets.js';
 import { timeOfId, withoutEntities } from './fields/x-post.js';
 import type { Draft, Problem, Reading } from './types.js';
 
@@ -39,8 +40,7 @@ export class PostMaker {
     if (typeof written === 'string') return { row, message: written };
     const known = this.ids.of(draft, written);
     this.fileSource ??= `import-${digest(8, known?.id, draft.author, written, words)}`;
-    if (!exported && options.retweets !== 'keep' && (draft.retweet || /^RT @\w/.test(words)))
-      return 'retweets';
+    if (!exported && options.retweets !== 'keep' && isRetweet(draft, this.reading)) return 'retweets';
 
     const { data: input, error } = postInputSchema.safeParse({
       text: draft.x || known?.isX ? withoutEntities(draft.text) : draft.text,

@@ -1,4 +1,4 @@
-import { notPosts } from './errors.js';
+import { ImportError, notPosts } from './errors.js';
 import { isJsonLines, readJsonLines } from './formats/json-lines.js';
 import { readPlainText } from './formats/plain-text.js';
 import { type Bytes, evenPieces, gunzipped, peek, withinFileLimit } from './input/bytes.js';
@@ -62,6 +62,12 @@ async function readerFor(head: string, text: Text, reading: Reading): Promise<Ro
   if (archivePart !== undefined && !/^(tweets?|community_tweet|tweets_\d+_\d+)$/.test(archivePart)) {
     throw notPosts("This part of X's archive is not its posts. Import the whole .zip, or data/tweets.js.");
   }
+  if (isPandasFrame(head)) {
+    throw new ImportError(
+      'unrecognised',
+      'The JSON is a table as pandas writes one, not a list of posts. Save it with to_json(orient="records").',
+    );
+  }
   if (archivePart === undefined && isJsonLines(head)) return readJsonLines(text, reading);
   if (archivePart !== undefined || JSON_START.test(head.slice(0, 65_536))) {
     reading.format = archivePart === undefined ? 'json' : 'x-archive';
@@ -74,6 +80,13 @@ async function readerFor(head: string, text: Text, reading: Reading): Promise<Ro
   if (dialect) return readCsv(text, dialect, reading);
   if (/[\p{L}\p{Extended_Pictographic}]/u.test(head)) return readPlainText(text, reading);
   throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
+}
+
+/** Its layouts `columns`, `index` and `split`. Told from the start, since the whole may be too long to parse. */
+function isPandasFrame(head: string): boolean {
+  const byColumn =
+    /^\s*\{\s*"[^"]*"\s*:\s*\{\s*"\d+"\s*:/.test(head) && !/\}\s*,\s*"[^"]*"\s*:(?!\s*\{\s*"\d+")/.test(head);
+  return byColumn || /^\s*\{\s*("0"\s*:\s*\{|"columns"\s*:\s*\[[^\]]*\]\s*,\s*"index")/.test(head);
 }
 
 /** A zip file lists its contents at its end, so all of it has to arrive first. */

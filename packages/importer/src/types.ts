@@ -37,7 +37,8 @@ export interface Draft {
   url?: string;
   date?: string;
   language?: string;
-  retweet?: boolean;
+  /** `one` is a mark, unless a `count` in another row shows that the column holds counts. */
+  retweet?: boolean | 'one' | 'count';
   /** `api`: X wrote the id. `columns`: the row is about X, but a spreadsheet may have been at it. */
   x?: 'api' | 'columns';
   /** The id of this version of a post that was edited on X; `id` is that of the first version. */
@@ -59,4 +60,6 @@ export interface Reading {
   bytesRead: number;
   /** True for a workbook that counts its days from 1904. */
   date1904: boolean;
+  /** True once the retweet column has shown that it holds counts. */
+  countsRetweets?: boolean;
 }

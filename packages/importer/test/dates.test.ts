@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import type { ImportOptions } from '../src/index.js';
 import { refusal, repeated, run } from './support.js';
 
@@ -32,6 +32,19 @@ test.each([
   '9:30 PM · Jan 31, 2024',
   '9:30 PM - 31 Jan 2024',
   '2024年1月31日 21:30',
+  '24年1月31日 21:30',
+  '2024-01-31 21.30.00',
+  '2024-01-31-21.30.00.000000',
+  'Wed, 31.01.2024 21.30',
+  '31-JAN-24 09.30.00.000000 PM',
+  '9.30pm, 31 Jan 2024',
+  '2024-01-31 22.30.00+01:00',
+  '2024-01-31 16:30:00 America/New_York',
+  '2024-01-31T16:30[America/New_York]',
+  '2024-01-31T22:30+01:00[Europe/Berlin]',
+  'Jan 31, 2024 3:30 PM CST (America/Chicago)',
+  '2024-01-31 18:30 America/Argentina/Buenos_Aires',
+  '2024-01-31 16:30 Etc/GMT+5',
   '1706736600',
   '1706736600000',
   '45322.8958333333',
@@ -45,6 +58,9 @@ test.each([
   '13/13/2024',
   '2024-01-31 25:00',
   '2024-01-31 10:00 foo',
+  '2024-01-31 13 PM',
+  '2024-01-31 25.00.00',
+  '2024-01-31 10:00 Mars/Base',
   'yesterday',
   '12',
 ])('%s is a bad row', async (date) => {
@@ -110,7 +126,66 @@ describe('day or month first', () => {
   });
 });
 
+test.each([
+  '2024-01-31 10 PM',
+  'Jan 31, 2024 at 10pm',
+  '10 p.m. 31 Jan 2024',
+  '1/31/24 5 PM America/New_York',
+])('%s is on the hour', async (date) => {
+  expect(await read([date])).toEqual(['2024-01-31T22:00']);
+});
+
+test.each(['10 PM,', '22.00.00,', '22.00,', '17:00,America/New_York'])(
+  'the time and zone columns %s are joined to the date',
+  async (cells) => {
+    const { report } = await run(`text,date,time,timezone\nHello,2024-01-31,${cells}\n`);
+    expect(report.from).toBe('2024-01-31T22:00:00.000Z');
+  },
+);
+
+describe('a year of two digits', () => {
+  test.each(['24-03-01', '24-03-01 10:00', '24-03-31', '12-12-01'])(
+    'in %s could come first',
+    async (date) => {
+      expect(await refusal(`date,text\n${repeated(6000, (at) => `${date},post ${at}`)}`)).toMatchObject({
+        kind: 'ambiguous',
+        message: expect.stringMatching(/year come first.*\(row 2\).*four digits.*dayFirst=true/),
+        published: 0,
+      });
+    },
+  );
+
+  test('comes last if dayFirst or another date says so', async () => {
+    vi.setSystemTime('2026-06-01');
+    onTestFinished(() => void vi.useRealTimers());
+    expect(await read(['24-03-01'], { dayFirst: true })).toEqual(['2001-03-24T00:00']);
+    expect((await read(['24-03-15', '31-03-15']))[0]).toBe('2015-03-24T00:00');
+    expect((await read(['11-03-15', '11-24-15']))[0]).toBe('2015-11-03T00:00');
+    // February 30 is a slip, and no sign of the year 2030.
+    expect((await refusal(file('24-03-01', '24-02-30'))).kind).toBe('ambiguous');
+  });
+
+  test.each([
+    ['24/02/15', [expect.stringMatching(/"24\/02\/15.*year last.*four digits/)]],
+    ['24.02.15', [expect.stringContaining('year last')]],
+    ['2/24/15', []],
+    ['24-Feb-15', []],
+    ['24-02-2015', []],
+  ])('comes last in %s, with a warning if it need not', async (date, warnings) => {
+    const { report } = await run(file(`${date} 11:35`));
+    expect(report).toMatchObject({ from: '2015-02-24T11:35:00.000Z', warnings });
+  });
+});
+
 describe('timezone', () => {
+  test('gives way to the zone that a date names, in summer too', async () => {
+    const dates = ['2024-07-15 12:00 America/New_York', '2024-07-15 12:00 Asia/Tokyo'];
+    expect(await read(dates, { timezone: 'Europe/Berlin' })).toEqual([
+      '2024-07-15T16:00',
+      '2024-07-15T03:00',
+    ]);
+  });
+
   test('applies to times with no zone, across a change of the clocks', async () => {
     const dates = ['2024-01-15 12:00', '2024-03-31 01:30', '2024-03-31 03:30', '2024-07-15 12:00Z'];
     expect(await read(dates, { timezone: 'Europe/Berlin' })).toEqual([

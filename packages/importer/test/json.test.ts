@@ -83,6 +83,29 @@ test('a post with replies in it is the post', async () => {
   expect((await run(JSON.stringify(post, null, 2))).texts).toEqual(['Slow']);
 });
 
+test('a post with replies in it needs no id', async () => {
+  const post = { author: 'ann', body: 'Slow', comments: [{ body: 'Sorry' }] };
+  expect((await run(JSON.stringify(post, null, 2))).texts).toEqual(['Slow']);
+  expect((await run('{"message":"ok","comments":[{"body":"Slow"}]}')).texts).toEqual(['Slow']);
+});
+
+test.each([
+  ['columns', '{"text":{"0":"Good","1":"Bad"}}'],
+  ['columns, indented', JSON.stringify({ id: { 3: 7, 5: 8 }, tweet: { 3: 'Good', 5: 'Bad' } }, null, 2)],
+  [
+    'columns, longer than a row may be',
+    JSON.stringify({ text: { ...Array(9000).fill('word '.repeat(200)) } }),
+  ],
+  ['index', '{"0":{"text":"Good"},"1":{"text":"Bad"}}'],
+  ['split', '{"columns":["text"],"index":[0,1],"data":[["Good"],["Bad"]]}'],
+])("pandas' JSON by %s is refused, saying how to save it", async (_, file) => {
+  expect((await refusal(file)).message).toContain('orient="records"');
+});
+
+test('a post that starts with numbered values is not taken for columns', async () => {
+  expect((await run(jsonLines({ scores: { 0: 0.5 }, text: 'Good' }))).texts).toEqual(['Good']);
+});
+
 test('an array of strings', async () => {
   expect((await run('["One", "Two"]')).texts).toEqual(['One', 'Two']);
 });

@@ -135,6 +135,7 @@ describe('the text column', () => {
       { text: 'Fine', createdAt: '2024-03-01T10:00:00.000Z' },
     ]);
     expect((await run('user,Hello\nbot,Bye\n', { textColumn: '2' })).texts).toEqual(['Hello', 'Bye']);
+    expect((await run('user,Hello\n2pac,Bye\n', { textColumn: '2' })).texts).toEqual(['Hello', 'Bye']);
   });
 
   test('a column saved with no header keeps its cells whole', async () => {
@@ -162,10 +163,75 @@ describe('the text column', () => {
     [['Great feedback, thanks', 'Works now, thanks']],
     [['It costs 1,000 dollars', 'I paid 2,500 for it']],
     [['Just one, short']],
+    [['"Good" is what I said, not "great"', 'Slow']],
     [['"Slow, as ever"', 'Fine, I guess', '"Never closed']],
   ])('%j is plain text', async (lines) => {
     const { texts, report } = await run(lines.join('\n'));
     expect([report.format, texts]).toEqual(['text', lines]);
+  });
+});
+
+describe.each([
+  ['a text file', (lines: string[]) => lines.join('\r\n')],
+  ['a workbook', (lines: string[]) => workbook({ Posts: lines.map((line) => [line]) })],
+])('the first row of one column in %s', (_, fileOf) => {
+  const POSTS = ['Good, mostly', 'Slow'];
+
+  test.each(['Customer Feedback', 'Review text', 'Product reviews', 'USER COMMENTS:', 'Text of the review'])(
+    'is a heading if it reads %s',
+    async (heading) => {
+      expect((await run(fileOf([heading, ...POSTS]))).texts).toEqual(POSTS);
+      expect((await run(fileOf([heading, ...POSTS]), { textColumn: '1' })).texts).toEqual(POSTS);
+    },
+  );
+
+  test('can be a title above the heading', async () => {
+    expect((await run(fileOf(['Customer Feedback', '', 'Comment', ...POSTS]))).texts).toEqual(POSTS);
+  });
+
+  test.each(['Great content', 'Great review', 'Acme Feedback'])(
+    'is a post, with a warning, if it reads %s and textColumn does not name it',
+    async (first) => {
+      const { texts, report } = await run(fileOf([first, ...POSTS]));
+      expect(texts).toEqual([first, ...POSTS]);
+      expect(report.warnings[0]).toMatch(new RegExp(`"${first}".*heading.*textColumn`));
+      expect((await run(fileOf([first, ...POSTS]), { textColumn: first })).texts).toEqual(POSTS);
+    },
+  );
+});
+
+describe('a retweet column', () => {
+  const fileOf = (name: string, values: string[]) =>
+    table([['id', 'Customer feedback', name], ...values.map((value, at) => [`${at}`, `Post ${at}`, value])]);
+
+  test.each([
+    [['1', '0', '12']],
+    [['1.0', '0.0', '3.0']],
+    [['1', '1,204', '1.2K']],
+    [['3.0E+00', '#DIV/0!', 'about 5']],
+    [['1', '０', '３']],
+  ])('that counts %j marks no row', async (counts) => {
+    expect((await run(fileOf('Retweet', counts))).texts).toEqual(['Post 0', 'Post 1', 'Post 2']);
+  });
+
+  test.each([
+    ['retweet', 'True', 'False'],
+    ['retweet', 'WAHR', 'FALSCH'],
+    ['retweet', '1380242611781386245', ''],
+    ['is_retweet', '1.0', '0.0'],
+    ['is_retweet', 't', 'f'],
+  ])('named %s marks a row with %s, but not with "%s"', async (name, yes, no) => {
+    const { texts, report } = await run(fileOf(name, [yes, no]));
+    expect([texts, report.warnings.join()]).toEqual([['Post 1'], expect.not.stringContaining('retweet')]);
+  });
+
+  test('of only 0 and 1 marks rows, with a warning', async () => {
+    const { texts, report } = await run(fileOf('retweet', ['1', '0']));
+    expect([texts, report.warnings[0]]).toEqual([['Post 1'], expect.stringContaining('retweets=keep')]);
+  });
+
+  test('of counts gives way to one of marks', async () => {
+    expect((await run('text,retweet,is_retweet\nOwn,5,false\nShared,0,true\n')).texts).toEqual(['Own']);
   });
 });
 

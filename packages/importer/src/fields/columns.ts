@@ -16,7 +16,7 @@ const TEXT = patterns(
   'rawcontent',
   `(${POST})(${WORDS})`,
   PLAIN,
-  `(?!context$).+(${WORDS}|comment|review|message|feedback|tweet)`,
+  `(?!context$|.*retweet$).+(${WORDS}|comment|review|message|feedback|tweet)`,
   'response|answer|reply|msg|selftext',
 );
 const REPLY_TEXT = new RegExp(`^(reply|response|answer)(${WORDS})$`);

@@ -5,13 +5,17 @@ export interface WrittenDate {
   /** The time when the day is read first, and when the month is. They differ only for the likes of 3/4/21. */
   dayFirst: number | undefined;
   monthFirst: number | undefined;
-  /** An offset or an abbreviation. */
+  /** An offset, an abbreviation, or a name such as America/New_York. */
   zone: string | undefined;
 }
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(\.\d+)? ?(Z|[+-]\d\d:?\d\d)?$/;
 const CLOCK =
   /(?:^|[\sT,_])(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?\s*(?:([ap])\.?m\b\.?)?\s*(?:(?:GMT|UTC)?\s?([+-]\d\d?(?::?\d\d)?)(?![\d/.-])(?: [A-Z]{3,5}\b)?|\b(?!(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|uhr))([A-Z]{2,5})\b|(Z)\b)?/i;
+const ZONE_NAME = /\s*[\s[(]([A-Z]+(?:\/[A-Z][\w+-]*){1,2})[\])]?$/i;
+const WHOLE_HOUR = /(?<=^|[\sT,_])\d\d?(?=\s*[ap]\.?m\b)/i;
+// The last such group, since a date with dots before it looks the same.
+const DOTTED_CLOCK = /^(?:(.*)[\sT,_-])?(\d\d?)\.(\d\d)(?:\.(\d\d)(?!\d)|(?!\.?\d))/;
 const FILLER =
   /\(.*\)|\[.*\]|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|at|of|uhr)(?![a-z])|(?<=\d)(?:st|nd|rd|th)\b|[,·]|\s-\s/gi;
 const MONTHS = 'january february march april may june july august september october november december'.split(
@@ -32,13 +36,29 @@ export function readDate(value: string, date1904: boolean): WrittenDate | undefi
   const unixMs = unixTime(plain);
   if (unixMs !== undefined) return written([unixMs, unixMs], 0, 'Z');
 
-  const compact = plain.replace(/^(\d{8})T?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1 $2:$3:$4');
-  const clock = CLOCK.exec(compact);
-  if (!clock) return written(daysOf(compact, date1904), 0, undefined);
+  const named = ZONE_NAME.exec(plain);
+  const spelling = plain
+    .slice(0, named?.index)
+    .replace(/^(\d{8})T?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1 $2:$3:$4')
+    .replace(/^\d\d年/, '20$&')
+    .replace(WHOLE_HOUR, '$&:00');
+  const date = readSpelling(spelling, date1904) ?? readSpelling(withColons(spelling), date1904);
+  // An offset is more exact than a zone's name, and an abbreviation less.
+  return date && named && !/\d|^(Z|UTC|GMT)$/i.test(date.zone ?? '') ? { ...date, zone: named[1] } : date;
+}
+
+function withColons(spelling: string): string {
+  const [whole, before = '', hours, minutes, seconds = '00'] = DOTTED_CLOCK.exec(spelling) ?? [];
+  return whole ? `${before} ${hours}:${minutes}:${seconds}${spelling.slice(whole.length)}` : spelling;
+}
+
+function readSpelling(spelling: string, date1904: boolean): WrittenDate | undefined {
+  const clock = CLOCK.exec(spelling);
+  if (!clock) return written(daysOf(spelling, date1904), 0, undefined);
   const [whole, hours, minutes, seconds, fraction, half, offset, name, z] = clock;
   if (half && Number(hours) > 12) return undefined;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
-  const days = daysOf(compact.replace(whole, ' '), date1904);
+  const days = daysOf(spelling.replace(whole, ' '), date1904);
   return written(days, timeOfDay(hour, minutes, seconds, fraction), offset ?? name ?? z);
 }
 

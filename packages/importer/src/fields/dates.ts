@@ -2,7 +2,8 @@ import { ImportError, quoted } from '../errors.js';
 import type { Draft, Reading } from '../types.js';
 import { readDate } from './date-spellings.js';
 import { timeOfId } from './x-post.js';
-import { offsetOf, SEVERAL_ZONES, type ToUtc } from './zones.js';
+import { YearOrder } from './year-order.js';
+import { offsetOf, SEVERAL_ZONES, type ToUtc, zoneNamed } from './zones.js';
 
 const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
@@ -16,6 +17,8 @@ export class Dates {
   private onlyDayFirst: Example | undefined;
   private onlyMonthFirst: Example | undefined;
   private allDotted = true;
+  private readonly years = new YearOrder();
+  private readonly namedZones = new Map<string, ToUtc>();
 
   constructor(
     private readonly reading: Reading,
@@ -24,13 +27,16 @@ export class Dates {
 
   /** True while some row seen so far cannot be dated yet. */
   get undecided(): boolean {
+    if (this.years.undecided) return true;
     return this.eitherWay !== undefined && this.onlyDayFirst === undefined && !this.onlyMonthFirst;
   }
 
   observe({ row, date }: Draft): void {
     if (date === undefined || this.reading.options.dayFirst !== undefined || !YEAR_LAST.test(date)) return;
     const written = readDate(date, false);
-    if (written === undefined || written.dayFirst === written.monthFirst) return;
+    if (written === undefined) return;
+    this.years.observe(row, date, written);
+    if (written.dayFirst === written.monthFirst) return;
     if (written.monthFirst === undefined) this.onlyDayFirst ??= { row, date };
     else if (written.dayFirst === undefined) this.onlyMonthFirst ??= { row, date };
     else {
@@ -47,6 +53,7 @@ export class Dates {
 
   /** Call at the end of the file, when no more evidence can come. */
   decide(): void {
+    this.years.decide(this.reading.warnings);
     if (!this.undecided) return;
     const example = shown(this.eitherWay!);
     if (!this.allDotted) throw ambiguous(`${example} could be either, and no other date shows which.`);
@@ -76,6 +83,7 @@ export class Dates {
 
   private inUtc(clockTime: number, zone: string | undefined, draft: Draft): number | undefined {
     if (zone === undefined) return this.zone?.(clockTime) ?? clockTime;
+    if (zone.includes('/')) return (this.zoneNamed(zone.toLowerCase()) ?? this.zone)?.(clockTime);
     const offset = offsetOf(zone);
     if (offset !== undefined) return clockTime - offset;
     if (/\d/.test(zone)) return undefined;
@@ -90,6 +98,12 @@ export class Dates {
       `The time zone in ${shown(draft)} is used in several parts of the world. ` +
         'Name it with timezone, such as timezone=America/Chicago or timezone=Asia/Kolkata.',
     );
+  }
+
+  private zoneNamed(name: string): ToUtc | undefined {
+    const zone = this.namedZones.get(name) ?? zoneNamed(name);
+    if (zone) this.namedZones.set(name, zone);
+    return zone;
   }
 }
 

@@ -1,6 +1,7 @@
 import { unguarded } from '../csv-export.js';
 import type { Draft, ImportOptions, Row } from '../types.js';
 import { type Columns, findColumns, keyOf } from './columns.js';
+import { retweetColumn, retweetMark } from './retweets.js';
 
 /** A row's value in one column; empty where it has none. */
 export type CellAt = (column: number) => string;
@@ -25,7 +26,8 @@ const FORMATS: [format: string, ...keys: string[]][] = [
   ['sentiment140', 'target', 'ids', 'date', 'flag', 'user', 'text'],
 ];
 const X_COLUMN = /^(tweet|tweets|tweetid|tweettext|idstr|retweetcount|screenname|userscreenname)$/;
-const RETWEET_COLUMN = /^(retweet|isretweet|retweetedtweet|retweetedstatus|referencedtweetsretweetedid)$/;
+const CLOCK_START = /^(\d\d?:\d\d|([01]?\d|2[0-3])\.[0-5]\d(?!\d)|\d\d?\s*[ap]\.?m\b)/i;
+const ZONE = /^([+-][\d:]+|[A-Z]{2,5}|[A-Za-z]+\/[A-Z][\w/+-]+)$/;
 const NO_VALUE = /^(|null|none|nan|nat|n\/a|#n\/a)$/i;
 
 export function layoutOf(names: string[], options: ImportOptions, container: 'table' | 'json'): Layout {
@@ -35,7 +37,7 @@ export function layoutOf(names: string[], options: ImportOptions, container: 'ta
   if (format === 'undertone') return { format, columns, read: exportReader(keys, columns, container) };
 
   const x = format !== undefined || keys.some((key) => X_COLUMN.test(key)) ? 'columns' : undefined;
-  const retweet = keys.findIndex((key) => RETWEET_COLUMN.test(key));
+  const retweet = retweetColumn(keys);
   const edits = keys.indexOf('edithistorytweetids');
   const zone = keys.indexOf('timezone');
   // twint's `created_at` names its zone by an abbreviation; `date`, `time` and `timezone` give the offset.
@@ -59,7 +61,7 @@ export function layoutOf(names: string[], options: ImportOptions, container: 'ta
       url: url && /^https?:\/\//i.test(url) ? url : undefined,
       date: wholeDate(detail(columns.date), detail(columns.clock), detail(zone)),
       language: detail(columns.language),
-      retweet: !/^(|false|0|no)$/i.test(detail(retweet) ?? ''),
+      retweet: retweetMark(keys[retweet], detail(retweet)),
       x,
     };
   }
@@ -79,13 +81,13 @@ function wholeDate(date?: string, clock?: string, zone?: string): string | undef
   // A workbook holds a time of day as a fraction.
   const fraction = /^0\.\d+$|^\d\.\d+e-\d+$/i.test(clock) ? Number(clock) % 1 : undefined;
   const time = fraction ? new Date(Math.round(fraction * 86_400) * 1000).toISOString().slice(11, 19) : clock;
-  if (!/^\d\d?:\d\d/.test(time)) return date;
+  if (!CLOCK_START.test(time)) return date;
   // A spreadsheet turns +0100 into 100, and +0000 into 0.
   const offset = zone?.replace(
     /^(-?)(0|\d{3,4})$/,
     (_, sign: string, digits: string) => (sign || '+') + digits.padStart(4, '0'),
   );
-  return offset && /^([+-][\d:]+|[A-Z]{2,5})$/.test(offset) ? `${date} ${time} ${offset}` : `${date} ${time}`;
+  return offset && ZONE.test(offset) ? `${date} ${time} ${offset}` : `${date} ${time}`;
 }
 
 function exportReader(keys: string[], columns: Columns, container: 'table' | 'json'): Layout['read'] {

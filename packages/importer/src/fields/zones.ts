@@ -1,3 +1,4 @@
+import { DateTime, IANAZone } from 'luxon';
 import { ImportError, quoted } from '../errors.js';
 
 const MINUTE_MS = 60_000;
@@ -27,19 +28,25 @@ export function offsetOf(zone: string): number | undefined {
   return known === undefined ? undefined : known * 60 * MINUTE_MS;
 }
 
-export async function loadZone(name: string): Promise<ToUtc> {
+export function zoneOfOption(name: string): ToUtc {
   // A space stands where a query string has swallowed the plus sign.
   const fixed = /^(?:UTC|GMT)?([+ -][\d:]+)$/i.exec(name)?.[1]?.replace(' ', '+');
   const offset = fixed === undefined ? undefined : offsetOf(fixed);
   if (offset !== undefined) return (clockTime) => clockTime - offset;
 
-  const { DateTime, IANAZone } = await import('luxon');
-  if (!IANAZone.isValidZone(name)) {
+  const zone = zoneNamed(name);
+  if (zone === undefined) {
     throw new ImportError(
       'option',
       `timezone is ${quoted(name)}, but must be a name such as Europe/Berlin or an offset such as +02:00.`,
     );
   }
+  return zone;
+}
+
+/** The zone with a name such as Europe/Berlin, if there is one. */
+export function zoneNamed(name: string): ToUtc | undefined {
+  if (!IANAZone.isValidZone(name)) return undefined;
   const zone = new IANAZone(name);
 
   // Asking for an offset costs more than all the rest of a row, so it is kept for days when clocks stay put.
@@ -50,7 +57,7 @@ export async function loadZone(name: string): Promise<ToUtc> {
     if (steady === undefined) {
       const before = zone.offset((day - 1) * DAY_MS);
       steady = before === zone.offset((day + 2) * DAY_MS) ? before : null;
-      if (steadyOffsets.size < 50_000) steadyOffsets.set(day, steady);
+      if (steadyOffsets.size < 10_000) steadyOffsets.set(day, steady);
     }
     if (steady !== null) return clockTime - steady * MINUTE_MS;
     return DateTime.fromMillis(clockTime, { zone: 'utc' }).setZone(zone, { keepLocalTime: true }).toMillis();

@@ -4,6 +4,7 @@ import type { Text } from '../input/decode.js';
 import { LINE_END, linesOf } from '../input/lines.js';
 import type { ImportOptions, Problem, Reading, Rows } from '../types.js';
 import { CsvRows } from './csv-rows.js';
+import { findHeading } from './heading.js';
 import {
   findHeader,
   type Header,
@@ -39,6 +40,14 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
   const tables = samples.flatMap(({ delimiter, rows }) => {
     const header = findHeader(rows, options);
     if (header === undefined || header.names.length < 2) return [];
+    // In one column of texts, textColumn=1 must not cut each at its first comma.
+    if (
+      options.textColumn === '1' &&
+      rows[0]!.cells.length === 1 &&
+      header.row === 0 &&
+      !isTable(rows, delimiter)
+    )
+      return [];
     const fitting = rows.filter(({ cells }) => cells.length === header.names.length).length;
     const score = header.names.filter(isDetailName).length * SAMPLE_ROWS + fitting;
     const named = rows.find(({ row }) => row === header.row)?.cells;
@@ -50,12 +59,8 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
 
   const unnamed = samples.find(({ delimiter, rows }) => isTable(rows, delimiter));
   const column = sampleOf(lines, NO_DELIMITER);
-  const header = findHeader(column, options);
-  if (
-    header &&
-    isOnlyHeading(header, column) &&
-    (!unnamed || !header.names[0]?.includes(unnamed.delimiter))
-  ) {
+  const header = findHeading(column, options);
+  if (header && (!unnamed || !header.names[0]?.includes(unnamed.delimiter))) {
     return { delimiter: NO_DELIMITER, header };
   }
   if (unnamed) throw noTextColumn(unnamed.rows.find(({ cells }) => cells.length > 1)!.cells, options);
@@ -83,21 +88,11 @@ function sampleOf(lines: string[], delimiter: string): TableRow[] {
   return [...csv.read(lines), ...csv.end()].filter((row) => 'cells' in row).slice(0, SAMPLE_ROWS);
 }
 
-/** In a list of posts, "Great review" or a late line that reads "comment" is one more post. */
-function isOnlyHeading({ row, names: [name = ''] }: Header, column: TableRow[]): boolean {
-  if (row === 0) return true;
-  const above = column.filter((other) => other.row < row);
-  const underTitle = above.length === 1 && row > above[0]!.row + 1;
-  const onTop =
-    underTitle ||
-    above.every(({ cells }) => /^(# |sep=)/.test(cells[0]!)) ||
-    (/^text$/i.test(name) && row <= 5);
-  return onTop && (!/\s/.test(name) || /\b(text|body|content)$/i.test(name));
-}
-
 /** A spreadsheet quotes the cells that have a comma or a line break. In plain text, commas are bare. */
 function isQuotedColumn(lines: string[], column: TableRow[]): boolean {
+  const goesOnAfterQuote = (line: string): boolean => /^"[^"]*"\s*\S/.test(line.replaceAll('""', ''));
   return (
+    !lines.some(goesOnAfterQuote) &&
     column.some(({ cells }) => /[,\n]/.test(cells[0]!)) &&
     sampleOf(lines, ',').every(({ cells }) => cells.length === 1)
   );

@@ -20,6 +20,7 @@ export interface JsonRecord {
 }
 
 const WRAPPERS = ['data', 'statuses', 'tweet', 'tweets', 'posts', 'items', 'results', 'records', 'rows'];
+const REPLIES = /^(comments|replies|answers|responses|children)$/i;
 const MOST_LAYOUTS = 256;
 
 /** Finds the posts in JSON values, and reads each by its own keys: they may differ from line to line. */
@@ -94,7 +95,8 @@ export class JsonRecords {
     if (WRAPPERS.some((key) => Array.isArray(record[key]))) return false;
     const wrapper = whole && !('id' in record) ? wrapperIn(record, whole) : undefined;
     const item = wrapper === undefined ? undefined : valueAt(record, wrapper, '0');
-    if (isObject(item) && this.hasText(item)) return false;
+    const isThread = REPLIES.test(wrapper ?? '') && !('message' in record || 'msg' in record);
+    if (!isThread && isObject(item) && this.hasText(item)) return false;
     return Object.keys(record).some((key) => typeof record[key] === 'string' && isTextName(key));
   }
 

@@ -1,5 +1,6 @@
 import { ImportError, listed, notPosts } from '../errors.js';
 import { columnNamed, isDetailName, isTextName, noSuchColumn } from '../fields/columns.js';
+import { readDate } from '../fields/date-spellings.js';
 import { layoutOf } from '../fields/layout.js';
 import type { ImportOptions, Problem, Reading, Row, Rows } from '../types.js';
 
@@ -90,7 +91,9 @@ function numberedHeader(sample: TableRow[], textColumn: string | undefined): Hea
   if (!/^[1-9]\d*$/.test(textColumn ?? '') || Number(textColumn) > width) return undefined;
   const [first, second] = sample;
   // "Timestamp" above a date is a name, whatever the text's column is called.
-  if (first?.cells.some((cell, at) => isDetailName(cell) && /^\s*\d/.test(second?.cells[at] ?? ''))) {
+  const isValue = (cell = ''): boolean =>
+    /^\d+$/.test(cell.trim()) || readDate(cell.trim(), false) !== undefined;
+  if (first?.cells.some((cell, at) => isDetailName(cell) && isValue(second?.cells[at]))) {
     return { row: first.row, names: first.cells.map((cell) => cell.trim()) };
   }
   return { row: 0, names: Array.from({ length: width }, (_, at) => String(at + 1)) };

@@ -6,9 +6,18 @@ import { openTempFile } from '../input/temp-file.js';
 import { elementsOf, type XmlElement } from '../input/xml.js';
 import type { Zip } from '../input/zip.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
-import type { Reading, Rows } from '../types.js';
+import type { ImportOptions, Reading, Rows } from '../types.js';
+import { findHeading } from './heading.js';
 import { richText, storeSharedStrings } from './shared-strings.js';
-import { findHeader, noTextColumn, readTable, SAMPLE_ROWS, type TableRow, widthOf } from './table.js';
+import {
+  findHeader,
+  type Header,
+  noTextColumn,
+  readTable,
+  SAMPLE_ROWS,
+  type TableRow,
+  widthOf,
+} from './table.js';
 
 type StringAt = (index: number) => string;
 
@@ -41,9 +50,7 @@ export async function* readWorkbook(zip: Zip, reading: Reading): Rows {
     for (const sheet of sheets) {
       const { head, all } = await peek(rowsOf(part(sheet.path), stringAt), SAMPLE_ROWS);
       const sample = asGrid(head.flat());
-      const bareList = sheets.length === 1 && sample.every(({ cells }) => cells.length === 1);
-      const header =
-        findHeader(sample, reading.options) ?? (bareList ? { row: 0, names: ['text'] } : undefined);
+      const header = headerOf(sample, sheets.length === 1, reading.options);
       firstNames ??= sample.find(({ cells }) => widthOf(cells) > 1)?.cells ?? sample[0]?.cells;
       if (header === undefined || sample.length === 0) continue;
 
@@ -57,6 +64,14 @@ export async function* readWorkbook(zip: Zip, reading: Reading): Rows {
   } finally {
     await file.close();
   }
+}
+
+function headerOf(sample: TableRow[], onlySheet: boolean, options: ImportOptions): Header | undefined {
+  const header = findHeader(sample, options);
+  // In one column, a row of several words may be a post.
+  const isPlainName = header !== undefined && header.row > 0 && !/\s/.test(header.names[0]!);
+  if (isPlainName || sample.some(({ cells }) => cells.length > 1)) return header;
+  return findHeading(sample, options) ?? (onlySheet ? { row: 0, names: ['text'] } : header);
 }
 
 async function attributesOf(xml: Text, name: string): Promise<Record<string, string>[]> {
