@@ -3,13 +3,14 @@ import { describeError, parseJson } from '@undertone/core';
 import Fastify, { type FastifyRequest } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { ApiContext, App } from './context.js';
+import { onClientError } from './http/client-error.js';
 import { guard } from './http/door.js';
 import { servePages, serveReference } from './http/pages.js';
 import { errorHandler, Problem, problemSchema } from './http/problem.js';
 import { alertRoutes } from './routes/alerts.js';
 import { exportRoutes } from './routes/export.js';
 import { failureRoutes } from './routes/failures.js';
-import { importRoutes } from './routes/imports.js';
+import { FORM, importRoutes } from './routes/imports.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { moodRoutes } from './routes/mood.js';
 import { postRoutes } from './routes/posts.js';
@@ -29,6 +30,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     routerOptions: { maxParamLength: 8192 },
     return503OnClosing: false,
     frameworkErrors: onError,
+    clientErrorHandler: onClientError,
   }).withTypeProvider<ZodTypeProvider>();
 
   app.setValidatorCompiler(validatorCompiler);
@@ -43,6 +45,11 @@ export async function buildApp(context: ApiContext): Promise<App> {
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_: FastifyRequest, body: Buffer) =>
     Promise.resolve(body).then(readJson),
   );
+  // Fastify would refuse a label such as `json` or `csv` before any parser sees the body.
+  app.addHook('onRequest', ({ headers }, _reply, done) => {
+    if (!headers['content-type']?.startsWith(FORM)) delete headers['content-type'];
+    done();
+  });
   app.addHook('onRequest', guard(context.settings.api));
   app.addHook('onRoute', (route) => {
     if (!route.url.startsWith('/v1/')) return;

@@ -37,7 +37,7 @@ export const timeRange = {
 };
 
 export const filterShape = {
-  topic: textParameter.optional(),
+  topic: textParameter.trim().optional(),
   source: textParameter.optional(),
   sentiment: choice(SENTIMENTS).optional(),
   language: languageSchema.optional(),
@@ -52,7 +52,14 @@ export type Filters = z.output<z.ZodObject<typeof filterShape>>;
 export function filtersAnd<Shape extends z.ZodRawShape>(
   shape: Shape,
 ): z.ZodObject<typeof filterShape & Shape, z.core.$strict> {
-  return parameters({ ...filterShape, ...shape }).refine((query) => {
+  return parametersWithRange({ ...filterShape, ...shape });
+}
+
+/** For a shape that has `from` and `to`. */
+export function parametersWithRange<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<Shape, z.core.$strict> {
+  return parameters(shape).refine((query) => {
     const { from, to } = query as Filters;
     return !from || !to || from <= to;
   }, 'from must not be later than to');

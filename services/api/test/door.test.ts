@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { startStack } from '@undertone/testing';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
@@ -80,4 +82,17 @@ test.each([
   ['/v1/imports', 2 ** 40],
 ])('%s refuses a huge body before it is sent', async (path, bytes) => {
   expect((await ask(open, path, { 'content-length': bytes }, 'POST')).statusCode).toBe(413);
+});
+
+test.each([
+  ['text that is not encoded', 'GET /v1/posts?q=遅い HTTP/1.1', 400, /Percent-encode.*--data-urlencode/],
+  ['a space in its URL', 'GET /v1/posts?q=too slow HTTP/1.1', 400, /Percent-encode/],
+  ['huge headers', `GET / HTTP/1.1\r\nCookie: ${'x'.repeat(17_000)}`, 431, /16 KB.*cookies/],
+  ['a broken header', 'GET / HTTP/1.1\r\nApi key: 1', 400, /Invalid header token.*headers/],
+])('a request with %s gets a problem document', async (_, start, status, detail) => {
+  const socket = connect(Number(open.env.PORT), '127.0.0.1');
+  socket.write(`${start}\r\nHost: localhost\r\nConnection: close\r\n\r\n`);
+  const [head, body] = (await text(socket)).split('\r\n\r\n');
+  expect(head).toMatch(new RegExp(`^HTTP/1.1 ${status} .*content-type: application/problem\\+json`, 'is'));
+  expect(JSON.parse(body!)).toMatchObject({ status, detail: expect.stringMatching(detail) });
 });

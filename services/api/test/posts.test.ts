@@ -95,12 +95,14 @@ test.each([
   ['GET', '/v1/summary?from=2026-02-01&to=2026-01-01', undefined, 400, /from must not be later/],
   ['GET', '/v1/timeseries?timezone=Mars/Base', undefined, 400, /^timezone must be/],
   ['GET', '/v1/timeseries?interval=minute&from=1970-01-01&to=2030-01-01', undefined, 400, /50000 buckets/],
-  ['GET', '/v1/posts/%E0/1', undefined, 400, /not a valid url/],
+  ['GET', '/v1/posts/%E0/1', undefined, 400, /Percent-encode.*%25/],
   ['GET', '/v1/posts/http/%00', undefined, 404, /no such post/],
   ['GET', '/v1/nothing', undefined, 404, /no route/],
   ['DELETE', '/v1/posts', undefined, 400, /source, an author/],
   ['DELETE', '/v1/posts?source=', undefined, 400, /source must not be empty/],
   ['PUT', '/v1/topics/a', { terms: ['ok', ' '] }, 400, /^terms\[1\] must not be empty/],
+  ['GET', '/v1/alerts?from=2026-01-02&to=2026-01-01', undefined, 400, /from must not be later than to/],
+  ['GET', `/v1/posts/http/${'x'.repeat(9000)}`, undefined, 414, /at most 512 characters/],
   ['PUT', '/v1/topics/a', { term: ['typo'] }, 400, /terms, exclude and languages/],
   ['POST', '/v1/imports?dayFirst=maybe', 'text\nx', 400, /^dayFirst must be true or false/],
   [
@@ -254,4 +256,32 @@ test('OpenAPI describes the routes', async () => {
     { type: 'integer' },
   );
   expect((await api.call('GET', '/docs')).status).toBe(200);
+});
+
+test.each(['json', 'application/', ';', ''])('a post is taken under the content type "%s"', async (type) => {
+  const request = { method: 'POST', headers: { 'content-type': type }, body: '{"id":"typed","text":"Fine"}' };
+  expect(await (await fetch(`${stack.url}/v1/posts`, request)).json()).toEqual({
+    accepted: 1,
+    ids: ['typed'],
+  });
+});
+
+test('spaces around the name of a topic do not count', async () => {
+  expect((await api.call('PUT', '/v1/topics/%20Padded%20', {})).body).toMatchObject({ name: 'Padded' });
+  await fetch(`${stack.url}/v1/imports?topic=Padded%20`, { method: 'POST', body: 'Imported' });
+  await send({ text: 'Padded post' });
+  expect(await texts({ topic: ' Padded' })).toEqual(['Imported', 'Padded post']);
+  expect((await api.call('DELETE', '/v1/topics/Padded%20')).status).toBe(204);
+});
+
+test('a time series that one odd date stretches too far says so', async () => {
+  const dates = ['0001-01-01T00:00:00Z', '2026-01-01T00:00:00Z'];
+  await send(dates.map((createdAt) => ({ source: 'stretched', text: 'Fine', createdAt })));
+  const { status, body } = await api.call('GET', '/v1/timeseries?source=stretched');
+  expect([status, body.detail]).toEqual([
+    400,
+    expect.stringMatching(
+      /^The matching posts run from 0001-01-01 to 2026-01-01.*Set from and to closer together$/,
+    ),
+  ]);
 });

@@ -30,22 +30,33 @@ export function errorHandler(
   bodyMegabytes: number,
 ): (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => void {
   return (error, request, reply) => {
-    const { status, message: detail } = toProblem(error, bodyMegabytes);
+    const problem = toProblem(error, bodyMegabytes);
+    const { status } = problem;
     if (status === 500) log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 429 || status === 503) reply.header('retry-after', '2');
     reply.removeHeader('content-disposition');
-    void reply
-      .code(status)
-      .type('application/problem+json')
-      .send(JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail }));
+    void reply.code(status).type('application/problem+json').send(documentOf(problem));
   };
+}
+
+export function documentOf({ status, message: detail }: Problem): string {
+  return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail });
 }
 
 function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
   if (error instanceof Problem) return error;
   if (error instanceof HubError) return new Problem(503, error.message);
   if (error.validation) return new Problem(400, describeInvalidRequest(error));
+  if (error.code === 'FST_ERR_BAD_URL') {
+    return new Problem(
+      400,
+      'The path cannot be decoded. Percent-encode it as UTF-8, and write % itself as %25',
+    );
+  }
+  if (error.statusCode === 414) {
+    return new Problem(414, 'A part of the path is too long; an id has at most 512 characters');
+  }
   if (error.statusCode === 413) {
     return new Problem(
       413,

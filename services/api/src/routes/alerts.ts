@@ -4,7 +4,7 @@ import type { ApiContext, App } from '../context.js';
 import {
   itemsOf,
   limitParameter,
-  parameters,
+  parametersWithRange,
   postSchema,
   textParameter,
   time,
@@ -33,8 +33,8 @@ export function alertRoutes(app: App, { queries }: ApiContext): void {
       schema: {
         tags: ['Mood'],
         summary: 'When the mood turned, newest first',
-        querystring: parameters({
-          topic: textParameter.optional(),
+        querystring: parametersWithRange({
+          topic: textParameter.trim().optional(),
           ...timeRange,
           limit: limitParameter(50, 200),
         }),

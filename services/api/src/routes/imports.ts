@@ -8,7 +8,7 @@ import { importPublisher } from '../import-publisher.js';
 import { choice, parameters, textParameter, time } from '../schemas.js';
 
 const MOST_IMPORTS = 4;
-const FORM = 'multipart/form-data; boundary=';
+export const FORM = 'multipart/form-data; boundary=';
 
 const STATUS_OF: Record<ImportError['kind'], number> = {
   unrecognised: 415,
@@ -20,7 +20,7 @@ const STATUS_OF: Record<ImportError['kind'], number> = {
 
 const querystring = parameters({
   source: sourceSchema.optional(),
-  topic: topicNameSchema.optional().describe('A topic to tag every post with'),
+  topic: topicNameSchema.trim().optional().describe('A topic to tag every post with'),
   retweets: choice(['skip', 'keep']).optional(),
   textColumn: textParameter.optional(),
   dateColumn: textParameter.optional(),
@@ -49,11 +49,6 @@ export function importRoutes(app: App, context: ApiContext): void {
   void app.register((scope: App, _, registered) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_request, _body, done) => done(null));
-    // Fastify would refuse a label such as `csv` before any parser sees the body.
-    scope.addHook('onRequest', ({ headers }, _reply, done) => {
-      if (!headers['content-type']?.startsWith(FORM)) delete headers['content-type'];
-      done();
-    });
     scope.post(
       '/v1/imports',
       {

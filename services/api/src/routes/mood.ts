@@ -73,9 +73,12 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
       const { from, to } = await spanOf(queries, query);
       const { timezone, interval = intervalFor(to - from) } = query;
       if ((to - from) / INTERVAL_MS[interval] > MOST_BUCKETS) {
+        const [first, last] = [from, to - 1].map((time) => new Date(time).toISOString().slice(0, 10));
+        const what = query.from || query.to ? 'The times asked for' : 'The matching posts';
         throw new Problem(
           400,
-          `That is more than ${MOST_BUCKETS} buckets; narrow from and to, or use a longer interval`,
+          `${what} run from ${first} to ${last}, which is more than ${MOST_BUCKETS} buckets. ` +
+            `Set from and to closer together${interval === 'day' ? '' : ', or use a longer interval'}`,
         );
       }
       const starts = bucketStarts(from, to, interval, Info.normalizeZone(timezone));

@@ -22,7 +22,7 @@ const topicSchema = z.object({
   languages: strings,
 }) satisfies z.ZodType<Topic>;
 
-const params = z.object({ name: topicNameSchema });
+const params = z.object({ name: topicNameSchema.trim() });
 const body = z.strictObject(
   {
     name: z.string().optional().describe('Ignored, so that a topic can be sent back as it was listed'),
