@@ -303,6 +303,31 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     await replica.stop();
   });
 
+  it('charts the other posts when some are dated in the years 1 and 9999', async () => {
+    const dates = [
+      '0001-01-01T00:00:00Z',
+      '9999-12-31T23:59:59Z',
+      ...times(10, (n) => minutesAgo(n * 1440 + 1)),
+    ];
+    const rows = dates.map((date, n) => `${date},Misdated ${n}\n`).join('');
+    const page = await open(stack.url);
+    await page.getByRole('button', { name: 'Import', exact: true }).click();
+    await page
+      .locator('input[type=file]')
+      .setInputFiles({ name: 'odd.csv', mimeType: 'text/csv', buffer: Buffer.from(`date,text\n${rows}`) });
+    await page.getByRole('button', { name: 'Show these posts' }).click();
+    const showsTheRest = async () => {
+      await page.getByText('The chart leaves out 2 posts').waitFor();
+      await page.getByText('Posts per 3 hours').waitFor();
+      await until(async () => (await feedTexts(page)).length === 12);
+    };
+    await showsTheRest();
+
+    const source = new URL(page.url()).searchParams.get('source');
+    await page.goto(`${stack.url}/?source=${source}&range=all`);
+    await showsTheRest();
+  });
+
   it('asks nothing while the tab is hidden', async () => {
     const page = await open(`${stack.url}/?source=forum`, { before: (page) => page.clock.install() });
     const setHidden = (value: boolean) =>

@@ -14,6 +14,8 @@ export interface Overview {
   before: (Summary & { complete: boolean }) | null;
   step: Step;
   bars: Bar[];
+  /** Posts that are counted, but dated too far from the rest to be drawn. */
+  offChart: number;
   alerts: Alert[];
 }
 
@@ -36,7 +38,11 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
   ]);
   const shown = sources.filter(({ source }) => !view.source || source === view.source);
   const span = picked ?? spanOfSources(shown) ?? { from: now, to: now };
-  const drawn = drawnSpan(view, span, shown, now);
+  const widest = drawnSpan(view, span, shown, now);
+  const { drawn, total } =
+    span.to - span.from > LONGEST_CHART
+      ? await filledPart(filters, widest, signal)
+      : { drawn: widest, total: summary.total };
   const step = stepFor(drawn, summary.total <= LARGEST_PAGE);
   return {
     view,
@@ -45,7 +51,8 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
     summary,
     before: before?.total ? { ...before, complete: coversMostOf(earlier!, shown) } : null,
     step,
-    bars: summary.total > 0 ? await loadBars(filters, drawn, step, signal) : [],
+    bars: total > 0 ? await loadBars(filters, drawn, step, signal) : [],
+    offChart: Math.max(0, summary.total - total),
     alerts,
   };
 }
@@ -56,6 +63,21 @@ function drawnSpan(view: View, span: Span, sources: Source[], now: number): Span
   const from = Math.max(span.from, to - LONGEST_CHART);
   if (!isLive(view)) return { from: Math.min(from, to - 1), to };
   return { from: Math.min(Math.max(from, firstPostFrom(from, sources)), to - SHORTEST_CHART), to };
+}
+
+/** From the first day with posts to the last, so that they are not squeezed into one bar of many years. */
+async function filledPart(
+  filters: Query,
+  span: Span,
+  signal: AbortSignal,
+): Promise<{ drawn: Span; total: number }> {
+  const query = { ...filters, ...isoSpan(span), interval: 'day' };
+  const { buckets } = await get<{ buckets: Bucket[] }>('timeseries', query, signal);
+  const days = buckets.filter(({ total }) => total > 0).map(({ start }) => Date.parse(start));
+  return {
+    drawn: { from: days[0] ?? span.from, to: Math.min((days.at(-1) ?? Infinity) + DAY, span.to) },
+    total: buckets.reduce((sum, { total }) => sum + total, 0),
+  };
 }
 
 function coversMostOf({ from, to }: Span, sources: Source[]): boolean {

@@ -35,6 +35,11 @@ export function MoodCard({ overview: { data, error, stale }, terms, ...rest }: P
       <p class="lede">{detail}</p>
       <Figures overview={data} />
       {data.bars.length > 0 && <Timeline overview={data} onZoom={(zoom) => rest.change({ zoom })} />}
+      {data.offChart > 0 && (
+        <p class="note">
+          The chart leaves out {counted(data.offChart, 'post')} dated in the future or decades ago.
+        </p>
+      )}
     </section>
   );
 }

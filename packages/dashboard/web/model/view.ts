@@ -33,6 +33,8 @@ export interface View {
 export type ChangeView = (change: Partial<View>) => void;
 
 const DEFAULT_RANGE = '24h';
+/** The API takes no later time. */
+const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
 export function parseView(search: string): View {
   const params = new URLSearchParams(search);
@@ -71,7 +73,10 @@ export function spanOfSources(sources: { from: string; to: string }[]): Span | n
   if (sources.length === 0) return null;
   const from = Math.min(...sources.map((source) => Date.parse(source.from)));
   const to = Math.max(...sources.map((source) => Date.parse(source.to)));
-  return { from: Math.floor(from / MINUTE) * MINUTE, to: (Math.floor(to / MINUTE) + 1) * MINUTE };
+  return {
+    from: Math.floor(from / MINUTE) * MINUTE,
+    to: Math.min((Math.floor(to / MINUTE) + 1) * MINUTE, LATEST),
+  };
 }
 
 export function isoSpan({ from, to }: Span): { from: string; to: string } {
