@@ -266,6 +266,15 @@ describe('refusals', () => {
     expect(reason).not.toContain(x.token.slice(0, 10));
   });
 
+  test.each([
+    'The query parameter [post.fields] is not one of [query,start_time,end_time,since_id,until_id]',
+    'The `tweet.fields` query parameter value [note_tweet] is not one of [id,text]',
+  ])('neither the clock nor the topic is blamed for: %s', async (message) => {
+    x.intercept = () => ({ status: 400, body: { errors: [{ message }] } });
+    start();
+    await source.status('paused', /does not know a parameter.*X_API_URL.*update Undertone/);
+  });
+
   test('a refused query does not hold up the others', async () => {
     await source.topic('Odd', { languages: ['xx'] });
     x.intercept = ({ query }) =>

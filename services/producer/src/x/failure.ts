@@ -68,6 +68,13 @@ function refusal(status: number, body: unknown): XFailure {
         `X does not let this app search (${answer}). Check its access in X's developer console`,
       );
     case 400:
+      // This lists every parameter that X knows, the bounds among them.
+      if (/query parameter.* is not one of/i.test(said)) {
+        return new XFailure(
+          'query',
+          `X does not know a parameter that was sent (${answer}). Check X_API_URL, or update Undertone`,
+        );
+      }
       if (/since_id|start_time|must be a (tweet|post) id created after/i.test(said)) {
         return new XFailure('bounds', `X refused the time searched (${answer}). Check this machine's clock`);
       }
