@@ -49,10 +49,13 @@ async function measureAll(): Promise<void> {
 
 async function measureLive(): Promise<void> {
   show('Latency, idle', describeLatency(await probeWhile(run.api, 5, (probes) => probes < 40)));
-  const cpu = cpuMeter(run);
-  await sleep(IDLE_SECONDS * 1000);
-  const seconds = Object.values(cpu()).reduce((sum, part) => sum + part);
-  show('CPU, idle', `${((seconds / IDLE_SECONDS) * 100).toFixed(1)}% of a core`);
+  // Soon after its last work, each Node process shrinks its heap once.
+  for (const minute of ['first', 'second', 'third']) {
+    const cpu = cpuMeter(run);
+    await sleep(IDLE_SECONDS * 1000);
+    const seconds = Object.values(cpu()).reduce((sum, part) => sum + part);
+    show(`CPU, ${minute} idle minute`, `${((seconds / IDLE_SECONDS) * 100).toFixed(1)}% of a core`);
+  }
   show('Latency, 1,000 posts a second', describeLatency(await probeUnderLoad(run.api, 1000, 30)));
 }
 

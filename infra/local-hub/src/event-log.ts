@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { coalesce } from '@undertone/core';
-import { type Database, lock, queryRow, type Transaction, transaction } from '@undertone/store';
+import { type Database, lock, type Queryable, queryRow, transaction } from '@undertone/store';
 import { type Batch, RecentBatches } from './recent-batches.js';
 
 export const PARTITIONS = [0, 1, 2, 3];
@@ -45,12 +45,7 @@ export class EventLog extends EventEmitter {
   /** Resolves after the commit. One write at a time, so that sequence numbers have no holes. */
   readonly append = coalesce<Send>(1, async (sends) => {
     try {
-      const batches = await transaction(this.db, async (tx) => {
-        const stored: Batch[] = [];
-        for (const send of sends) stored.push(await insert(tx, send));
-        return stored;
-      });
-      for (const batch of batches) this.recent.add(batch);
+      for (const batch of await insertAll(this.db, sends)) this.recent.add(batch);
     } finally {
       // Also after an error, which may have come just after the commit.
       for (const partition of new Set(sends.map((send) => send.partition))) this.emit(String(partition));
@@ -131,8 +126,18 @@ export class EventLog extends EventEmitter {
   }
 }
 
-async function insert(tx: Transaction, { partition, messages }: Send): Promise<Batch> {
-  const { rows } = await tx.query<Pick<Batch, 'first' | 'enqueuedAt'>>({
+/** In one commit. A lone send, which is the usual case, is spared the two round trips of a transaction. */
+async function insertAll(db: Database, sends: Send[]): Promise<Batch[]> {
+  if (sends.length === 1) return [await insert(db, sends[0]!)];
+  return transaction(db, async (tx) => {
+    const stored: Batch[] = [];
+    for (const send of sends) stored.push(await insert(tx, send));
+    return stored;
+  });
+}
+
+async function insert(db: Queryable, { partition, messages }: Send): Promise<Batch> {
+  const { rows } = await db.query<Pick<Batch, 'first' | 'enqueuedAt'>>({
     name: 'append',
     text: `insert into local_hub.batches
       select id, start, start + cardinality($2::int[]), clock_timestamp(), seconds_run, $2, $3

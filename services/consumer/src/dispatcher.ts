@@ -12,7 +12,7 @@ import {
 
 const SWEEP_MS = 1000;
 const IDLE_SWEEP_MS = 3000;
-const RUN_EVERY_MS = 40;
+const RUN_EVERY_MS = 75;
 
 /**
  * Keeps the workers supplied from the inbox. The queue is the only record of what is queued, so

@@ -38,7 +38,7 @@ interface Changes {
 }
 
 // A transaction costs as much as some dozens of posts in it.
-const WRITE_EVERY_MS = 25;
+const WRITE_EVERY_MS = 50;
 
 /** Writes events and their checkpoints in one transaction, shared by the partitions that deliver together. */
 export function createIntake(db: Database, onArrival: () => void): Intake {
