@@ -1,5 +1,5 @@
 import { testLog, until } from '@undertone/testing';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { coalesce, repeat, withTimeout } from '../src/index.js';
 
 test('calls that come during a batch form the next, and share its outcome', async () => {
@@ -12,6 +12,18 @@ test('calls that come during a batch form the next, and share its outcome', asyn
   await send('d');
   expect(batches).toEqual([['a'], ['b', 'c'], ['d']]);
   expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'rejected']);
+});
+
+test('calls that come while it rests form one batch', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const batches = [];
+  const send = coalesce(1, async (items) => void batches.push(items), 50);
+  for (const item of ['a', 'b', 'c']) {
+    void send(item);
+    await vi.advanceTimersByTimeAsync(20);
+  }
+  expect(batches).toEqual([['a'], ['b', 'c']]);
 });
 
 test('a loop shows its failure, goes on, and misses no wake-up that comes during a run', async () => {

@@ -1,4 +1,4 @@
-import { coalesce, pacer, type PostKey, type TopicMatcher } from '@undertone/core';
+import { coalesce, type PostKey, type TopicMatcher } from '@undertone/core';
 import { decodeEvent, type ReceivedEvent } from '@undertone/hub';
 import {
   addHubFailures,
@@ -43,9 +43,7 @@ const WRITE_EVERY_MS = 50;
 /** Writes events and their checkpoints in one transaction, shared by the partitions that deliver together. */
 export function createIntake(db: Database, onArrival: () => void): Intake {
   const currentTopics = topicReader(db);
-  const pace = pacer(WRITE_EVERY_MS);
-  return coalesce<Delivery>(1, async (deliveries) => {
-    await pace();
+  async function write(deliveries: Delivery[]): Promise<void> {
     const { arrivals, deletions, purges, failures } = sortOut(deliveries, (await currentTopics()).match);
     await transaction(db, async (tx) => {
       await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
@@ -57,7 +55,8 @@ export function createIntake(db: Database, onArrival: () => void): Intake {
       for (const { reader, checkpoint } of deliveries) await saveCheckpoint(tx, reader, checkpoint);
     });
     if (arrivals.length > 0) onArrival();
-  });
+  }
+  return coalesce(1, write, WRITE_EVERY_MS);
 }
 
 function sortOut(deliveries: Delivery[], match: TopicMatcher): Changes {
