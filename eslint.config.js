@@ -35,4 +35,22 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ['packages/dashboard/web/**'],
+    rules: {
+      '@typescript-eslint/no-import-type-side-effects': 'error',
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^(zod|@undertone/[^/]+)$',
+              allowTypeImports: true,
+              message: 'Import only types, so that zod and server code stay out of the page.',
+            },
+          ],
+        },
+      ],
+    },
+  },
 );

@@ -9,6 +9,7 @@ const { outputFiles, metafile } = await build({
   loader: { '.html': 'copy', '.svg': 'copy' },
   outdir: PUBLIC_DIR,
   bundle: true,
+  conditions: ['undertone-source'],
   minify: true,
   format: 'esm',
   target: ['chrome116', 'firefox124', 'safari17.4'],

@@ -1,4 +1,4 @@
-import type { Status } from '@undertone/api';
+import type { Status } from '@undertone/contract';
 import { until } from './until.js';
 
 export interface Answer<Body> {

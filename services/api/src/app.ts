@@ -1,12 +1,13 @@
 import { isUtf8 } from 'node:buffer';
+import { parameters, problemSchema } from '@undertone/contract';
 import { describeError, parseJson } from '@undertone/core';
 import Fastify, { type FastifyRequest } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { ApiContext, App } from './context.js';
+import { authHook } from './http/auth.js';
 import { onClientError } from './http/client-error.js';
-import { guard } from './http/door.js';
 import { servePages, serveReference } from './http/pages.js';
-import { errorHandler, Problem, problemSchema } from './http/problem.js';
+import { errorHandler, Problem } from './http/problem.js';
 import { alertRoutes } from './routes/alerts.js';
 import { exportRoutes } from './routes/export.js';
 import { failureRoutes } from './routes/failures.js';
@@ -17,7 +18,6 @@ import { postRoutes } from './routes/posts.js';
 import { statusRoutes } from './routes/status.js';
 import { streamRoutes } from './routes/stream.js';
 import { topicRoutes } from './routes/topics.js';
-import { parameters } from './schemas.js';
 
 const BODY_MEGABYTES = 16;
 
@@ -50,7 +50,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     if (!headers['content-type']?.startsWith(FORM)) delete headers['content-type'];
     done();
   });
-  app.addHook('onRequest', guard(context.settings.api));
+  app.addHook('onRequest', authHook(context.settings.api));
   app.addHook('onRoute', (route) => {
     if (!route.url.startsWith('/v1/')) return;
     const response = { ...(route.schema?.response as object), default: problemSchema };

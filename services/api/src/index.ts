@@ -6,8 +6,6 @@ import { connectDatabase, type ServiceContext } from '@undertone/store';
 import { buildApp } from './app.js';
 import { watchHub } from './hub-watch.js';
 
-export type { Status } from './queries/status.js';
-
 const QUERY_TIMEOUT_MS = 10_000;
 const DRAIN_MS = 8000;
 

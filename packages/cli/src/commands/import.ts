@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import type { ImportReport } from '@undertone/contract';
 import { describeError, printable, UserError } from '@undertone/core';
-import type { ImportReport } from '@undertone/importer';
 import { type ApiOptions, apiUrl, askApi } from '../api-client.js';
 import { count, paint } from '../terminal.js';
 

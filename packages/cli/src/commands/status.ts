@@ -1,5 +1,5 @@
-import type { Status } from '@undertone/api';
-import { type Post, printable, type Topic } from '@undertone/core';
+import type { Items, PostPage, Status, Topic } from '@undertone/contract';
+import { printable } from '@undertone/core';
 import { type ApiOptions, askApi } from '../api-client.js';
 import { count, paint } from '../terminal.js';
 
@@ -7,8 +7,8 @@ import { count, paint } from '../terminal.js';
 export async function status(options: ApiOptions): Promise<void> {
   const [now, topics, latest] = await Promise.all([
     askApi<Status>(options, '/v1/status'),
-    askApi<{ items: Topic[] }>(options, '/v1/topics'),
-    askApi<{ items: Post[] }>(options, '/v1/posts', { query: { limit: '1' } }),
+    askApi<Items<Topic>>(options, '/v1/topics'),
+    askApi<PostPage>(options, '/v1/posts', { query: { limit: '1' } }),
   ]);
   const { hub, inbox, scoring } = now;
   const cap = scoring.monthlyRecords === null ? '' : ` of ${scoring.monthlyRecords}`;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import type { IncomingMessage } from 'node:http';
-import { type Post, printable, type Sentiment, sleep } from '@undertone/core';
-import { createParser } from 'eventsource-parser';
+import type { Post, Sentiment } from '@undertone/contract';
+import { followPosts } from '@undertone/contract/stream-client';
+import { printable } from '@undertone/core';
 import stringWidth from 'string-width';
 import { type ApiOptions, callApi, Refused } from '../api-client.js';
 import { type Colour, paint } from '../terminal.js';
@@ -40,35 +40,21 @@ const EVENT_COLUMNS: Column[] = [
 export async function tail(flags: TailFlags): Promise<void> {
   const query = { topic: flags.topic, source: flags.source, sentiment: flags.sentiment, q: flags.search };
   const columns = flags.events ? [...EVENT_COLUMNS, ...POST_COLUMNS] : POST_COLUMNS;
-  let stream: IncomingMessage | undefined = await callApi(flags, '/v1/stream', { query });
-  if (!flags.json) console.log([...columns.map(([title, width]) => title.padEnd(width)), 'TEXT'].join('  '));
-
-  let lastId = '';
-  const parser = createParser({
-    // Without this, a connection lost before the first post would have no place to go on from.
-    onComment(comment) {
-      lastId = /^waiting at (\S+)$/.exec(comment)?.[1] ?? lastId;
+  let state: 'starting' | 'open' | 'lost' = 'starting';
+  await followPosts({
+    connect: async (headers) => (await callApi(flags, '/v1/stream', { query, headers })).setEncoding('utf8'),
+    isFatal: (error) => state === 'starting' || (error instanceof Refused && error.status < 429),
+    onConnection(open) {
+      if (state === 'starting' && !flags.json)
+        console.log([...columns.map(([title, width]) => title.padEnd(width)), 'TEXT'].join('  '));
+      if (state === 'open' && !open) console.error('undertone: the connection was lost; trying again');
+      state = open ? 'open' : 'lost';
     },
-    onEvent({ id, data }) {
-      lastId = id ?? lastId;
-      console.log(flags.json ? escapeControls(data) : tableRow(JSON.parse(data) as Post, columns));
+    async onPost(post) {
+      console.log(flags.json ? escapeControls(JSON.stringify(post)) : tableRow(post, columns));
+      if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
     },
   });
-  for (;;) {
-    try {
-      stream ??= await callApi(flags, '/v1/stream', { query, headers: { 'last-event-id': lastId } });
-      for await (const text of stream.setEncoding('utf8')) {
-        parser.feed(text as string);
-        if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
-      }
-    } catch (error) {
-      if (error instanceof Refused && error.status < 429) throw error;
-    }
-    if (stream) console.error('undertone: the connection was lost; trying again');
-    stream = undefined;
-    parser.reset();
-    await sleep(1000);
-  }
 }
 
 function tableRow(post: Post, columns: Column[]): string {

@@ -1,6 +1,6 @@
+import type { ImportReport } from '@undertone/contract';
 import { noAnswer, type Query, refusal, request, urlOf } from './client.js';
 import { keyHeader } from './key.js';
-import type { ImportReport } from './types.js';
 
 declare global {
   interface Window {

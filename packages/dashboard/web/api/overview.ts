@@ -1,14 +1,14 @@
+import type { Alert, Bucket, Items, PostPage, StoredSource, Summary } from '@undertone/contract';
 import { type Bar, barsFromBuckets, barsFromPosts, type Step, stepFor } from '../model/bars.js';
 import { DAY, SECOND } from '../model/format.js';
 import { filtersOf, isLive, isoSpan, type Span, spanOf, spanOfSources, type View } from '../model/view.js';
 import { get, type Query } from './client.js';
-import type { Alert, Bucket, Items, Page, Source, Summary } from './types.js';
 
 export interface Overview {
   /** What these figures are of: the pickers may have moved on since. */
   view: View;
   span: Span;
-  sources: Source[];
+  sources: StoredSource[];
   summary: Summary;
   /** The period before, if it has posts. `complete` is false if collecting only began during it. */
   before: (Summary & { complete: boolean }) | null;
@@ -30,7 +30,7 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
   const picked = spanOf(view, now);
   const earlier = picked && { from: 2 * picked.from - picked.to, to: picked.from };
   const [{ items: sources }, summary, before, { items: alerts }] = await Promise.all([
-    get<Items<Source>>('sources', {}, signal),
+    get<Items<StoredSource>>('sources', {}, signal),
     get<Summary>('summary', filters, signal),
     // Nothing was posted before 1970, and far enough back there are no valid times.
     earlier && earlier.from > 0 ? get<Summary>('summary', { ...filters, ...isoSpan(earlier) }, signal) : null,
@@ -58,7 +58,7 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
 }
 
 /** A live chart starts with its first post, so that a new installation's first minute fills it. */
-function drawnSpan(view: View, span: Span, sources: Source[], now: number): Span {
+function drawnSpan(view: View, span: Span, sources: StoredSource[], now: number): Span {
   const to = isLive(view) || span.to - span.from > LONGEST_CHART ? Math.min(span.to, now) : span.to;
   const from = Math.max(span.from, to - LONGEST_CHART);
   if (!isLive(view)) return { from: Math.min(from, to - 1), to };
@@ -80,12 +80,12 @@ async function filledPart(
   };
 }
 
-function coversMostOf({ from, to }: Span, sources: Source[]): boolean {
+function coversMostOf({ from, to }: Span, sources: StoredSource[]): boolean {
   return firstPostFrom(from, sources) < from + (to - from) / 10;
 }
 
 /** When the first of the sources that were still active at `time` began. */
-function firstPostFrom(time: number, sources: Source[]): number {
+function firstPostFrom(time: number, sources: StoredSource[]): number {
   const starts = sources.filter(({ to }) => Date.parse(to) >= time).map(({ from }) => Date.parse(from));
   return starts.length > 0 ? Math.min(...starts) : time;
 }
@@ -93,7 +93,7 @@ function firstPostFrom(time: number, sources: Source[]): number {
 async function loadBars(filters: Query, span: Span, step: Step, signal: AbortSignal): Promise<Bar[]> {
   const query = { ...filters, ...isoSpan(span) };
   if (step.unit === 'second') {
-    const { items } = await get<Page>('posts', { ...query, limit: LARGEST_PAGE }, signal);
+    const { items } = await get<PostPage>('posts', { ...query, limit: LARGEST_PAGE }, signal);
     return barsFromPosts(items, span, step);
   }
   const timezone = Intl.DateTimeFormat().resolvedOptions().timeZone;

@@ -1,5 +1,5 @@
 import type { AlignedData } from 'uplot';
-import type { Side } from '../api/types.js';
+import type { Side } from '../model/counts.js';
 import { type Bar, scoredOf, sharesOf } from '../model/bars.js';
 
 interface Series {

@@ -1,6 +1,6 @@
+import type { Alert } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Alert } from '../api/types.js';
 import { HOUR, MINUTE, moment, percent, whole } from '../model/format.js';
 import { keyOf } from '../model/posts.js';
 import { type ChangeView, phrase, type View } from '../model/view.js';

@@ -1,8 +1,8 @@
+import type { Items, Status, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useCallback, useEffect, useState } from 'preact/hooks';
 import { get } from '../api/client.js';
 import { loadOverview } from '../api/overview.js';
-import type { Items, Status, Topic } from '../api/types.js';
 import { ExportDialog } from '../dialogs/export-dialog.js';
 import { ImportDialog } from '../dialogs/import-dialog.js';
 import { TopicsDialog } from '../dialogs/topics-dialog.js';

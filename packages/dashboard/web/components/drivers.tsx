@@ -1,6 +1,7 @@
+import type { Aspects, Terms } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { get } from '../api/client.js';
-import type { Aspect, Items, Side, Terms } from '../api/types.js';
+import type { Side } from '../model/counts.js';
 import type { Polled } from '../hooks/use-polled.js';
 import { counted, whole } from '../model/format.js';
 import { type ChangeView, filtersOf, phrase, type View } from '../model/view.js';
@@ -10,7 +11,7 @@ import { Mark } from './icon.js';
 
 interface Reasons {
   terms: Terms;
-  aspects: Aspect[];
+  aspects: Aspects['items'];
 }
 
 interface Props {
@@ -24,7 +25,7 @@ const PER_SIDE = 6;
 export async function loadDrivers(view: View, signal: AbortSignal): Promise<Reasons> {
   const [terms, { items: aspects }] = await Promise.all([
     get<Terms>('terms', { ...filtersOf(view), limit: PER_SIDE }, signal),
-    get<Items<Aspect>>('aspects', { ...filtersOf(view), limit: 20 }, signal),
+    get<Aspects>('aspects', { ...filtersOf(view), limit: 20 }, signal),
   ]);
   return { terms, aspects };
 }

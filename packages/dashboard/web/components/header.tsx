@@ -1,5 +1,5 @@
+import type { StoredSource, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
-import type { Source, Topic } from '../api/types.js';
 import { capitalized, period, sourceLabel } from '../model/format.js';
 import { type ChangeView, RANGES, spanOf, spanOfSources, type View } from '../model/view.js';
 import { Brand, Icon } from './icon.js';
@@ -12,7 +12,7 @@ interface Props {
   view: View;
   change: ChangeView;
   topics: Topic[];
-  sources: Source[];
+  sources: StoredSource[];
   onOpen: (dialog: DialogName) => void;
 }
 

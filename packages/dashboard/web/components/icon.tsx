@@ -1,5 +1,5 @@
+import type { Sentiment } from '@undertone/contract';
 import type { JSX } from 'preact';
-import type { Sentiment } from '../api/types.js';
 
 const PATHS = {
   positive: 'M8 4.5v7M4.5 8h7',

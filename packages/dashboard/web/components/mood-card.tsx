@@ -1,6 +1,6 @@
+import type { Terms } from '@undertone/contract';
 import type { JSX } from 'preact';
 import type { Overview } from '../api/overview.js';
-import type { Terms } from '../api/types.js';
 import { Timeline } from '../chart/timeline.js';
 import type { Polled } from '../hooks/use-polled.js';
 import { counted } from '../model/format.js';

@@ -1,7 +1,7 @@
+import type { StoredSource, Status } from '@undertone/contract';
 import type { ComponentChildren, JSX } from 'preact';
 import { send, urlOf } from '../api/client.js';
 import type { Overview } from '../api/overview.js';
-import type { Source, Status } from '../api/types.js';
 import { useAction } from '../hooks/use-action.js';
 import type { Polled } from '../hooks/use-polled.js';
 import { counted, DAY, sourceLabel, TIME_FORMATS } from '../model/format.js';
@@ -101,7 +101,7 @@ function ArchiveNotice({ overview, change }: { overview: Overview; change: Chang
   );
 }
 
-export function ShowSource(props: { source: Source; change: ChangeView; class: string }): JSX.Element {
+export function ShowSource(props: { source: StoredSource; change: ChangeView; class: string }): JSX.Element {
   const { source, total, from, to } = props.source;
   const days = TIME_FORMATS.date.formatRange(Date.parse(from), Date.parse(to));
   return (

@@ -1,6 +1,6 @@
+import type { Status } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { send, urlOf } from '../api/client.js';
-import type { Status } from '../api/types.js';
 import { useAction } from '../hooks/use-action.js';
 import type { Polled } from '../hooks/use-polled.js';
 import { counted } from '../model/format.js';

@@ -1,6 +1,6 @@
+import type { Post } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Post } from '../api/types.js';
 import { capitalized, moment, safeLink, sourceLabel } from '../model/format.js';
 import { Icon, Mark } from './icon.js';
 

@@ -1,8 +1,8 @@
+import type { Summary } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { get, urlOf } from '../api/client.js';
 import { saveWithKey } from '../api/files.js';
 import { hasKey } from '../api/key.js';
-import type { Summary } from '../api/types.js';
 import { ErrorText } from '../components/error-text.js';
 import { useAction } from '../hooks/use-action.js';
 import { usePolled } from '../hooks/use-polled.js';

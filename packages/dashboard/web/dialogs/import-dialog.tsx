@@ -1,6 +1,6 @@
+import type { Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Topic } from '../api/types.js';
 import { Icon } from '../components/icon.js';
 import { useFileDrop } from '../hooks/use-file-drop.js';
 import { useImports } from '../hooks/use-imports.js';

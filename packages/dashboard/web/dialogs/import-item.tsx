@@ -1,5 +1,5 @@
+import type { ImportReport } from '@undertone/contract';
 import type { JSX } from 'preact';
-import type { ImportReport } from '../api/types.js';
 import { ErrorText } from '../components/error-text.js';
 import type { Import } from '../hooks/use-imports.js';
 import { counted, percent, whole } from '../model/format.js';

@@ -1,7 +1,7 @@
+import type { Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { send, urlOf } from '../api/client.js';
-import type { Topic } from '../api/types.js';
 import { ErrorText } from '../components/error-text.js';
 import { useAction } from '../hooks/use-action.js';
 import { Dialog, fieldsOf } from './dialog.js';

@@ -1,6 +1,6 @@
+import type { PostPage, Post } from '@undertone/contract';
 import { useRef } from 'preact/hooks';
 import { get } from '../api/client.js';
-import type { Page, Post } from '../api/types.js';
 import { notIn } from '../model/posts.js';
 import { feedFiltersOf, searchOf, type View } from '../model/view.js';
 import { type Action, useAction } from './use-action.js';
@@ -45,10 +45,10 @@ async function withOlder(view: View, posts: Post[]): Promise<Omit<Held, 'questio
   const sameTime = posts.filter((post) => post.createdAt === createdAt).length;
   const to = new Date(Date.parse(createdAt) + 1).toISOString();
   const query = { ...feedFiltersOf(view), to, limit: Math.min(1000, PAGE_SIZE + sameTime) };
-  let page: Page | undefined;
+  let page: PostPage | undefined;
   let added: Post[];
   do {
-    page = await get<Page>(
+    page = await get<PostPage>(
       'posts',
       { ...query, cursor: page?.next ?? undefined },
       new AbortController().signal,

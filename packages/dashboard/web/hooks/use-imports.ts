@@ -1,7 +1,7 @@
+import type { ImportReport } from '@undertone/contract';
 import { useRef, useState } from 'preact/hooks';
 import { messageOf, type Query } from '../api/client.js';
 import { upload } from '../api/files.js';
-import type { ImportReport } from '../api/types.js';
 
 export interface Import {
   file: File;

@@ -1,7 +1,7 @@
+import type { PostPage, Post } from '@undertone/contract';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { get } from '../api/client.js';
-import { followPosts } from '../api/stream.js';
-import type { Page, Post } from '../api/types.js';
+import { followStream } from '../api/stream.js';
 import { MINUTE, SECOND } from '../model/format.js';
 import { mergePosts } from '../model/posts.js';
 import { feedFiltersOf, isLive, searchOf, type View } from '../model/view.js';
@@ -34,7 +34,7 @@ export function useLatestPosts(view: View, revision: number): LatestPosts {
   const { data, stale, error } = usePolled(
     async (signal) => ({
       askedAt: performance.now(),
-      ...(await get<Page>('posts', { ...feedFiltersOf(view), limit: PAGE_SIZE }, signal)),
+      ...(await get<PostPage>('posts', { ...feedFiltersOf(view), limit: PAGE_SIZE }, signal)),
     }),
     { question, revision: revision + openings, everyMs: () => 20 * SECOND },
   );
@@ -53,7 +53,7 @@ export function useLatestPosts(view: View, revision: number): LatestPosts {
         if (open) setOpenings((count) => count + 1);
       },
     };
-    void followPosts({ ...feedFiltersOf(view), ...(isLive(view) && { to: undefined }) }, listener, signal);
+    void followStream({ ...feedFiltersOf(view), ...(isLive(view) && { to: undefined }) }, listener, signal);
     // However fast posts come, the page is drawn once a second and keeps one page of them.
     while (!signal.aborted) {
       if (changed) {

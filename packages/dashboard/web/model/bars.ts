@@ -1,4 +1,5 @@
-import type { Bucket, Counts, Post, Side } from '../api/types.js';
+import type { Bucket, Post } from '@undertone/contract';
+import type { Counts, Side } from './counts.js';
 import { DAY, HOUR, MINUTE, SECOND } from './format.js';
 import { SENTIMENTS, type Span } from './view.js';
 

@@ -1,5 +1,6 @@
+import type { Alert, Terms } from '@undertone/contract';
 import type { Overview } from '../api/overview.js';
-import type { Alert, Counts, Side, Terms } from '../api/types.js';
+import type { Counts, Side } from './counts.js';
 import { scoredOf, shareOf } from './bars.js';
 import { counted, isolated, moment, percent } from './format.js';
 import { RANGES, type View } from './view.js';

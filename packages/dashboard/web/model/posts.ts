@@ -1,4 +1,4 @@
-import type { Post } from '../api/types.js';
+import type { Post } from '@undertone/contract';
 
 export function keyOf({ source, id }: Post): string {
   return JSON.stringify([source, id]);

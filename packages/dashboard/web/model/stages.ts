@@ -1,4 +1,4 @@
-import type { Status } from '../api/types.js';
+import type { Status } from '@undertone/contract';
 import { capitalized, counted, duration, MINUTE, moment, sourceLabel, whole } from './format.js';
 
 export interface Stage {

@@ -1,5 +1,5 @@
+import type { Sentiment } from '@undertone/contract';
 import type { Query } from '../api/client.js';
-import type { Sentiment } from '../api/types.js';
 import { DAY, HOUR, MINUTE } from './format.js';
 
 export const RANGES = {

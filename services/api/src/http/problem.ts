@@ -2,7 +2,6 @@ import { STATUS_CODES } from 'node:http';
 import { describeError, errorCode, type Log } from '@undertone/core';
 import { HubError } from '@undertone/hub';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
 
 /** An RFC 9457 problem. The message is its `detail`, and says what to change. */
 export class Problem extends Error {
@@ -13,10 +12,6 @@ export class Problem extends Error {
     super(detail);
   }
 }
-
-export const problemSchema = z
-  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() })
-  .describe('A problem document (RFC 9457), sent as application/problem+json');
 
 const QUERY_CANCELLED = '57014';
 // Postgres's classes for a lost connection, lack of resources and shutdown; the system's socket errors.

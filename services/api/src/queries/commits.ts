@@ -1,6 +1,6 @@
+import type { Filters } from '@undertone/contract';
 import type { Post } from '@undertone/core';
 import { POST_ROW_COLUMNS, type PostRow, type Queryable, queryRow, toPost } from '@undertone/store';
-import type { Filters } from '../schemas.js';
 import { postConditions, Values } from './conditions.js';
 
 /** A place in the order in which results became visible: a commit, and a post within it. */

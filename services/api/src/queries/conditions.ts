@@ -1,5 +1,5 @@
+import type { Filters } from '@undertone/contract';
 import { searchPhrase } from '@undertone/store';
-import type { Filters } from '../schemas.js';
 
 /** Collects a query's values, and gives the placeholder for each. */
 export class Values {

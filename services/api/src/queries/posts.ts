@@ -1,6 +1,6 @@
+import type { Filters } from '@undertone/contract';
 import { type Aspect, type Post, type PostKey, SENTIMENTS } from '@undertone/core';
 import { POST_ROW_COLUMNS, type PostRow, type Queryable, queryRow, toPost } from '@undertone/store';
-import type { Filters } from '../schemas.js';
 import { postConditions, rollupConditions, Values } from './conditions.js';
 
 /** A post's place in the order of lists. No two posts share a `ref`. */

@@ -1,3 +1,4 @@
+import type { Status } from '@undertone/contract';
 import { hubLag } from '@undertone/hub';
 import { webhookProblem } from '@undertone/insights';
 import {
@@ -8,31 +9,8 @@ import {
   queryRow,
   readQuotaStatus,
 } from '@undertone/store';
-import { z } from 'zod';
 import type { ApiContext } from '../context.js';
-import { time } from '../schemas.js';
 
-const condition = { state: z.enum(['running', 'throttled', 'paused']), reason: z.string().nullable() };
-
-export const statusSchema = z.object({
-  pending: z.int().describe("Accepted and not yet scored: the hub's lag plus the inbox"),
-  failures: z.int(),
-  workers: z.int(),
-  consumers: z.int(),
-  sources: z.array(z.object({ name: z.string(), ...condition, resumesAt: time.nullable() })),
-  hub: z.object({ ...condition, lag: z.int() }),
-  inbox: z.object({ waiting: z.int(), oldestWaitingAt: time.nullable() }),
-  scoring: z.object({
-    scorer: z.enum(['azure', 'builtin']),
-    ...condition,
-    resumesAt: time.nullable(),
-    recordsThisMonth: z.int(),
-    monthlyRecords: z.int().nullable(),
-  }),
-  problems: z.array(z.string()).describe('All that holds data up just now, each with its remedy'),
-});
-
-export type Status = z.output<typeof statusSchema>;
 type Workers = Awaited<ReturnType<typeof liveReplicas<'worker'>>>;
 
 const NO_CONSUMER = 'No consumer is running, so posts wait in the hub. Start one: undertone run consumer';

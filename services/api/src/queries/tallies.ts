@@ -1,6 +1,6 @@
+import type { Filters } from '@undertone/contract';
 import { SCORE_SCALE, type Sentiment, SENTIMENTS } from '@undertone/core';
 import { type Database, POINTS, TALLY_COLUMNS, tallySql } from '@undertone/store';
-import type { Filters } from '../schemas.js';
 import { postConditions, rollupConditions, Values } from './conditions.js';
 import { type Piece, piecesBetween } from './pieces.js';
 import { readAllMatching } from './wide-count.js';

@@ -1,5 +1,5 @@
+import type { Filters } from '@undertone/contract';
 import { type Database, queryRow, transaction } from '@undertone/store';
-import type { Filters } from '../schemas.js';
 import { postConditions, Values } from './conditions.js';
 
 // From this share on, the matching posts lie on about half of the table's pages.

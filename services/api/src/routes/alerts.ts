@@ -1,30 +1,13 @@
-import { listAlerts } from '@undertone/insights';
-import { z } from 'zod';
-import type { ApiContext, App } from '../context.js';
 import {
+  alertSchema,
   itemsOf,
   limitParameter,
   parametersWithRange,
-  postSchema,
   textParameter,
-  time,
   timeRange,
-} from '../schemas.js';
-
-const windowSchema = z.object({ from: time, to: time, total: z.int(), negative: z.int(), share: z.number() });
-
-const alertSchema = z.object({
-  id: z.string(),
-  topic: z.string(),
-  state: z.enum(['firing', 'resolved']),
-  firedAt: time,
-  resolvedAt: time.nullable(),
-  resolution: z.enum(['recovered', 'quiet', 'expired', 'topic-deleted']).nullable(),
-  recent: windowSchema,
-  baseline: windowSchema,
-  terms: z.array(z.string()),
-  posts: z.array(postSchema),
-});
+} from '@undertone/contract';
+import { listAlerts } from '@undertone/insights';
+import type { ApiContext, App } from '../context.js';
 
 export function alertRoutes(app: App, { queries }: ApiContext): void {
   app.get(

@@ -1,10 +1,10 @@
 import { Readable } from 'node:stream';
+import { choice, filtersAnd } from '@undertone/contract';
 import type { Post } from '@undertone/core';
 import { CSV_HEADER, csvRow } from '@undertone/importer';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { listPosts } from '../queries/posts.js';
-import { choice, filtersAnd } from '../schemas.js';
 
 const PAGE_POSTS = 500;
 

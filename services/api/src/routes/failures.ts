@@ -1,17 +1,7 @@
+import { failureSchema, itemsOf, limitParameter, parameters } from '@undertone/contract';
 import { listFailures, retryFailures } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
-import { eventSchema, itemsOf, limitParameter, parameters, time } from '../schemas.js';
-
-const failureSchema = z.object({
-  kind: z.enum(['scoring', 'unreadable', 'gap']),
-  reason: z.string(),
-  source: z.string().nullable(),
-  id: z.string().nullable(),
-  text: z.string().nullable(),
-  failedAt: time,
-  event: eventSchema,
-});
 
 export function failureRoutes(app: App, { db, queries }: ApiContext): void {
   app.get(

@@ -1,11 +1,9 @@
-import { sourceSchema, topicNameSchema } from '@undertone/core';
+import { importQuerySchema, importReportSchema } from '@undertone/contract';
 import { HubError } from '@undertone/hub';
 import { ImportError, importPosts, MAX_FILE_BYTES } from '@undertone/importer';
-import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { importPublisher } from '../import-publisher.js';
-import { choice, parameters, textParameter, time } from '../schemas.js';
 
 const MOST_IMPORTS = 4;
 export const FORM = 'multipart/form-data; boundary=';
@@ -17,30 +15,6 @@ const STATUS_OF: Record<ImportError['kind'], number> = {
   'too-large': 413,
   option: 400,
 };
-
-const querystring = parameters({
-  source: sourceSchema.optional(),
-  topic: topicNameSchema.trim().optional().describe('A topic to tag every post with'),
-  retweets: choice(['skip', 'keep']).optional(),
-  textColumn: textParameter.optional(),
-  dateColumn: textParameter.optional(),
-  dayFirst: z
-    .stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'], error: 'must be true or false' })
-    .optional(),
-  timezone: textParameter.optional().describe('For times without a zone; UTC by default'),
-});
-
-const reportSchema = z.object({
-  format: z.string(),
-  rows: z.int(),
-  accepted: z.int(),
-  skipped: z.object({ retweets: z.int(), empty: z.int(), invalid: z.int() }),
-  problems: z.array(z.object({ row: z.int(), message: z.string() })),
-  warnings: z.array(z.string()),
-  sources: z.array(z.string()),
-  from: time.nullable(),
-  to: time.nullable(),
-});
 
 export function importRoutes(app: App, context: ApiContext): void {
   let running = 0;
@@ -57,8 +31,8 @@ export function importRoutes(app: App, context: ApiContext): void {
           summary: 'Import a file, whose format is recognised from its bytes',
           description:
             'The body is the file itself, as `curl --data-binary @FILE` or `curl -T FILE -X POST` sends it.',
-          querystring,
-          response: { 202: reportSchema },
+          querystring: importQuerySchema,
+          response: { 202: importReportSchema },
         },
       },
       async ({ raw, query, headers }, reply) => {

@@ -1,43 +1,32 @@
+import {
+  aspectsSchema,
+  type Filters,
+  filtersAnd,
+  intervalSchema,
+  limitParameter,
+  summarySchema,
+  termsSchema,
+  textParameter,
+  timeseriesSchema,
+} from '@undertone/contract';
 import type { Sentiment } from '@undertone/core';
 import { drivingTerms } from '@undertone/insights';
 import { listTopics, type Queryable } from '@undertone/store';
 import { Info } from 'luxon';
-import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { countAspects } from '../queries/aspects.js';
 import { bucketStarts, INTERVAL_MS, intervalFor } from '../queries/buckets.js';
 import { newestAspects, newestTexts, spanOfPosts } from '../queries/posts.js';
 import { summarize, tallyBetween } from '../queries/tallies.js';
-import {
-  choice,
-  type Filters,
-  filtersAnd,
-  itemsOf,
-  limitParameter,
-  textParameter,
-  time,
-} from '../schemas.js';
 
 const MOST_BUCKETS = 50_000;
 const TERMS_SAMPLE = 5000;
 const ASPECTS_SAMPLE = 20_000;
 
-const count = z.int();
-const tallySchema = z.object({
-  total: count,
-  positive: count,
-  neutral: count,
-  negative: count,
-  mixed: count,
-  unscored: count,
-  meanScore: z.number().nullable().describe('Of the scored posts; null if there is none'),
-});
-const intervalSchema = choice(['minute', 'hour', 'day']);
 const timezoneSchema = textParameter
   .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
   .default('UTC');
-const complete = z.boolean().describe('False when only the newest of the matching posts were read');
 
 export function moodRoutes(app: App, { queries }: ApiContext): void {
   app.get(
@@ -47,7 +36,7 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         tags: ['Mood'],
         summary: 'How people feel',
         querystring: filtersAnd({}),
-        response: { 200: tallySchema },
+        response: { 200: summarySchema },
       },
     },
     ({ query }) => summarize(queries, query),
@@ -60,13 +49,7 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         tags: ['Mood'],
         summary: 'How that changes over time',
         querystring: filtersAnd({ interval: intervalSchema.optional(), timezone: timezoneSchema }),
-        response: {
-          200: z.object({
-            interval: intervalSchema,
-            timezone: z.string(),
-            buckets: z.array(tallySchema.extend({ start: time })),
-          }),
-        },
+        response: { 200: timeseriesSchema },
       },
     },
     async ({ query }) => {
@@ -98,17 +81,7 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         tags: ['Mood'],
         summary: 'Why: the words and phrases that set negative posts apart from positive ones',
         querystring: filtersAnd({ limit: limitParameter(20, 200).describe('For each side') }),
-        response: {
-          200: itemsOf(
-            z.object({
-              term: z.string(),
-              sentiment: z.enum(['negative', 'positive']),
-              negative: count,
-              positive: count,
-              weight: z.number(),
-            }),
-          ).extend({ sample: z.object({ negative: count, positive: count, complete }) }),
-        },
+        response: { 200: termsSchema },
       },
     },
     async ({ query }) => {
@@ -142,18 +115,7 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         tags: ['Mood'],
         summary: "What the opinions are about, from Azure's opinion mining",
         querystring: filtersAnd({ limit: limitParameter(50, 1000) }),
-        response: {
-          200: itemsOf(
-            z.object({
-              target: z.string(),
-              total: count,
-              positive: count,
-              mixed: count,
-              negative: count,
-              assessments: z.array(z.string()),
-            }),
-          ).extend({ sample: z.object({ posts: count, complete }) }),
-        },
+        response: { 200: aspectsSchema },
       },
     },
     async ({ query }) => {

@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import {
+  acceptedSchema,
+  filtersAnd,
+  itemsOf,
+  limitParameter,
+  parameters,
+  postPageSchema,
+  postSchema,
+  storedSourceSchema,
+} from '@undertone/contract';
+import {
   authorSchema,
   describeInvalid,
   idSchema,
@@ -14,7 +24,6 @@ import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { findPost, listPosts, listSources, type Place } from '../queries/posts.js';
-import { filtersAnd, itemsOf, limitParameter, parameters, postSchema, time } from '../schemas.js';
 
 const MOST_POSTS = 1000;
 const postList = z.array(postInputSchema).max(MOST_POSTS);
@@ -35,7 +44,7 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
         tags: ['Posts'],
         summary: `Send one post, or up to ${MOST_POSTS}`,
         body: z.union([postInputSchema, postList]),
-        response: { 202: z.object({ accepted: z.int(), ids: z.array(z.string()) }) },
+        response: { 202: acceptedSchema },
       },
       // A union can only say that neither form fits; the form that was meant can name the item.
       attachValidation: true,
@@ -57,7 +66,7 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
         tags: ['Posts'],
         summary: 'List posts, newest first',
         querystring: filtersAnd({ limit: limitParameter(50, MOST_POSTS), cursor: cursorSchema.optional() }),
-        response: { 200: itemsOf(postSchema).extend({ next: z.string().nullable() }) },
+        response: { 200: postPageSchema },
       },
     },
     async ({ query }) => {
@@ -128,7 +137,7 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
       schema: {
         tags: ['Posts'],
         summary: 'List the sources of the stored posts, largest first',
-        response: { 200: itemsOf(z.object({ source: z.string(), total: z.int(), from: time, to: time })) },
+        response: { 200: itemsOf(storedSourceSchema) },
       },
     },
     async () => ({ items: await listSources(queries) }),

@@ -1,7 +1,8 @@
+import { statusSchema } from '@undertone/contract';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
-import { readStatus, statusSchema } from '../queries/status.js';
+import { readStatus } from '../queries/status.js';
 
 const tags = ['Operations'];
 const ok = { 200: z.object({ status: z.literal('ok') }) };

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { type Filters, filtersAnd } from '@undertone/contract';
 import { sleep, withTimeout } from '@undertone/core';
 import type { Queryable } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { latestCommit, type Mark, markAfter, scoredSince } from '../queries/commits.js';
-import { type Filters, filtersAnd } from '../schemas.js';
 
 const MOST_STREAMS = 100;
 const POLL_MS = 100;

@@ -15,8 +15,8 @@ const HEADERS = {
   'cross-origin-resource-policy': 'same-origin',
 };
 
-/** Decides who gets in: with a key, whoever has it; without, anything but a foreign web page. */
-export function guard({ key, allowedHosts }: Settings['api']): onRequestHookHandler {
+/** With a key, allows requests that carry it. Without one, allows all but those of a foreign web page. */
+export function authHook({ key, allowedHosts }: Settings['api']): onRequestHookHandler {
   const allowed = allowedHosts.map((host) => hostnameOf(`http://${host}`));
   return (request, reply, done) => {
     reply.headers(HEADERS);
@@ -25,7 +25,7 @@ export function guard({ key, allowedHosts }: Settings['api']): onRequestHookHand
     const holdsData = /^\/(v1|metrics)\b/.test(path);
     if (holdsData) reply.header('cache-control', 'no-store');
     if (key !== undefined) return done(holdsData ? checkKey(request, key) : undefined);
-    done(['/healthz', '/readyz'].includes(path) ? undefined : checkPage(request, allowed));
+    done(['/healthz', '/readyz'].includes(path) ? undefined : checkHostAndOrigin(request, allowed));
   };
 }
 
@@ -35,7 +35,7 @@ function checkKey(request: FastifyRequest, key: string): Problem | undefined {
   return new Problem(401, 'Send the API_KEY in the header "Authorization: Bearer KEY"');
 }
 
-function checkPage(
+function checkHostAndOrigin(
   { headers: { host = '', origin } }: FastifyRequest,
   allowed: string[],
 ): Problem | undefined {

@@ -1,0 +1,7 @@
+import { z } from 'zod';
+import { time } from './replies.js';
+
+/** A source that has stored posts. */
+export const storedSourceSchema = z.object({ source: z.string(), total: z.int(), from: time, to: time });
+
+export type StoredSource = z.output<typeof storedSourceSchema>;

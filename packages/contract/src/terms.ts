@@ -1,0 +1,17 @@
+import { z } from 'zod';
+import { itemsOf } from './replies.js';
+
+const count = z.int();
+const complete = z.boolean().describe('False when only the newest of the matching posts were read');
+
+export const termsSchema = itemsOf(
+  z.object({
+    term: z.string(),
+    sentiment: z.enum(['negative', 'positive']),
+    negative: count,
+    positive: count,
+    weight: z.number(),
+  }),
+).extend({ sample: z.object({ negative: count, positive: count, complete }) });
+
+export type Terms = z.output<typeof termsSchema>;
