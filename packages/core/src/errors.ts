@@ -26,6 +26,31 @@ export function describeError(error: unknown): string {
   return redact(own.includes(cause) ? own : `${own}: ${cause}`).replace(/\s+/g, ' ');
 }
 
+const BUG_TYPES = [TypeError, RangeError, ReferenceError, SyntaxError];
+// Postgres's class for SQL that is wrong in itself. 42501 is a missing privilege.
+const BAD_SQL_CODE = /^42(?!501)\w{3}$/;
+
+/** Whether the error points to a bug in Undertone, and not to a service, a setting or an input. */
+export function isUnexpected(error: unknown): error is Error {
+  if (!(error instanceof Error)) return false;
+  // `fetch` wraps a network fault in a TypeError, so a cause has the last word.
+  if (error.cause !== undefined) return isUnexpected(error.cause);
+  return BUG_TYPES.some((type) => error instanceof type) || BAD_SQL_CODE.test(errorCode(error) ?? '');
+}
+
+/** One line for the status. A bug gets no `remedy`, which would blame a service that may be well. */
+export function explainError(error: unknown, remedy?: string): string {
+  const cause = describeError(error);
+  if (isUnexpected(error)) return `Unexpected error (${cause}); the log has its stack. Please report it`;
+  return remedy === undefined ? cause : `${cause}. ${remedy}`;
+}
+
+/** The stack of an error and of its causes, without secrets. */
+export function stackOf(error: Error): string {
+  const own = redact(error.stack ?? error.message);
+  return error.cause instanceof Error ? `${own}\nCaused by ${stackOf(error.cause)}` : own;
+}
+
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === 'string' ? code : undefined;

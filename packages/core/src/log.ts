@@ -1,11 +1,11 @@
 import { type Logger, pino } from 'pino';
 import pretty from 'pino-pretty';
-import { describeError, redact } from './errors.js';
+import { describeError, isUnexpected, redact, stackOf } from './errors.js';
 import type { Settings } from './settings.js';
 
 export type Log = Logger;
 
-/** JSON lines for machines, short coloured ones on a terminal. Log errors as `{ err }`. */
+/** JSON lines for machines, short coloured ones on a terminal. Log errors as `{ err }`: a bug then keeps its stack. */
 export function createLog(service: string, settings: Pick<Settings, 'logLevel' | 'logFormat'>): Log {
   const readable = settings.logFormat ? settings.logFormat === 'pretty' : process.stdout.isTTY;
   return pino(
@@ -14,7 +14,10 @@ export function createLog(service: string, settings: Pick<Settings, 'logLevel' |
       level: settings.logLevel,
       base: { pid: process.pid },
       timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
+      formatters: {
+        level: (level) => ({ level }),
+        log: (fields) => (isUnexpected(fields.err) ? { ...fields, stack: stackOf(fields.err) } : fields),
+      },
       serializers: { err: describeError },
       hooks: { streamWrite: redact },
     },

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { describeError } from './errors.js';
+import { explainError, isUnexpected } from './errors.js';
 import type { Log } from './log.js';
 
 /** Something that runs until told otherwise. `stop` resolves once its work in hand is done or handed back. */
@@ -55,9 +55,7 @@ export function repeat(
         problem = null;
         await sleep(waitMs, woken.signal);
       } catch (error) {
-        if (problem === null && !stopping.signal.aborted)
-          log.warn({ err: error }, `${name} failed; retrying`);
-        problem = describeError(error);
+        if (!stopping.signal.aborted) problem = logFailure(log, error, problem, `${name} failed; retrying`);
         await sleep(Math.min(Math.max(everyMs, 250), 5000), stopping.signal);
       }
     }
@@ -73,6 +71,17 @@ export function repeat(
       return finished;
     },
   };
+}
+
+/**
+ * Logs a failure unless it only continues the `previous` problem, and returns the problem as it is now.
+ * A bug is logged even in the middle of an outage.
+ */
+export function logFailure(log: Log, err: unknown, previous: string | null, message: string): string {
+  const problem = explainError(err);
+  if (isUnexpected(err) && problem !== previous) log.error({ err }, message);
+  else if (previous === null) log.warn({ err }, message);
+  return problem;
 }
 
 export class TimeoutError extends Error {}

@@ -1,4 +1,4 @@
-import { describeError, type Running, withTimeout } from '@undertone/core';
+import { describeError, logFailure, type Running, withTimeout } from '@undertone/core';
 import { queryRow, type ServiceContext } from '@undertone/store';
 import {
   createPostgresBackend,
@@ -84,9 +84,7 @@ export async function workOnQueue(
       await job;
       problem = null;
     } catch (error) {
-      if (problem === null)
-        context.log.warn({ err: error }, 'Scoring failed; the posts wait for another try');
-      problem = describeError(error);
+      problem = logFailure(context.log, error, problem, 'Scoring failed; the posts wait for another try');
       throw error;
     } finally {
       running.delete(job);
