@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 const services = ['producer', 'consumer', 'worker', 'api', 'local-hub'];
+const { devDependencies } = JSON.parse(readFileSync(`${import.meta.dirname}/package.json`, 'utf8'));
 
 export default defineConfig(
   globalIgnores(['**/dist/', '**/fixtures/', '.undertone/']),
@@ -29,6 +31,24 @@ export default defineConfig(
             {
               regex: `^@undertone/(${services.join('|')})($|/)|\\.\\./(services/|infra/)?(${services.join('|')})/(src|dist)/`,
               message: 'Services share only the hub, the queue, the database and packages/.',
+            },
+          ],
+        },
+      ],
+    },
+  },
+  {
+    files: ['{services,packages,infra}/*/src/**'],
+    ignores: ['packages/testing/**'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(${Object.keys(devDependencies).join('|')})($|/)`,
+              allowTypeImports: true,
+              message: 'Installs and the image lack devDependencies; move it to dependencies.',
             },
           ],
         },

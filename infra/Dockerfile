@@ -1,14 +1,31 @@
-FROM node:24-slim AS build
+# Only the manifests, so that the installs below stay cached until a dependency changes.
+FROM node:24-slim AS manifests
 WORKDIR /app
 COPY . .
-RUN npm ci --ignore-scripts && npm run build
+RUN find . -type f ! -name package.json ! -name package-lock.json -delete \
+  && find . -mindepth 1 -type d -empty -delete
+
+FROM node:24-slim AS install
+WORKDIR /app
+COPY --from=manifests /app .
+RUN npm ci --ignore-scripts
+
+FROM install AS production-install
 # The optional packages are mostly the Postgres that `npm start` brings.
 RUN npm prune --omit=dev --omit=optional --ignore-scripts \
-  && rm -rf packages/*/src packages/*/web services/*/src infra/*/src scripts
+  && rm -rf node_modules/onnxruntime-node/bin/*/darwin node_modules/onnxruntime-node/bin/*/win32 \
+    node_modules/@undertone/testing packages/testing
+
+FROM install AS build
+COPY . .
+RUN npm run build \
+  && rm -rf node_modules */*/node_modules packages/*/src services/*/src infra/*/src \
+    packages/dashboard/web packages/dashboard/build.ts packages/testing scripts tsconfig*.json
 
 FROM node:24-slim
 ENV NODE_ENV=production
 WORKDIR /app
+COPY --from=production-install /app .
 COPY --from=build /app .
 RUN ln -s /app/bin/undertone.js /usr/local/bin/undertone
 USER node

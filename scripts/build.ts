@@ -1,11 +1,13 @@
 // Compiles each workspace's src/ to its dist/, and bundles the dashboard. Types are checked apart, by `npm run typecheck`.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'esbuild';
+import { PUBLIC_DIR } from '../packages/dashboard/src/index.js';
+import { writeOutput } from './write-output.js';
 
 const workspaces = ['packages', 'services', 'infra']
   .flatMap((parent) => readdirSync(parent).map((name) => join(parent, name)))
-  .filter((folder) => existsSync(join(folder, 'package.json')));
+  .filter((folder) => existsSync(join(folder, 'package.json')) && existsSync(join(folder, 'src')));
 
 // `npx undertone` in a clone runs `prepare` at every call, and should not wait for a build.
 const calledByNpx = process.env.npm_command === 'exec' && process.env.npm_lifecycle_event === 'prepare';
@@ -20,12 +22,8 @@ async function compile(workspace: string): Promise<void> {
     outdir: join(workspace, 'dist'),
     format: 'esm',
     target: 'node20',
+    sourcemap: true,
     write: false,
   });
-  for (const { path, text } of outputFiles) {
-    // Leaving unchanged files alone makes it safe to build beside a running stack.
-    if (existsSync(path) && readFileSync(path, 'utf8') === text) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
-  }
+  writeOutput(join(workspace, 'dist'), outputFiles, { keep: PUBLIC_DIR });
 }

@@ -1,7 +1,8 @@
 // Bundles web/ into the folder that the API serves.
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Metafile } from 'esbuild';
+import { writeOutput } from '../../scripts/write-output.js';
 import { PUBLIC_DIR } from './src/index.js';
 
 const { outputFiles, metafile } = await build({
@@ -11,23 +12,22 @@ const { outputFiles, metafile } = await build({
   bundle: true,
   conditions: ['undertone-source'],
   minify: true,
+  sourcemap: true,
   format: 'esm',
   target: ['chrome116', 'firefox124', 'safari17.4'],
   metafile: true,
   write: false,
 });
 
-mkdirSync(PUBLIC_DIR, { recursive: true });
-for (const { path, text } of outputFiles) {
-  publish(path, path.endsWith('.js') ? `${text}/*!\n${licences(metafile)}*/\n` : text);
-}
+writeOutput(
+  PUBLIC_DIR,
+  outputFiles.map(({ path, text }) => ({ path, text: path.endsWith('.js') ? withLicences(text) : text })),
+);
 
-/** A running API never serves half a file, and an unchanged one stays in browsers' caches. */
-function publish(path: string, text: string): void {
-  if (existsSync(path) && readFileSync(path, 'utf8') === text) return;
-  const draft = `${path}.${process.pid}`;
-  writeFileSync(draft, text);
-  renameSync(draft, path);
+/** The comment that names the source map has to stay last. */
+function withLicences(script: string): string {
+  const end = script.lastIndexOf('//# sourceMappingURL=');
+  return `${script.slice(0, end)}/*!\n${licences(metafile)}*/\n${script.slice(end)}`;
 }
 
 function licences({ inputs }: Metafile): string {
