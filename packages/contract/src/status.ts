@@ -13,6 +13,8 @@ export const statusSchema = z.object({
   inbox: z.object({ waiting: z.int(), oldestWaitingAt: time.nullable() }),
   scoring: z.object({
     scorer: z.enum(['azure', 'builtin']),
+    label: z.string().describe("The scorer's name for people"),
+    metered: z.boolean().describe('Whether its results are billed'),
     ...condition,
     resumesAt: time.nullable(),
     recordsThisMonth: z.int(),

@@ -2,23 +2,13 @@ import { registerSecret, UserError } from './errors.js';
 import { describeInvalid } from './post-input.js';
 import { type Environment, environmentSchema, type SourceName } from './settings-schema.js';
 import { type HubSettings, hubSettings } from './settings-hub.js';
+import { type ScoringSettings, scoringSettings } from './settings-scoring.js';
 import type { Topic } from './topics.js';
 
 export { localHubConnectionString } from './settings-hub.js';
+export { type AzureSettings, FALLBACK_SCORER, SCORERS } from './settings-scoring.js';
 export type { HubSettings, SourceName };
 export const SETTING_NAMES = Object.keys(environmentSchema.shape);
-
-export interface AzureSettings {
-  endpoint: string;
-  /** None selects Entra ID. */
-  key: string | undefined;
-  tier: 'F0' | 'S';
-  requestsPerMinute: number;
-  /** Null for no cap. */
-  monthlyRecords: number | null;
-  onQuotaSpent: 'wait' | 'builtin';
-  detection: 'azure' | 'local';
-}
 
 export interface XSettings {
   url: string;
@@ -28,7 +18,7 @@ export interface XSettings {
   usernames: boolean;
 }
 
-export interface Settings {
+export interface Settings extends ScoringSettings {
   api: { port: number; host: string; allowedHosts: string[]; key: string | undefined };
   dataDir: string;
   workers: number;
@@ -45,8 +35,6 @@ export interface Settings {
   x: XSettings;
   bluesky: { url: string };
   mastodon: { url: string; token: string | undefined };
-  /** None selects the built-in model. */
-  azure: AzureSettings | undefined;
   retentionDays: number | undefined;
   alertWebhookUrl: string | undefined;
   logLevel: Environment['LOG_LEVEL'];
@@ -76,7 +64,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     x: xSettings(env),
     bluesky: { url: env.BLUESKY_URL },
     mastodon: { url: env.MASTODON_URL, token: env.MASTODON_TOKEN },
-    azure: azureSettings(env),
+    ...scoringSettings(env),
     retentionDays: env.RETENTION_DAYS,
     alertWebhookUrl: env.ALERT_WEBHOOK_URL,
     logLevel: env.LOG_LEVEL,
@@ -94,29 +82,5 @@ function xSettings(env: Environment): XSettings {
     monthlyPosts: env.X_MONTHLY_POSTS,
     pollSeconds: env.X_POLL_SECONDS,
     usernames: env.X_USERNAMES === 'true',
-  };
-}
-
-function azureSettings(env: Environment): AzureSettings | undefined {
-  const { AZURE_LANGUAGE_ENDPOINT: endpoint, AZURE_LANGUAGE_KEY: key, AZURE_LANGUAGE_TIER: tier } = env;
-  if (endpoint === undefined) {
-    if (key !== undefined)
-      throw new UserError('AZURE_LANGUAGE_KEY is set, but AZURE_LANGUAGE_ENDPOINT is not');
-    if (env.LANGUAGE_DETECTION === 'azure') {
-      throw new UserError('LANGUAGE_DETECTION=azure needs AZURE_LANGUAGE_ENDPOINT');
-    }
-    return undefined;
-  }
-  if (key === undefined && endpoint.startsWith('http:')) {
-    throw new UserError('AZURE_LANGUAGE_ENDPOINT must be https for Entra ID; or set AZURE_LANGUAGE_KEY');
-  }
-  return {
-    endpoint,
-    key,
-    tier,
-    requestsPerMinute: env.AZURE_REQUESTS_PER_MINUTE ?? (tier === 'S' ? 1000 : 300),
-    monthlyRecords: env.AZURE_MONTHLY_RECORDS ?? (tier === 'S' ? null : 5000),
-    onQuotaSpent: env.ON_QUOTA_SPENT,
-    detection: env.LANGUAGE_DETECTION ?? 'azure',
   };
 }

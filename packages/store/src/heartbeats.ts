@@ -6,11 +6,20 @@ import type { ServiceContext } from './service.js';
 const BEAT_MS = 4000;
 const SILENCE = '10 seconds';
 
+/** How a worker wants to be supplied with jobs. */
+export interface Capacity {
+  /** The most posts that a job should hold, and how many jobs the worker runs at once. */
+  jobSize: number;
+  concurrency: number;
+  /** A job can take a minute, as it waits for its turn at an outside service. */
+  slowJobs?: boolean;
+}
+
 /** What each kind of replica tells the others about itself. `problem` is why it cannot work just now. */
 interface Details {
   producer: { problem: string | null };
   consumer: { problem: string | null };
-  worker: { problem: string | null; scorer: ScorerName; jobSize: number; concurrency: number };
+  worker: { problem: string | null; scorer: ScorerName } & Capacity;
 }
 
 export function startHeartbeat<Service extends keyof Details>(

@@ -48,7 +48,7 @@ const READ = `
      where throttled_until > now() - interval '3 seconds') as "throttledUntil",
     (select json_agg(json_build_object('feature', feature, 'requests', requests, 'rateLimited', rate_limited)
      order by feature desc) from azure_features) as features
-  from azure_pool left join azure_spend on month = ${THIS_MONTH}`;
+  from azure_resource left join azure_spend on month = ${THIS_MONTH}`;
 
 export async function readQuotaStatus(db: Queryable): Promise<QuotaStatus> {
   const row = await queryRow<Row>(db, READ);

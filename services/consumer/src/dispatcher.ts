@@ -1,11 +1,11 @@
 import { type Loop, pacer, repeat } from '@undertone/core';
 import { openQueue } from '@undertone/queue';
 import {
+  countWaiting,
   liveReplicas,
   lock,
   nextRefs,
   type Queryable,
-  queryRow,
   type ServiceContext,
   transaction,
 } from '@undertone/store';
@@ -39,7 +39,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 
       const size = Math.min(...workers.map((worker) => worker.jobSize));
       const held = queued.flat();
-      const slow = workers.some((worker) => worker.scorer === 'azure');
+      const slow = workers.some((worker) => worker.slowJobs);
       const allowed = slow ? await allowance(tx, held, size, places) : Infinity;
       const refs = await nextRefs(tx, Math.min(room * size, allowed), held);
       // A job that would only wait is better left to fill.
@@ -59,18 +59,12 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 }
 
 /**
- * How many posts to queue where a job can take a minute, as under Azure's quota. Imports get only half of
+ * How many posts to queue where a job can take a minute. Imports get only half of
  * the places, so that a live post need not wait for one, and go in full jobs.
  */
 async function allowance(db: Queryable, held: number[], size: number, places: number): Promise<number> {
-  const { live, importsHeld } = await queryRow<{ live: number; importsHeld: number }>(
-    db,
-    `select (select count(*) from (
-         select from inbox where not bulk and ref <> all($1) order by ref limit $2) next) as live,
-       (select count(*) from inbox where bulk and ref = any($1)) as "importsHeld"`,
-    [held, places * size],
-  );
-  const imports = (places * size) / 2 - importsHeld;
+  const { live, importedInJobs } = await countWaiting(db, held, places * size);
+  const imports = (places * size) / 2 - importedInJobs;
   return Math.max(live, Math.floor((live + imports) / size) * size);
 }
 

@@ -1,7 +1,7 @@
 import { until } from '@undertone/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { pay } from '../src/azure/budget.js';
+import { pay } from '../src/scorers/azure/budget.js';
 import { distinctPosts, startRig } from './azure-rig.js';
 
 test('workers use the cap to the last record, say so once, and resume when it is raised or the month turns', async () => {
@@ -65,16 +65,18 @@ test("ON_QUOTA_SPENT=builtin bridges Azure's own spent quota, until a probe find
 test('no run of payments overdraws the budget, or takes what was kept back for others', () => {
   const price = fc.record({
     records: fc.integer({ min: 1, max: 6 }),
-    later: fc.nat(6),
-    earmarked: fc.constant(0),
+    toReserve: fc.nat(6),
+    reserved: fc.constant(0),
   });
   fc.assert(
     fc.property(fc.nat(40), fc.nat(40), fc.array(price), (free, keptBack, prices) => {
       const budget = { left: free + keptBack, free };
       const paid = prices.filter((price) => pay(budget, price));
-      expect(paid.reduce((sum, { records, later }) => sum + records + later, 0)).toBeLessThanOrEqual(free);
-      for (const { later } of paid)
-        expect(pay(budget, { records: later, later: 0, earmarked: later })).toBe(true);
+      expect(paid.reduce((sum, { records, toReserve }) => sum + records + toReserve, 0)).toBeLessThanOrEqual(
+        free,
+      );
+      for (const { toReserve } of paid)
+        expect(pay(budget, { records: toReserve, toReserve: 0, reserved: toReserve })).toBe(true);
       expect(budget.left).toBeGreaterThanOrEqual(keptBack);
     }),
   );

@@ -2,10 +2,10 @@ import { listFailures, retryFailures } from '@undertone/store';
 import { seededRandom, until } from '@undertone/testing';
 import { errorReply, type Fault } from '@undertone/testing/azure-stand-in';
 import { expect, test } from 'vitest';
-import { keyOf } from '../src/azure/question.js';
+import { cacheKey } from '../src/scorers/azure/reply-cache.js';
 import { distinctPosts, startRig } from './azure-rig.js';
 
-test('a wrong key pauses the pool with one log line, and a restart with the right one resumes at once', async () => {
+test('a wrong key pauses all workers with one log line, and a restart with the right one resumes at once', async () => {
   const rig = await startRig({ env: { AZURE_LANGUAGE_KEY: 'another-key' }, timings: { probeMs: 600_000 } });
   await rig.add(distinctPosts(200));
   const workers = await rig.startWorkers(2);
@@ -90,7 +90,7 @@ test('a service that fails four requests in five, at random, gets no post blamed
   expect(await rig.count(`posts where sentiment = 'neutral'`)).toBe(20);
 });
 
-test('a service that refuses every request pauses the pool, and no post fails or costs', async () => {
+test('a service that refuses every request pauses all workers, and no post fails or costs', async () => {
   const rig = await startRig({ standIn: { requestsPerWindow: 1000 }, timings: { retryMs: 2 } });
   rig.azure.options.fault = () => errorReply(400, 'This API version has been retired');
   await rig.add(distinctPosts(10));
@@ -183,7 +183,7 @@ test("a dead worker's claim on a text runs out", async () => {
   const rig = await startRig();
   await rig.db.query(
     `insert into azure_replies values (decode($1, 'hex'), null, gen_random_uuid(), now() - interval '33.5 seconds')`,
-    [keyOf('sentiment', { text: 'Claimed', language: 'en' })],
+    [cacheKey('sentiment', { text: 'Claimed', language: 'en' })],
   );
   const claimedAt = performance.now();
   await rig.add([{ text: 'Claimed' }]);

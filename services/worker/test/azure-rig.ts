@@ -4,7 +4,7 @@ import { addWaiting, createTestDatabase, testLog, until } from '@undertone/testi
 import { type StandInOptions, startAzureStandIn } from '@undertone/testing/azure-stand-in';
 import { onTestFinished } from 'vitest';
 import { startDispatcher } from '../../consumer/src/dispatcher.js';
-import { TIMINGS, type Timings } from '../src/azure/pool.js';
+import { TIMINGS, type Timings } from '../src/scorers/azure/context.js';
 import { start } from '../src/index.js';
 
 interface RigOptions {

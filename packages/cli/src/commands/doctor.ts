@@ -3,6 +3,7 @@ import { checkHub } from '@undertone/hub';
 import { checkSource } from '@undertone/producer';
 import { checkRedis } from '@undertone/queue';
 import { checkDatabase } from '@undertone/store';
+import { scorerChecks } from '@undertone/worker';
 import { paint } from '../terminal.js';
 
 /** Resolves to what was found, or rejects with what to fix. A string says why there is nothing to try. */
@@ -24,7 +25,7 @@ export async function doctor(): Promise<void> {
 }
 
 function checksFor(settings: Settings): Record<string, Check> {
-  const { databaseUrl, redisUrl, hub, azure } = settings;
+  const { databaseUrl, redisUrl, hub } = settings;
   // Otherwise the local hub exists only while `undertone up` runs.
   const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
   return {
@@ -33,9 +34,7 @@ function checksFor(settings: Settings): Record<string, Check> {
       : 'DATABASE_URL is not set; `undertone up` brings its own',
     Redis: redisUrl ? () => checkRedis(redisUrl) : 'REDIS_URL is not set; `undertone up` needs none',
     'Event Hubs': hubStandsAlone ? () => checkHub(hub) : 'not set; the local hub stands in',
-    'Azure AI Language': azure
-      ? async () => (await import('@undertone/azure')).checkAzure(azure)
-      : 'AZURE_LANGUAGE_ENDPOINT is not set; the built-in model scores',
+    ...scorerChecks(settings),
     ...Object.fromEntries(
       settings.sources.map((name) => [`Source ${name}`, () => checkSource(name, settings)]),
     ),

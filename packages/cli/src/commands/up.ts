@@ -63,9 +63,8 @@ async function portFor(
   });
 }
 
-function announce({ hub, redisUrl, workers, azure, sources }: Settings, dataDir: string, log: Log): void {
-  const scorer = azure ? 'Azure AI Language' : 'the built-in model';
-  log.info(`Sources: ${sources.join(', ') || 'none'}. Workers: ${workers}, scoring with ${scorer}`);
+function announce({ hub, redisUrl, workers, scoring, sources }: Settings, dataDir: string, log: Log): void {
+  log.info(`Sources: ${sources.join(', ') || 'none'}. Workers: ${workers}. Scorer: ${scoring.label}`);
   log.info(
     `Data is in ${dataDir}; the queue is in ${redisUrl ? 'Redis' : 'Postgres'}. Ctrl-C stops everything`,
   );

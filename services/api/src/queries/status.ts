@@ -1,9 +1,11 @@
 import type { Status } from '@undertone/contract';
+import { FALLBACK_SCORER, SCORERS, type Settings } from '@undertone/core';
 import { hubLag } from '@undertone/hub';
 import { webhookProblem } from '@undertone/insights';
 import {
   countFailures,
   type Database,
+  isScoringStuck,
   listSourceStatuses,
   liveReplicas,
   queryRow,
@@ -32,7 +34,7 @@ export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promi
     countFailures(db),
     webhookProblem(db),
   ]);
-  const scoring = await readScoring(db, workers, settings.azure ? 'azure' : 'builtin');
+  const scoring = await readScoring(db, workers, settings);
   const problems = [
     ...sources.map(({ name, state, reason }) => state !== 'running' && reason && `Source ${name}: ${reason}`),
     view.problem,
@@ -62,26 +64,14 @@ async function readInbox(db: Database): Promise<Status['inbox']> {
 }
 
 async function isStuck(db: Database, { oldestWaitingAt }: Status['inbox']): Promise<boolean> {
-  if (oldestWaitingAt === null) return false;
-  const { stuck } = await queryRow<{ stuck: boolean }>(
-    db,
-    `select greatest($1, (select committed_at from commits order by position desc limit 1))
-       < now() - $2 * interval '1 millisecond' as stuck`,
-    [oldestWaitingAt, PROGRESS_MS],
-  );
-  return stuck;
+  return oldestWaitingAt !== null && isScoringStuck(db, new Date(oldestWaitingAt), PROGRESS_MS);
 }
 
-async function readScoring(
-  db: Database,
-  workers: Workers,
-  configured: 'azure' | 'builtin',
-): Promise<Status['scoring']> {
+async function readScoring(db: Database, workers: Workers, settings: Settings): Promise<Status['scoring']> {
   const { state, reason, resumesAt, recordsThisMonth, monthlyRecords, fallback } = await readQuotaStatus(db);
-  const scorer = workers[0]?.scorer ?? configured;
-  const scoring: Status['scoring'] =
-    scorer === 'azure'
-      ? { scorer: fallback ? 'builtin' : 'azure', state, reason, resumesAt, recordsThisMonth, monthlyRecords }
-      : { scorer, state: 'running', reason: null, resumesAt: null, recordsThisMonth, monthlyRecords: null };
+  const scorer = SCORERS[(workers[0] ?? settings.scoring).scorer];
+  const scoring: Status['scoring'] = scorer.metered
+    ? { ...(fallback ? FALLBACK_SCORER : scorer), state, reason, resumesAt, recordsThisMonth, monthlyRecords }
+    : { ...scorer, state: 'running', reason: null, resumesAt: null, recordsThisMonth, monthlyRecords: null };
   return workers.length > 0 ? scoring : { ...scoring, state: 'paused', reason: NO_WORKER, resumesAt: null };
 }

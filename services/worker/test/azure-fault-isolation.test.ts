@@ -2,20 +2,25 @@ import { AzureError } from '@undertone/azure';
 import { seededRandom } from '@undertone/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { controlIsDue, judge, judgeByControl } from '../src/azure/attempts.js';
+import {
+  NO_FAULTS,
+  recordAttempt,
+  recordTestText,
+  testTextIsDue,
+} from '../src/scorers/azure/fault-isolation.js';
 
 const FAULT = new AzureError('outage', 'Oops', { mayBeBilled: true });
 const REPLY = { kind: 'reply', reply: null } as const;
 
 /** Sends one document until it has its answer, or 2,000 requests have gone. */
 function outcome(answers: (request: number, control: boolean) => boolean) {
-  const question = { batchLimit: Infinity, faults: 0, trial: 0 };
+  const history = { ...NO_FAULTS };
   const sent = { own: 0, controls: 0 };
   for (let request = 0; request < 2000; request++) {
-    const control = controlIsDue(question);
+    const control = testTextIsDue(history);
     sent[control ? 'controls' : 'own']++;
     const result = answers(request, control) ? REPLY : FAULT;
-    const answer = control ? judgeByControl(question, result) : judge(question, 1, result);
+    const answer = control ? recordTestText(history, result) : recordAttempt(history, 1, result);
     if (answer) return { kind: answer.kind, ...sent };
   }
   return { kind: 'waiting', ...sent };

@@ -1,0 +1,66 @@
+import { UserError } from './errors.js';
+import type { ScorerName } from './post.js';
+import type { Environment } from './settings-schema.js';
+
+export interface ScorerInfo {
+  scorer: ScorerName;
+  label: string;
+  /** Its results are billed, and count against a quota. */
+  metered: boolean;
+}
+
+/** What the other services need to know about each of the worker's scorers. */
+export const SCORERS: Record<ScorerName, ScorerInfo> = {
+  azure: { scorer: 'azure', label: 'Azure AI Language', metered: true },
+  builtin: { scorer: 'builtin', label: 'Built-in model', metered: false },
+};
+
+/** Stands in for a metered scorer whose quota is spent. */
+export const FALLBACK_SCORER = SCORERS.builtin;
+
+export interface AzureSettings {
+  endpoint: string;
+  /** None selects Entra ID. */
+  key: string | undefined;
+  tier: 'F0' | 'S';
+  requestsPerMinute: number;
+  /** Null for no cap. */
+  monthlyRecords: number | null;
+  onQuotaSpent: 'wait' | 'builtin';
+  detection: 'azure' | 'local';
+}
+
+export interface ScoringSettings {
+  scoring: ScorerInfo;
+  /** None selects the built-in model. */
+  azure: AzureSettings | undefined;
+}
+
+export function scoringSettings(env: Environment): ScoringSettings {
+  const azure = azureSettings(env);
+  return { scoring: azure ? SCORERS.azure : SCORERS.builtin, azure };
+}
+
+function azureSettings(env: Environment): AzureSettings | undefined {
+  const { AZURE_LANGUAGE_ENDPOINT: endpoint, AZURE_LANGUAGE_KEY: key, AZURE_LANGUAGE_TIER: tier } = env;
+  if (endpoint === undefined) {
+    if (key !== undefined)
+      throw new UserError('AZURE_LANGUAGE_KEY is set, but AZURE_LANGUAGE_ENDPOINT is not');
+    if (env.LANGUAGE_DETECTION === 'azure') {
+      throw new UserError('LANGUAGE_DETECTION=azure needs AZURE_LANGUAGE_ENDPOINT');
+    }
+    return undefined;
+  }
+  if (key === undefined && endpoint.startsWith('http:')) {
+    throw new UserError('AZURE_LANGUAGE_ENDPOINT must be https for Entra ID; or set AZURE_LANGUAGE_KEY');
+  }
+  return {
+    endpoint,
+    key,
+    tier,
+    requestsPerMinute: env.AZURE_REQUESTS_PER_MINUTE ?? (tier === 'S' ? 1000 : 300),
+    monthlyRecords: env.AZURE_MONTHLY_RECORDS ?? (tier === 'S' ? null : 5000),
+    onQuotaSpent: env.ON_QUOTA_SPENT,
+    detection: env.LANGUAGE_DETECTION ?? 'azure',
+  };
+}

@@ -1,0 +1,63 @@
+// Tells a document that Azure fails on from a bad spell at Azure. A failing request is halved until the
+// document is alone. It is then sent in turn with a test text, and is blamed only if it fails every
+// time and the test text never does.
+import { type Answer, AzureError, isUnanswered } from '@undertone/azure';
+
+/** What a document's requests so far have shown. */
+export interface FaultHistory {
+  /** The largest request that it may be part of. */
+  batchLimit: number;
+  /** How many of its requests went unanswered. */
+  faults: number;
+  /** How many of the three phases' steps have pointed at the document. */
+  step: number;
+}
+
+export const NO_FAULTS: Readonly<FaultHistory> = { batchLimit: Infinity, faults: 0, step: 0 };
+
+/** A text that Azure has no reason to fail on. */
+export const TEST_TEXT = 'OK';
+
+// Three phases: the document alone, both in turn, and the test text alone. Taking turns is not enough,
+// as it could fall in step with a service that fails every second request.
+export const DOCUMENT_STEPS = 4;
+const ALTERNATING_STEPS = 16;
+const TEST_TEXT_STEPS = 5;
+
+export function testTextIsDue({ step }: FaultHistory): boolean {
+  const since = step - DOCUMENT_STEPS;
+  return since >= ALTERNATING_STEPS || (since >= 0 && since % 2 === 0);
+}
+
+/** Notes the result of the document's own request. Returns its final answer, or null to send it again. */
+export function recordAttempt(
+  history: FaultHistory,
+  batchSize: number,
+  result: Answer<unknown> | AzureError,
+): Answer<unknown> | null {
+  if (!(result instanceof AzureError) && !isUnanswered(result)) return result;
+  if (isAboutLimits(result)) return null;
+
+  const refused = result.kind === 'rejected';
+  if (++history.faults > 1 || refused) history.batchLimit = Math.ceil(batchSize / 2);
+  if (batchSize > 1) return null;
+  // A refusal is no matter of chance, so one answered test text settles it.
+  if (refused && history.step > DOCUMENT_STEPS) return { kind: 'invalid', message: result.message };
+  history.step = refused ? DOCUMENT_STEPS : history.step + 1;
+  return null;
+}
+
+/** The same, after the test text went in the document's place. */
+export function recordTestText(
+  history: FaultHistory,
+  result: Answer<unknown> | AzureError,
+): Answer<unknown> | null {
+  if (isAboutLimits(result)) return null;
+  history.step = result.kind === 'reply' ? history.step + 1 : 0;
+  if (history.step < DOCUMENT_STEPS + ALTERNATING_STEPS + TEST_TEXT_STEPS) return null;
+  return { kind: 'invalid', message: 'Azure keeps failing on this text while it answers others' };
+}
+
+function isAboutLimits({ kind }: Answer<unknown> | AzureError): boolean {
+  return kind === 'throttled' || kind === 'quota';
+}

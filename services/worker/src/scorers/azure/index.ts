@@ -1,0 +1,106 @@
+// A post becomes a document for each feature that it needs. The batcher fills requests with those of all
+// jobs, and requests.ts clears each request with the circuit breaker, the rate limiter, the budget and the
+// reply cache. The state of these four is in Postgres, so that all workers share it.
+import {
+  connectAzure,
+  DOCUMENT_LENGTH,
+  RECORD_LENGTH,
+  recordsOf,
+  sentimentLanguage,
+  verdictOf,
+} from '@undertone/azure';
+import { type AzureSettings, normalizeLanguage, repeat, startOf, unscored } from '@undertone/core';
+import { detectLanguage } from '@undertone/model';
+import { type ServiceContext, type WaitingPost, whileAlone } from '@undertone/store';
+import type { Outcome, Scorer } from '../scorer.js';
+import { Batcher } from './batcher.js';
+import { dropLapsedReservations } from './budget.js';
+import { probeAtOnce } from './circuit-breaker.js';
+import { type AzureContext, TIMINGS, type Timings } from './context.js';
+import type { DocumentOutcome } from './pending-document.js';
+import { shortenWaits } from './rate-limiter.js';
+import { forgetOldReplies } from './reply-cache.js';
+
+export async function startAzureScorer(
+  { db, log, settings }: ServiceContext,
+  azure: AzureSettings,
+  timings: Timings = TIMINGS,
+): Promise<Scorer> {
+  const context: AzureContext = { db, log, azure, timings };
+  const client = await connectAzure(azure, { timeoutMs: timings.timeoutMs });
+  // The status shows the settings of the worker that started last.
+  await db.query(
+    'update azure_resource set requests_per_minute = $1, monthly_records = $2, builtin_when_spent = $3',
+    [azure.requestsPerMinute, azure.monthlyRecords, azure.onQuotaSpent === 'builtin'],
+  );
+  await shortenWaits(context);
+  await probeAtOnce(context);
+  const detection = new Batcher(context, 'detection', client.detection);
+  const sentiment = new Batcher(context, 'sentiment', client.sentiment);
+
+  const tidying = repeat({ name: "Tidying Azure's replies", everyMs: 30_000, log }, () =>
+    whileAlone(db, 'azure-tidying', async () => {
+      await dropLapsedReservations(context, db);
+      if (settings.retentionDays !== undefined) await forgetOldReplies(context, settings.retentionDays);
+    }),
+  );
+
+  async function score(post: WaitingPost, signal: AbortSignal): Promise<Outcome> {
+    const text = startOf(post.text.trim(), DOCUMENT_LENGTH);
+    if (text === '') return leaveUnscored(post.language, 'There is no text to score');
+
+    let tag = post.language;
+    // Without a letter, there is no language to find.
+    if (tag === null && /\p{L}/u.test(text)) {
+      if (azure.detection === 'local') tag = detectLanguage(text).language;
+      else {
+        // One record's worth is plenty to tell a language by.
+        const detected = await detection.add(
+          post,
+          signal,
+          { text: startOf(text, RECORD_LENGTH) },
+          recordsOf(text),
+        );
+        if (detected.kind !== 'reply') return withoutReply(detected, null);
+        tag = detected.reply.language;
+      }
+    }
+    const language = normalizeLanguage(tag);
+    if (tag === null || language === null) return leaveUnscored(null, "Couldn't detect language");
+    const code = sentimentLanguage(tag, text);
+    if (code === null) return unsupported(language);
+
+    const scored = await sentiment.add(post, signal, { text, language: code });
+    if (scored.kind !== 'reply') return withoutReply(scored, language);
+    return { kind: 'verdict', verdict: verdictOf(scored.reply, text, language) };
+  }
+
+  return {
+    name: 'azure',
+    // Jobs mostly wait. With many at hand, requests fill up and a slow one holds up little.
+    capacity: () => ({ jobSize: 100, concurrency: 10, slowJobs: true }),
+    score,
+    problem: () => sentiment.problem() ?? detection.problem() ?? tidying.problem(),
+    async stop() {
+      await Promise.all([detection.stop(), sentiment.stop(), tidying.stop()]);
+    },
+  };
+}
+
+function withoutReply(
+  outcome: Exclude<DocumentOutcome, { kind: 'reply' }>,
+  language: string | null,
+): Outcome {
+  if (outcome.kind === 'skipped') return outcome;
+  if (outcome.kind === 'unaffordable') return { kind: 'declined', language };
+  if (outcome.kind === 'unsupported') return unsupported(language);
+  return { kind: 'failed', verdict: unscored('azure', language, outcome.message) };
+}
+
+function unsupported(language: string | null): Outcome {
+  return leaveUnscored(language, `Unsupported language: Azure does not score "${language}"`);
+}
+
+function leaveUnscored(language: string | null, reason: string): Outcome {
+  return { kind: 'verdict', verdict: unscored('azure', language, reason) };
+}
