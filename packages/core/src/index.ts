@@ -7,6 +7,8 @@ export * from './log.js';
 export * from './loops.js';
 export * from './post.js';
 export * from './post-input.js';
+export * from './proxy.js';
+export * from './retry-after.js';
 export * from './settings.js';
 export * from './text.js';
 export * from './topics.js';

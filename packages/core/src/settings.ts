@@ -1,5 +1,6 @@
 import { registerSecret, UserError } from './errors.js';
 import { describeInvalid } from './post-input.js';
+import { type ProxySettings, proxySettings } from './proxy.js';
 import { type Environment, environmentSchema, type SourceName } from './settings-schema.js';
 import { type HubSettings, hubSettings } from './settings-hub.js';
 import { type ScoringSettings, scoringSettings } from './settings-scoring.js';
@@ -35,6 +36,7 @@ export interface Settings extends ScoringSettings {
   x: XSettings;
   bluesky: { url: string };
   mastodon: { url: string; token: string | undefined };
+  proxy: ProxySettings;
   retentionDays: number | undefined;
   alertWebhookUrl: string | undefined;
   logLevel: Environment['LOG_LEVEL'];
@@ -65,6 +67,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     bluesky: { url: env.BLUESKY_URL },
     mastodon: { url: env.MASTODON_URL, token: env.MASTODON_TOKEN },
     ...scoringSettings(env),
+    proxy: proxySettings(variables),
     retentionDays: env.RETENTION_DAYS,
     alertWebhookUrl: env.ALERT_WEBHOOK_URL,
     logLevel: env.LOG_LEVEL,

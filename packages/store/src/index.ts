@@ -6,6 +6,7 @@ export * from './dispatch.js';
 export * from './failures.js';
 export * from './heartbeats.js';
 export * from './inbox.js';
+export * from './known-posts.js';
 export * from './locks.js';
 export * from './migrate.js';
 export * from './ownership.js';

@@ -1,11 +1,19 @@
-import { backoff, describeError, type Log, type Loop, repeat, sleep, type SourceName } from '@undertone/core';
+import {
+  backoff,
+  explainError,
+  isUnexpected,
+  type Log,
+  type Loop,
+  repeat,
+  sleep,
+  type SourceName,
+  UserError,
+} from '@undertone/core';
 import { type Hub, HubError } from '@undertone/hub';
 import { type Database, NO_PRODUCER, saveSourceStatus, SOURCE_REPORT_MS, whileAlone } from '@undertone/store';
 import { type Condition, paused, running, type Source } from './source.js';
 
 interface Parts {
-  name: SourceName;
-  source: Source;
   db: Database;
   hub: Hub;
   log: Log;
@@ -14,15 +22,25 @@ interface Parts {
 const TAKEOVER_MS = 2000;
 const RESTART_MS = 5000;
 
-/** Runs a source in one replica at a time. The others stand by, and one takes over when it is gone. */
-export function runSource(parts: Parts): Loop {
-  const { name, db, log } = parts;
-  return repeat({ name: `Source ${name}`, everyMs: TAKEOVER_MS, log }, (stopping) =>
-    whileAlone(db, `source:${name}`, (lost) => lead(parts, stopping, lost)),
+/**
+ * Runs the sources in one replica at a time. The others stand by, and one takes over when it is gone.
+ * All sources share one lock, because a lock holds a connection of the pool.
+ */
+export function runSources(parts: Parts, sources: Map<SourceName, Source>): Loop {
+  return repeat({ name: 'Running the sources', everyMs: TAKEOVER_MS, log: parts.log }, (stopping) =>
+    whileAlone(parts.db, 'sources', async (lost) => {
+      await Promise.allSettled(
+        [...sources].map(([name, source]) => runSource({ ...parts, name, source }, stopping, lost)),
+      );
+    }),
   );
 }
 
-async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Promise<void> {
+async function runSource(
+  parts: Parts & { name: SourceName; source: Source },
+  stopping: AbortSignal,
+  lost: AbortSignal,
+): Promise<void> {
   const { name, source, db, hub, log } = parts;
   const signal = AbortSignal.any([stopping, lost]);
   let condition = running();
@@ -38,6 +56,13 @@ async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Pro
       `Source ${name} is ${next.state}${next.reason ? `: ${next.reason}` : ''}`,
     );
     reporter.wake();
+  }
+
+  // Sources explain their own service's faults, so an expected one that is left comes from Postgres.
+  function explain(error: unknown): string {
+    if (error instanceof UserError || error instanceof HubError) return error.message;
+    if (isUnexpected(error)) log.error({ err: error }, `Source ${name} failed`);
+    return explainError(error, 'The source will try again. Check that Postgres is running');
   }
 
   // Outlasts the lock: what was paid for is handed over even while Postgres is away.
@@ -60,7 +85,9 @@ async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Pro
   while (!signal.aborted) {
     try {
       await source({
+        name,
         db,
+        explain,
         log,
         signal,
         report,
@@ -74,10 +101,4 @@ async function lead(parts: Parts, stopping: AbortSignal, lost: AbortSignal): Pro
   }
   await reporter.stop();
   if (!lost.aborted) await saveSourceStatus(db, { name, ...paused(NO_PRODUCER) });
-}
-
-/** Sources explain their own service's faults, so what is left is likely to come from the hub or from Postgres. */
-function explain(error: unknown): string {
-  if (error instanceof HubError) return error.message;
-  return `It was interrupted (${describeError(error)}) and will try again. Check that Postgres is running`;
 }

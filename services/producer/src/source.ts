@@ -1,4 +1,4 @@
-import type { HubEvent, Log, Settings } from '@undertone/core';
+import type { HubEvent, Log, Settings, SourceName } from '@undertone/core';
 import type { Database, SourceStatus } from '@undertone/store';
 
 /** What each source's module exports. */
@@ -13,11 +13,14 @@ export interface SourceModule {
 export type Source = (context: SourceContext) => Promise<void>;
 
 export interface SourceContext {
+  name: SourceName;
   db: Database;
   log: Log;
   /** Aborts when the producer stops, or loses the right to run this source. */
   signal: AbortSignal;
   report: (condition: Condition) => void;
+  /** An error as a reason for the status. An unexpected one is logged with its stack. */
+  explain: (error: unknown) => string;
   /** Resolves once the hub has the events, however long that takes. Throws only if the producer stops. */
   publish: (events: HubEvent[]) => Promise<void>;
   /** The same patience for a write to Postgres, which must be harmless to repeat. */

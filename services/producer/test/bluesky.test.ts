@@ -2,7 +2,7 @@ import { readSettings } from '@undertone/core';
 import { addWaiting, until } from '@undertone/testing';
 import { type BlueskyStandIn, startBlueskyStandIn } from '@undertone/testing/bluesky-stand-in';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
-import { open } from '../src/bluesky/index.js';
+import { open } from '../src/sources/bluesky/index.js';
 import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
 import { numbered, sourceHarness } from './harness.js';

@@ -10,7 +10,7 @@ import { type Hub, HubError } from '@undertone/hub';
 import { listSourceStatuses, saveTopic } from '@undertone/store';
 import { createTestDatabase, type TestDatabase, testLog, until } from '@undertone/testing';
 import { afterAll, beforeAll, beforeEach, onTestFinished } from 'vitest';
-import { runSource } from '../src/run-source.js';
+import { runSources } from '../src/run-source.js';
 import type { Source } from '../src/source.js';
 
 /**
@@ -36,19 +36,16 @@ export function sourceHarness(name: SourceName, open: (settings: Settings) => So
         if (status?.state === state && (!reason || reason.test(status.reason ?? ''))) return status;
         throw new Error(JSON.stringify(status));
       }),
-    start(env: Record<string, string | undefined>) {
+    start(env: Record<string, string | undefined>, source?: Source) {
       const settings = readSettings(env);
       const publish = async (events: HubEvent[]) => {
         if (harness.hubIsDown) throw new HubError(new Error('refused'), settings.hub);
         harness.events.push(...events);
       };
-      const loop = runSource({
-        name,
-        source: open(settings),
-        db: database.db,
-        hub: { publish } as Hub,
-        log: testLog,
-      });
+      const loop = runSources(
+        { db: database.db, hub: { publish } as Hub, log: testLog },
+        new Map([[name, source ?? open(settings)]]),
+      );
       onTestFinished(() => loop.stop().catch(() => undefined));
       return loop;
     },

@@ -7,12 +7,11 @@ import {
   startMastodonStandIn,
 } from '@undertone/testing/mastodon-stand-in';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
-import { MastodonClient } from '../src/mastodon/client.js';
-import { open } from '../src/mastodon/index.js';
-import { Timelines } from '../src/mastodon/timelines.js';
-import { watchList } from '../src/mastodon/watch-list.js';
+import { MastodonClient } from '../src/sources/mastodon/client.js';
+import { open } from '../src/sources/mastodon/index.js';
+import { timelineTask } from '../src/sources/mastodon/timelines.js';
+import { watchList } from '../src/sources/mastodon/watch-list.js';
 import { numbered, sourceHarness } from './harness.js';
 
 const TIMINGS = { pollMs: 30, retryMs: 20, recheckMs: 20, recheckGapMs: 20, accessMs: 50 };
@@ -60,24 +59,14 @@ test('reads the first burst of a hashtag that the server did not know', async ()
 });
 
 test('asks again at once during a burst, but not after a trickle', async () => {
-  const settings = readSettings({ MASTODON_URL: server.url }).mastodon;
-  const { topics, match } = await topicReader(source.db)();
-  const timelines = new Timelines(
-    {
-      client: new MastodonClient(settings, new AbortController().signal),
-      list: watchList(source.db, 'server', 0),
-      stored: storedCursor(source.db, 'mastodon'),
-      publish: () => Promise.resolve(),
-      pollMs: 3_600_000,
-    },
-    [{ tag: 'azure', newestId: server.post('read', 'Azure').id }],
-  );
-  timelines.follow(topics);
+  const client = new MastodonClient(readSettings({ MASTODON_URL: server.url }), 0);
+  const { match } = await topicReader(source.db)();
+  const task = timelineTask({ client, list: watchList(source.db, 'server', 0), match }, 'azure', 3_600_000);
+  const newestId = server.post('read', 'Azure').id;
   postMany(42, 'new');
-  await timelines.step(match);
-  expect(timelines.dueAt()).toBeLessThanOrEqual(Date.now());
-  await timelines.step(match);
-  expect(timelines.dueAt()).toBeGreaterThan(Date.now());
+  const burst = await task.read({ newestId }, {});
+  expect(burst.waitMs).toBe(0);
+  expect((await task.read(burst.cursor!, {})).waitMs).toBeGreaterThan(0);
 });
 
 test('takes content warnings in, and leaves boosts, excludes and other languages out', async () => {
@@ -199,4 +188,10 @@ test('pauses while no term can be a hashtag, and follows a change of topics', as
   await source.topic('アジュール');
   await collected(1);
   await source.status('running', /no term of Azure/);
+});
+
+test('a bug is reported as one, and nothing else is blamed', async () => {
+  const harness = source.start({}, () => Promise.reject(new TypeError('x is not a function')));
+  expect((await source.status('paused', /Unexpected error \(x is not/)).reason).not.toMatch(/Postgres/);
+  await harness.stop();
 });

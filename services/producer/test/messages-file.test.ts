@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { topicMatcher, UserError } from '@undertone/core';
 import iconv from 'iconv-lite';
 import { afterAll, expect, test } from 'vitest';
-import { readMessages } from '../src/test-source/messages-file.js';
-import { SAMPLE_POSTS } from '../src/test-source/sample-posts.js';
+import { readMessages } from '../src/sources/test-source/messages-file.js';
+import { SAMPLE_POSTS } from '../src/sources/test-source/sample-posts.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'undertone-messages-'));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -2,8 +2,8 @@ import type { Topic } from '@undertone/core';
 import { parseXQuery } from '@undertone/testing/x-stand-in';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { pack, queryFor, queryText } from '../src/x/query.js';
-import { boundsOf, merge, plan, type Search } from '../src/x/searches.js';
+import { pack, queryFor, queryText } from '../src/sources/x/query.js';
+import { boundsOf, merge, plan, type Search } from '../src/sources/x/searches.js';
 
 const topic = (terms: string[], fields: Partial<Topic> = {}): Topic => ({
   name: 'T',

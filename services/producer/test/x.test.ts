@@ -5,8 +5,8 @@ import { startXStandIn, type XStandIn } from '@undertone/testing/x-stand-in';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
-import { open } from '../src/x/index.js';
-import type { Search } from '../src/x/searches.js';
+import { open } from '../src/sources/x/index.js';
+import type { Search } from '../src/sources/x/searches.js';
 import { numbered, sourceHarness } from './harness.js';
 
 const DAY_MS = 86_400_000;

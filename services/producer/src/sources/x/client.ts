@@ -1,7 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import type { Socket } from 'node:net';
-import { withTimeout, type XSettings } from '@undertone/core';
+import { proxyAgent, type ProxySettings, withTimeout, type XSettings } from '@undertone/core';
 import { ApiResponseError, type ITwitterApiClientPlugin, TwitterApi } from 'twitter-api-v2';
 import { failureOf, XFailure } from './failure.js';
 import { type Page, pageSchema } from './page.js';
@@ -28,14 +28,17 @@ export interface Reply {
 
 export type SearchX = (parameters: SearchParameters) => Promise<Reply>;
 
-export function connectX({ url, credentials, usernames }: XSettings): SearchX | undefined {
+export function connectX(
+  { url, credentials, usernames }: XSettings,
+  proxy: ProxySettings,
+): SearchX | undefined {
   if (credentials === undefined) return undefined;
   const secure = url.startsWith('https:');
   const fields = { 'tweet.fields': FIELDS, ...(usernames && { expansions: 'author_id' }) };
 
   return async (parameters) => {
     // A connection of its own tells a request that never left from one whose answer was lost.
-    const httpAgent = new (secure ? https : http).Agent();
+    const httpAgent = proxyAgent(new URL(url), proxy) ?? new (secure ? https : http).Agent();
     let connected = false;
     // The library has no setting for its host. A plugin changes it, and the agent decides the protocol.
     const plugin: ITwitterApiClientPlugin = {
@@ -43,10 +46,10 @@ export function connectX({ url, credentials, usernames }: XSettings): SearchX | 
         params.url = url + new URL(params.url).pathname;
         params.requestEventDebugHandler = (event, details) => {
           if (event !== 'socket') return;
-          (details as { socket: Socket }).socket.once(
-            secure ? 'secureConnect' : 'connect',
-            () => (connected = true),
-          );
+          const { socket } = details as { socket: Socket };
+          // A proxy's socket is handed over when it is already open.
+          connected = !secure && socket.remoteAddress !== undefined;
+          socket.once(secure ? 'secureConnect' : 'connect', () => (connected = true));
         };
       },
     };

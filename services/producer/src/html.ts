@@ -4,7 +4,7 @@ const PARAGRAPHS = new Set(['p', 'blockquote', 'pre', 'ul', 'ol', 'div', 'h1', '
 // `rt` and `rp` hold the reading aids above Japanese words, which would split the words.
 const UNSEEN = new Set(['script', 'style', 'rt', 'rp']);
 
-/** A status's HTML as the text that its author wrote. Links and hashtags, spread over spans, come out whole. */
+/** HTML as the text that its author wrote. Links and hashtags, spread over spans, come out whole. */
 export function textOfHtml(html: string): string {
   let text = '';
   let hiddenDepth = 0;

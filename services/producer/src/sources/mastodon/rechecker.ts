@@ -1,6 +1,9 @@
 import { type HubEvent, nextVersion, type TopicMatcher } from '@undertone/core';
-import type { SourceContext } from '../source.js';
-import { type MastodonClient, MastodonFailure } from './client.js';
+import type { RequestOptions } from '../../polling/fetcher.js';
+import { SourceError } from '../../polling/source-error.js';
+import type { Task } from '../../polling/task.js';
+import { running, type SourceContext } from '../../source.js';
+import type { MastodonClient } from './client.js';
 import { eventOf, type Status, versionOf } from './status.js';
 import type { Watched, WatchList } from './watch-list.js';
 
@@ -10,7 +13,7 @@ const BATCH_RETRY_MS = 3_600_000;
 /** Asks for collected statuses again, since a timeline shows neither edits nor deletions. */
 export class Rechecker {
   /** Why the last look failed, if it did. */
-  problem: string | undefined;
+  private problem: string | null = null;
   /** Statuses to ask for alone. `missing` ones were left out of a batch. */
   private singles: { watched: Watched; missing: boolean }[] = [];
   private batchesFrom = 0;
@@ -22,25 +25,42 @@ export class Rechecker {
     private readonly publish: SourceContext['publish'],
   ) {}
 
+  task(match: TopicMatcher, waitMs: number): Task {
+    return {
+      key: 'recheck',
+      background: true,
+      read: async (_, request) => {
+        await this.step(match, request);
+        return { waitMs, condition: running(this.problem) };
+      },
+    };
+  }
+
   /** Makes at most one request. */
-  async step(match: TopicMatcher): Promise<void> {
+  private async step(match: TopicMatcher, request: RequestOptions): Promise<void> {
     const single = this.singles.shift();
     const due = single ? [single.watched] : await this.list.due(BATCH);
     if (due.length === 0) return;
     try {
-      await (single ? this.checkOne(single.watched, single.missing, match) : this.checkMany(due, match));
-      this.problem = undefined;
+      await (single
+        ? this.checkOne(single.watched, single.missing, match, request)
+        : this.checkMany(due, match, request));
+      this.problem = null;
     } catch (error) {
-      if (!(error instanceof MastodonFailure)) throw error;
-      if (error.status !== 429) this.problem = `Edits and deletions are not seen just now. ${error.message}`;
+      if (!(error instanceof SourceError)) throw error;
+      if (error.details.throttledUntil) return;
+      this.problem = `Edits and deletions are not seen just now. ${error.message}`;
       await this.list.postpone(due);
     }
   }
 
-  private async checkMany(due: Watched[], match: TopicMatcher): Promise<void> {
+  private async checkMany(due: Watched[], match: TopicMatcher, request: RequestOptions): Promise<void> {
     const statuses =
       Date.now() >= this.batchesFrom
-        ? await this.client.statuses(due.map(({ statusId }) => statusId))
+        ? await this.client.statuses(
+            due.map(({ statusId }) => statusId),
+            request,
+          )
         : undefined;
     if (!statuses && Date.now() >= this.batchesFrom) this.batchesFrom = Date.now() + BATCH_RETRY_MS;
     const found: [Watched, Status][] = [];
@@ -52,8 +72,13 @@ export class Rechecker {
     await this.publishEdits(found, match);
   }
 
-  private async checkOne(watched: Watched, missing: boolean, match: TopicMatcher): Promise<void> {
-    const status = await this.client.status(watched.statusId, missing);
+  private async checkOne(
+    watched: Watched,
+    missing: boolean,
+    match: TopicMatcher,
+    request: RequestOptions,
+  ): Promise<void> {
+    const status = await this.client.status(watched.statusId, missing, request);
     if (status) {
       this.singlesWork = true;
       return this.publishEdits([[watched, status]], match);

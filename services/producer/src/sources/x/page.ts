@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { listOf, optional } from '../lenient.js';
+import { listOf, optional } from '../../lenient.js';
 
 const id = z.string().regex(/^\d{1,20}$/);
 const text = optional(z.string());

@@ -7,9 +7,9 @@ import {
   type TopicMatcher,
 } from '@undertone/core';
 import { z } from 'zod';
-import { eventFor } from '../found-post.js';
-import { languageOf } from '../language.js';
-import { listOf, optional } from '../lenient.js';
+import { eventFor } from '../../found-post.js';
+import { languageOf } from '../../language.js';
+import { listOf, optional } from '../../lenient.js';
 
 export const POSTS = 'app.bsky.feed.post';
 // The other statuses, `desynchronized` and `throttled`, are about the account's server.

@@ -1,9 +1,9 @@
 import { parseIsoTime, type PostEvent, type TopicMatcher } from '@undertone/core';
 import { z } from 'zod';
-import { eventFor } from '../found-post.js';
-import { languageOf } from '../language.js';
-import { listOf, optional } from '../lenient.js';
-import { textOfHtml } from './html.js';
+import { eventFor } from '../../found-post.js';
+import { languageOf } from '../../language.js';
+import { listOf, optional } from '../../lenient.js';
+import { textOfHtml } from '../../html.js';
 
 const text = optional(z.string());
 

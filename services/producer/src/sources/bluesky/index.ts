@@ -1,6 +1,6 @@
 import { backoff, type Settings, sleep, UserError } from '@undertone/core';
-import { storedCursor } from '../cursors.js';
-import { NO_TOPICS, paused, type Source, TOPICS_MS } from '../source.js';
+import { storedCursor } from '../../cursors.js';
+import { NO_TOPICS, paused, type Source, TOPICS_MS } from '../../source.js';
 import { type BlueskyCursor, type BlueskyTimings, Follower } from './follower.js';
 import { connectJetstream } from './jetstream.js';
 
@@ -9,11 +9,11 @@ const LONGEST_RECONNECT_MS = 15_000;
 // A server that accepts and hangs up is backed away from like one that refuses.
 const STEADY_MS = 5000;
 
-export function open({ bluesky: { url } }: Settings, timings = TIMINGS): Source {
+export function open(settings: Settings, timings = TIMINGS): Source {
   return async (context) => {
     const { db, signal, report } = context;
     const stored = storedCursor<BlueskyCursor>(db, 'bluesky');
-    const follower = new Follower({ ...context, url, timings, stored }, (await stored.load()) ?? {});
+    const follower = new Follower({ ...context, settings, timings, stored }, (await stored.load()) ?? {});
     let failures = 0;
     while (!signal.aborted) {
       if (!(await follower.refreshTopics())) {
@@ -32,11 +32,11 @@ export function open({ bluesky: { url } }: Settings, timings = TIMINGS): Source 
   };
 }
 
-export async function check({ bluesky: { url } }: Settings): Promise<string> {
-  const stream = connectJetstream(url, undefined, () => undefined);
+export async function check(settings: Settings): Promise<string> {
+  const stream = connectJetstream(settings, undefined, () => undefined);
   await stream.settled;
   const problem = stream.ending();
   stream.close();
   if (problem !== undefined) throw new UserError(problem);
-  return `Jetstream at ${new URL(url).host} accepts the connection`;
+  return `Jetstream at ${new URL(settings.bluesky.url).host} accepts the connection`;
 }

@@ -1,7 +1,7 @@
-import { type HubEvent, sleep } from '@undertone/core';
+import { type HubEvent, type Settings, sleep } from '@undertone/core';
 import { type CurrentTopics, topicReader } from '@undertone/store';
-import type { StoredCursor } from '../cursors.js';
-import { joinNotes, running, type SourceContext, TOPICS_MS } from '../source.js';
+import type { StoredCursor } from '../../cursors.js';
+import { joinNotes, running, type SourceContext, TOPICS_MS } from '../../source.js';
 import { type Change, changeOf, type Frame } from './frames.js';
 import { connectJetstream, type Jetstream } from './jetstream.js';
 import { forgetOldPosts, relevantEvents } from './relevance.js';
@@ -20,7 +20,7 @@ export interface BlueskyTimings {
 }
 
 interface Parts extends SourceContext {
-  url: string;
+  settings: Settings;
   timings: BlueskyTimings;
   stored: StoredCursor<BlueskyCursor>;
 }
@@ -58,15 +58,21 @@ export class Follower {
 
   /** Follows one connection to its end. Returns what went wrong, if anything did. */
   async followConnection(): Promise<string | undefined> {
-    const { url, signal, stored } = this.parts;
+    const { settings, signal, stored, explain } = this.parts;
     const resumeUs = this.cursor.handledUs ?? this.cursor.startedUs;
     let first = true;
-    const stream = connectJetstream(url, resumeUs && Math.max(resumeUs - REWIND_US, 1), (frame) => {
+    const onFrame = (frame: Frame): void => {
       if (first) this.noteGap(resumeUs, frame.time_us);
       first = false;
       this.receive(frame);
       if (this.waiting.length >= MOST_WAITING) stream.pause();
-    });
+    };
+    const stream = connectJetstream(
+      settings,
+      resumeUs && Math.max(resumeUs - REWIND_US, 1),
+      onFrame,
+      explain,
+    );
     const close = (): void => stream.close();
     signal.addEventListener('abort', close);
     try {

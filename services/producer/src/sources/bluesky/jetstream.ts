@@ -1,4 +1,4 @@
-import { describeError } from '@undertone/core';
+import { describeError, proxyAgent, type Settings } from '@undertone/core';
 import { WebSocket } from 'ws';
 import { type Frame, parseFrame, POSTS } from './frames.js';
 
@@ -20,16 +20,21 @@ export interface Jetstream {
 
 /** One connection, replaying from `cursorUs` if that is given. */
 export function connectJetstream(
-  base: string,
+  { bluesky, proxy }: Settings,
   cursorUs: number | undefined,
   onFrame: (frame: Frame) => void,
+  explain: (error: unknown) => string = describeError,
 ): Jetstream {
-  const url = new URL(base.replace(/^http/, 'ws'));
+  const url = new URL(bluesky.url.replace(/^http/, 'ws'));
   url.pathname = url.pathname.replace(/\/?(subscribe)?$/, '/subscribe');
   url.searchParams.set('wantedCollections', POSTS);
   if (cursorUs !== undefined) url.searchParams.set('cursor', String(cursorUs));
 
-  const socket = new WebSocket(url, { handshakeTimeout: HANDSHAKE_MS, perMessageDeflate: false });
+  const socket = new WebSocket(url, {
+    agent: proxyAgent(url, proxy),
+    handshakeTimeout: HANDSHAKE_MS,
+    perMessageDeflate: false,
+  });
   let heardAt = performance.now();
   let garbled = false;
   let ending: string | undefined;
@@ -49,7 +54,7 @@ export function connectJetstream(
       onFrame(frame);
     } catch (error) {
       // Thrown from here, it would end the process, and the other sources with it.
-      ending = `An event could not be handled (${describeError(error)}). If it lasts, report it as a bug`;
+      ending = explain(error);
     }
   });
 

@@ -1,5 +1,5 @@
 import { normalizeLanguage, type PostEvent, type Topic, topicMatcher } from '@undertone/core';
-import { eventFor } from '../found-post.js';
+import { eventFor } from '../../found-post.js';
 import type { Page, XPost } from './page.js';
 import { type Query, queryFor } from './query.js';
 import { X_EPOCH_MS } from './searches.js';

@@ -1,5 +1,7 @@
-import { backoff, type Topic, type XSettings } from '@undertone/core';
-import type { StoredCursor } from '../cursors.js';
+import type { Topic, XSettings } from '@undertone/core';
+import type { StoredCursor } from '../../cursors.js';
+import { SourceError } from '../../polling/source-error.js';
+import type { Page } from '../../polling/task.js';
 import {
   type Condition,
   joinNotes,
@@ -8,7 +10,8 @@ import {
   someOf,
   type SourceContext,
   throttled,
-} from '../source.js';
+  TOPICS_MS,
+} from '../../source.js';
 import type { SearchX } from './client.js';
 import { eventsOf } from './events.js';
 import { WINDOW_SPENT, XFailure } from './failure.js';
@@ -52,14 +55,11 @@ const TOKEN_REFUSED =
   "X sent an empty page and refused the next. If it lasts, check X_API_URL and X's status page";
 
 /** Decides which page to buy next, and buys it. */
-export class Poller {
+export class Searcher {
   private topics: Topic[] = [];
   private unsearchable: string[] = [];
-  /** Why nothing is asked for just now. */
-  private hold: { condition: Condition; until: number } | undefined;
   /** Queries that X refused, by their text. The others go on. */
   private readonly refused = new Map<string, { reason: string; until: number }>();
-  private failures = 0;
   private lostReplies = 0;
   private gap: string | undefined;
 
@@ -68,7 +68,16 @@ export class Poller {
     private readonly cursor: XCursor,
   ) {}
 
-  follow(topics: Topic[]): void {
+  /** Buys one page if one is due. */
+  async read(topics: Topic[]): Promise<Page> {
+    this.follow(topics);
+    const [next] = this.cursor.searches.toSorted((a, b) => this.dueAt(a) - this.dueAt(b));
+    const waitMs = next ? Math.max(this.dueAt(next), this.cursor.windowEndsAt ?? 0) - Date.now() : Infinity;
+    const overBudget = next && waitMs <= 0 ? await this.buyPage(next) : undefined;
+    return overBudget ?? { waitMs: Math.min(waitMs, TOPICS_MS), condition: this.condition() };
+  }
+
+  private follow(topics: Topic[]): void {
     if (topics === this.topics) return;
     this.topics = topics;
     const queries = topics.map(queryFor);
@@ -76,20 +85,9 @@ export class Poller {
     this.cursor.searches = plan(this.cursor.searches, queries);
   }
 
-  /** Buys one page if one is due. Returns the time at which to call again. */
-  async step(): Promise<number> {
-    const [next] = this.cursor.searches.toSorted((a, b) => this.dueAt(a) - this.dueAt(b));
-    if (!next) return Infinity;
-    const at = Math.max(this.dueAt(next), this.hold?.until ?? 0, this.cursor.windowEndsAt ?? 0);
-    if (at > Date.now()) return at;
-    await this.buyPage(next);
-    return Date.now();
-  }
-
-  condition(): Condition {
+  private condition(): Condition {
     const { searches, windowEndsAt = 0 } = this.cursor;
     if (windowEndsAt > Date.now()) return throttled(WINDOW_SPENT, windowEndsAt);
-    if (this.hold) return this.hold.condition;
     const refusals = searches.flatMap((search) => this.refused.get(queryText(search))?.reason ?? []);
     const note = joinNotes(
       refusals[0],
@@ -106,7 +104,7 @@ export class Poller {
     return Math.max(turn, this.refused.get(queryText(search))?.until ?? 0);
   }
 
-  private async buyPage(search: Search): Promise<void> {
+  private async buyPage(search: Search): Promise<Page | undefined> {
     const { db, log, settings, searchX, publish, insist, stored } = this.parts;
     // A lost reply counts in full, so a run of them must not eat the month.
     const reservation = await reserve(
@@ -116,8 +114,7 @@ export class Poller {
     );
     if (!reservation) {
       const reason = `This month's budget of ${settings.monthlyPosts} posts is spent, or too nearly for a page of ${SMALLEST_PAGE}. Raise X_MONTHLY_POSTS, or wait for next month`;
-      this.hold = { condition: paused(reason, startOfNextMonth()), until: Date.now() + BUDGET_CHECK_MS };
-      return;
+      return { condition: paused(reason, startOfNextMonth()), waitMs: BUDGET_CHECK_MS };
     }
 
     const askedAt = Date.now();
@@ -128,7 +125,6 @@ export class Poller {
       next_token: search.paging?.nextToken,
     });
     this.cursor.windowEndsAt = windowEndsAt;
-    this.hold = undefined;
     const failed = outcome instanceof XFailure;
     if (failed && outcome.maybeBilled) this.lostReplies++;
     else {
@@ -139,7 +135,7 @@ export class Poller {
 
     if (failed) this.handle(outcome, search);
     else {
-      this.failures = this.lostReplies = 0;
+      this.lostReplies = 0;
       this.refused.delete(queryText(search));
       await publish(eventsOf(outcome, search, this.topics));
       this.noteGap(search, askedAt);
@@ -147,16 +143,16 @@ export class Poller {
       this.cursor.searches = merge(this.cursor.searches, askedAt - settings.pollSeconds * 1000);
     }
     await insist(() => stored.save(this.cursor));
+    return undefined;
   }
 
   private handle({ kind, message }: XFailure, search: Search): void {
     const { retryMs, refusedMs } = this.parts.timings;
     if (kind === 'window') return;
     if (kind === 'bounds' || kind === 'query') return this.handleRefusal(kind, message, search);
-    const [first, longest] =
-      kind === 'account' ? [refusedMs, LONGEST_REFUSED_MS] : [retryMs, LONGEST_RETRY_MS];
-    const until = Date.now() + backoff(++this.failures, first, longest);
-    this.hold = { condition: paused(message, until), until };
+    throw new SourceError(message, {
+      retryMs: kind === 'account' ? [refusedMs, LONGEST_REFUSED_MS] : [retryMs, LONGEST_RETRY_MS],
+    });
   }
 
   /** Gives up, one by one, what X may have refused. The pages that were bought stay bought. */

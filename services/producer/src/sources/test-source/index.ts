@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { nextVersion, postEvent, type Settings, sleep } from '@undertone/core';
-import { running, type Source } from '../source.js';
+import { running, type Source } from '../../source.js';
 import { SAMPLE_POSTS } from './sample-posts.js';
 
 // A short interval is kept by sending several messages at once, but an outage is not made up for.

@@ -1,0 +1,131 @@
+import { once } from 'node:events';
+import http from 'node:http';
+import https from 'node:https';
+import { pipeline, type Readable } from 'node:stream';
+import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import { describeError, isUnexpected, proxyAgent, type ProxySettings, withTimeout } from '@undertone/core';
+import { RateLimit } from './rate-limit.js';
+import { SourceError } from './source-error.js';
+
+const ANSWER_MS = 20_000;
+const LARGEST_MB = 15;
+const MOST_REDIRECTS = 5;
+
+interface Service {
+  /** As the subject of a sentence: "Hacker News". */
+  name: string;
+  /** What to check when it fails: the setting that holds its address. */
+  setting: string;
+  /** What to do if its rate limit is often used up. */
+  whenThrottled: string;
+  proxy: ProxySettings;
+  /** A bearer token. It does not follow a redirect to another origin. */
+  token?: string | undefined;
+}
+
+export interface RequestOptions {
+  signal?: AbortSignal;
+  /** Leaves a part of the rate limit to live polls. */
+  background?: boolean;
+  headers?: http.OutgoingHttpHeaders;
+}
+
+export interface Reply {
+  /** After redirects. */
+  url: URL;
+  status: number;
+  headers: http.IncomingHttpHeaders;
+  body: Buffer;
+}
+
+/** Makes one service's GET requests, within the limits on time, size and rate. */
+export class Fetcher {
+  private readonly rateLimit = new RateLimit();
+
+  constructor(private readonly service: Service) {}
+
+  /** Throws a SourceError if there is no whole answer, or the rate limit is used up. */
+  async get(url: string, options: RequestOptions = {}): Promise<Reply> {
+    const { name, setting } = this.service;
+    const freeAt = this.rateLimit.freeAt(options.background ?? false);
+    if (freeAt > Date.now()) throw this.throttled(freeAt);
+    this.rateLimit.inFlight++;
+    const reply = await withTimeout(ANSWER_MS, 'It', (late) => this.follow(new URL(url), options, late))
+      .catch((error: unknown) => {
+        if (error instanceof SourceError || isUnexpected(error)) throw error;
+        throw new SourceError(
+          `${name} did not answer (${describeError(error)}). Check the network and ${setting}`,
+        );
+      })
+      .finally(() => this.rateLimit.inFlight--);
+    if (this.rateLimit.note(reply.status, reply.headers)) throw this.throttled(this.rateLimit.freeAt(false));
+    return reply;
+  }
+
+  /** The error for a reply that the source cannot use. */
+  unusable({ status }: Reply): SourceError {
+    const { name, setting } = this.service;
+    const cause = status >= 400 ? 'answered with an error' : 'sent an answer that cannot be read';
+    return new SourceError(`${name} ${cause} (${status}). If it lasts, check ${setting}`);
+  }
+
+  throttled(until: number): SourceError {
+    const { name, whenThrottled } = this.service;
+    return new SourceError(`${name} has a rate limit, which is used up. If that is often, ${whenThrottled}`, {
+      throttledUntil: until,
+    });
+  }
+
+  private async follow(first: URL, options: RequestOptions, late: AbortSignal): Promise<Reply> {
+    const { proxy, token } = this.service;
+    for (let url = first, redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+      const request = (url.protocol === 'https:' ? https : http).get(url, {
+        agent: proxyAgent(url, proxy),
+        signal: options.signal,
+        headers: {
+          accept: 'application/json',
+          'accept-encoding': 'gzip, deflate, br',
+          'user-agent': 'Undertone',
+          ...(token && url.origin === first.origin && { authorization: `Bearer ${token}` }),
+          ...options.headers,
+        },
+      });
+      late.addEventListener('abort', () => request.destroy());
+      // A fault after the headers also reaches whoever reads the body.
+      request.on('error', () => undefined);
+      const [response] = (await once(request, 'response')) as [http.IncomingMessage];
+      const { statusCode: status = 0, headers } = response;
+      if (![301, 302, 303, 307, 308].includes(status) || !headers.location) {
+        return { url, status, headers, body: await readBody(response) };
+      }
+      response.destroy();
+      const next = URL.parse(headers.location, url.href);
+      if (!next || !/^https?:$/.test(next.protocol)) throw new Error('It redirects to no web address');
+      url = next;
+    }
+    throw new Error(`It redirects more than ${MOST_REDIRECTS} times`);
+  }
+}
+
+/** Undefined if the body is not JSON, such as a proxy's error page. */
+export function jsonOf({ body }: Reply): unknown {
+  try {
+    return JSON.parse(body.toString());
+  } catch {
+    return undefined;
+  }
+}
+
+async function readBody(response: http.IncomingMessage): Promise<Buffer> {
+  const encoding = response.statusCode === 304 ? '' : (response.headers['content-encoding'] ?? '');
+  const body: Readable = /^(x-gzip|gzip|deflate|br)$/i.test(encoding)
+    ? pipeline(response, /br/i.test(encoding) ? createBrotliDecompress() : createUnzip(), () => undefined)
+    : response;
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    if ((bytes += chunk.length) > LARGEST_MB * 2 ** 20) throw new Error(`It sent over ${LARGEST_MB} MB`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
