@@ -1,5 +1,7 @@
 import { lazy, readBytes, readLines } from './files.js';
 import { DETECTED_LANGUAGES, LanguageTable, piecesOf } from './language-table.js';
+import { VALENCES } from './word-list.js';
+import { wordListOf } from './word-lists.js';
 
 export interface Detection {
   language: string | null;
@@ -26,12 +28,19 @@ const LATIN = /^\p{sc=Latin}/u;
 const SYLLABLE = /\p{sc=Han}|\p{sc=Hangul}/u;
 const STRETCHED = /([a-z])\1{2,}/gi;
 const CAPITALISED = /^[A-Z][A-Za-z]*$/;
+const BURMESE = /\p{sc=Myanmar}{3}/u;
 const KANA = /\p{sc=Hiragana}|\p{sc=Katakana}{2}/u;
 
 const NOT_ASCII = /[^\t-~‘’“”…]/;
 const ENGLISH_GLUE =
   /\b(?:the|and|with|you|your|this|that|from|they|what|just|not|about|out|when|going|his|she|our|to|of|for|my|it)\b/g;
 const GLUE = { kinds: 3, mostCharactersEach: 45 };
+
+// Written alike in every language.
+const JARGON = new Set('ui ux dx api sdk cli gui ide vpn sql css html url ssl dns cpu gpu llm'.split(' '));
+const MOST_WORDS_OF_A_REMARK = 4;
+// Weaker entries come from machine translations, which left many words in English.
+const FIRM_OPINION = 2;
 
 const table = lazy(() => new LanguageTable(readBytes('languages.bin')));
 const englishWords = lazy(() => new Set(readLines('english-words.txt')));
@@ -63,7 +72,7 @@ function detectInWords(words: string[]): Detection {
     if (!LATIN.test(word)) {
       // A lone letter is mostly part of a face or a unit: ¯\_(ツ)_/¯, 5 μs.
       if (word.length > 1 || SYLLABLE.test(word)) other.push(word);
-    } else if (!productNames().has(word.toLowerCase())) latin.push(word);
+    } else if (!productNames().has(word.toLowerCase()) && !JARGON.has(word.toLowerCase())) latin.push(word);
   }
   if (other.length === 0) return words.some((word) => LATIN.test(word)) ? detectInLatin(latin) : UNKNOWN;
 
@@ -79,12 +88,16 @@ function detectInWords(words: string[]): Detection {
 function detectInOtherScript(words: string[]): Detection {
   const letters = words.join(' ');
   if (KANA.test(letters)) return { language: 'ja', reliable: letters.length >= RELIABLE.pieces };
+  // The table lacks Burmese.
+  if (BURMESE.test(letters)) return { language: 'my', reliable: false };
   return leaderOf(words, NO_HEAD_START) ?? UNKNOWN;
 }
 
 function detectInLatin(words: string[]): Detection {
   const leader = leaderOf(words, LATIN_HEAD_START);
-  if (leader?.language === 'en' || !looksEnglish(words)) return leader ?? UNKNOWN;
+  if (leader?.language === 'en') return leader;
+  if (isEnglishRemark(words)) return { language: 'en', reliable: false };
+  if (!looksEnglish(words)) return leader ?? UNKNOWN;
   return leaderOf(words, ENGLISH_HEAD_START) ?? { language: 'en', reliable: false };
 }
 
@@ -95,6 +108,22 @@ function looksEnglish(words: string[]): boolean {
     words.every((word) => isKnown(word) || CAPITALISED.test(word)) &&
     (words.length === 0 || words.some(isKnown))
   );
+}
+
+/** A plainly English word of opinion, beside at most one unknown word, which may be a name: "quillo sucks". */
+function isEnglishRemark(written: string[]): boolean {
+  const words = written.map((word) => word.toLowerCase());
+  const unknown = words.filter((word) => !englishWords().has(word));
+  if (words.length > MOST_WORDS_OF_A_REMARK || unknown.length > 1 || NOT_ASCII.test(unknown.join()))
+    return false;
+  // "horrible" is French and Spanish too.
+  const isForeign = (word: string): boolean =>
+    Object.keys(COMMON_LANGUAGES).some((language) => opinionIn(language, word) >= FIRM_OPINION);
+  return words.some((word) => word.length > 3 && opinionIn('en', word) >= FIRM_OPINION && !isForeign(word));
+}
+
+function opinionIn(language: string, word: string): number {
+  return Math.abs(VALENCES[wordListOf(language)?.kindOf(word) ?? '0']);
 }
 
 /** Null when the table knows nothing of the words. */

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
 export const WEIGHTS_FOLDER = new URL('../weights/', import.meta.url);
+export const NEURAL_FOLDER = fileURLToPath(new URL('undertone-neural', WEIGHTS_FOLDER));
 
 export function readLines(name: string): string[] {
   return readFileSync(new URL(name, WEIGHTS_FOLDER), 'utf8').trimEnd().split(/\r?\n/);

@@ -59,6 +59,10 @@ describe('scores', () => {
   it.each([
     ["it doesn't work", 'it doesn’t work'],
     ["it doesn't work", 'it doesnt work'],
+    ...['´', '`', 'ʼ', '&#39;', '&apos;', '&amp;#x27;'].map((mark) => [
+      "it isn't good",
+      `it isn${mark}t good`,
+    ]),
     ['love it', '𝐥𝐨𝐯𝐞 ｉｔ'],
     ['nice 👍', 'nice 👍🏽'],
     ['nice ❤', 'nice ❤️'],

@@ -24,6 +24,15 @@ describe('detectLanguage', () => {
   it.each([
     ...['Azure is okay.', 'still down', 'Teams crashed', 'Grafana down', 'Zendesk is okay', 'Azure', 'meh'],
     ...['sooooo slooooow', 'I love 東京 so much', 'oh well ¯\\_(ツ)_/¯', '#WorstServiceEver'],
+    ...[
+      'awful ux',
+      'janky ui',
+      'horrible api',
+      'clunky cli',
+      'quillo sucks',
+      'vantu stinks',
+      'zorblat is buggy',
+    ],
   ])('takes "%s" for English, without being sure', (text) => {
     expect(detectLanguage(text)).toEqual({ language: 'en', reliable: false });
   });
@@ -33,6 +42,8 @@ describe('detectLanguage', () => {
     ['de', 'Ich liebe Azure'],
     ['fr', 'Azure est nul'],
     ['zh', 'Azure 很好'],
+    ['es', 'servicio horrible'],
+    ['my', 'အရမ်းကောင်းတယ်'],
   ])('finds %s in "%s", without being sure', (language, text) => {
     expect(detectLanguage(text)).toEqual({ language, reliable: false });
   });

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readLines, WEIGHTS_FOLDER } from '../src/files.js';
 import { scoreText } from '../src/index.js';
-import { SUPPORTED_LANGUAGES } from '../src/score.js';
+import { SUPPORTED_LANGUAGES } from '../src/word-lists.js';
 import { buildWordList } from '../train/word-lists.js';
 
 function expectSound({ sentiment, confidence, reason, model }) {

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { WEIGHTS_FOLDER } from '../src/files.js';
-import { SUPPORTED_LANGUAGES } from '../src/score.js';
 import { WordList } from '../src/word-list.js';
+import { SUPPORTED_LANGUAGES } from '../src/word-lists.js';
 import { readDataSets } from './data.js';
 import { buildLanguageTable, commonEnglishWords } from './detection.js';
 import { fit } from './fit.js';

@@ -1,0 +1,90 @@
+import { type Confidence, describeError, UserError, type Verdict } from '@undertone/core';
+import { detectLanguage } from '../detect.js';
+import { NEURAL_FOLDER } from '../files.js';
+import { plainText } from '../plain-text.js';
+import { tokenize } from '../tokens.js';
+import { refusalOf, verdictOf } from '../verdict.js';
+import { cleanText } from './clean.js';
+import { readModelFolder } from './model-folder.js';
+import { loadNetwork, RuntimeUnavailableError } from './network.js';
+import { windowSplitter } from './windows.js';
+
+export interface Classifier {
+  /** What its verdicts give as their `model`. */
+  model: string;
+  /** Scores a text in the given (normalised) language, or with null in the language that it detects. */
+  score(text: string, declared: string | null): Promise<Verdict>;
+}
+
+/** How a model wants its texts. */
+interface Reader {
+  clean(text: string): string;
+  knows(language: string | null): boolean;
+}
+
+/** The languages of the base model. */
+export const NEURAL_LANGUAGES = (
+  'ar bg ca cs da de el en es et fa fi fr gl gu he hi hr hu hy id it ja ka ko ku lt lv mk mn mr ms my ' +
+  'nl no pl pt ro ru sk sl sq sr sv th tr uk ur vi zh'
+).split(' ');
+
+const NEURAL: Reader = { clean: cleanText, knows: (language) => NEURAL_LANGUAGES.includes(language ?? '') };
+// Its folder does not say which languages a user's model knows.
+const USERS_OWN: Reader = { clean: (text) => text, knows: () => true };
+
+// Lets a text whose windows are all neutral stay so.
+const LEAST_WINDOW_WEIGHT = 0.05;
+// About a quarter of English tweets fall below this.
+const SURE_CONFIDENCE = 0.6;
+
+/**
+ * The neural model, or the classifier in `folder`. Throws a UserError that names what is wrong with the
+ * folder, or a RuntimeUnavailableError.
+ */
+export async function loadClassifier(folder?: string): Promise<Classifier> {
+  try {
+    const classifier = await load(folder ?? NEURAL_FOLDER, folder === undefined ? NEURAL : USERS_OWN);
+    // A model that cannot run should fail now, and not at every post.
+    await classifier.score('A first text to score', 'en');
+    return classifier;
+  } catch (error) {
+    if (error instanceof RuntimeUnavailableError) throw error;
+    throw new UserError(`Cannot use the model in ${folder ?? NEURAL_FOLDER}: ${describeError(error)}`);
+  }
+}
+
+/** Whether a second opinion is worth paying for. */
+export function isUnsure({ confidence }: Verdict): boolean {
+  return (
+    confidence === null ||
+    Math.max(confidence.positive, confidence.neutral, confidence.negative) < SURE_CONFIDENCE
+  );
+}
+
+async function load(path: string, reader: Reader): Promise<Classifier> {
+  const folder = await readModelFolder(path);
+  const network = await loadNetwork(folder);
+  const windowsOf = windowSplitter(folder);
+  const model = folder.name;
+  return {
+    model,
+    async score(written, declared) {
+      const text = plainText(written);
+      const language = declared ?? detectLanguage(text).language;
+      const refusal = refusalOf(tokenize(text, language), language, reader.knows(language));
+      if (refusal) return refusal;
+      const parts: Confidence[] = [];
+      for (const window of windowsOf(reader.clean(text))) parts.push(await network(window));
+      return verdictOf(model, language, combine(parts));
+    },
+  };
+}
+
+/** Most of a long review only describes, so a window counts by how much opinion it holds. */
+function combine(parts: Confidence[]): Confidence {
+  const weightOf = (part: Confidence): number => 1 - part.neutral + LEAST_WINDOW_WEIGHT;
+  const total = parts.reduce((sum, part) => sum + weightOf(part), 0);
+  const mean = (label: keyof Confidence): number =>
+    parts.reduce((sum, part) => sum + part[label] * weightOf(part), 0) / total;
+  return { positive: mean('positive'), neutral: mean('neutral'), negative: mean('negative') };
+}
