@@ -51,6 +51,8 @@ x-environment: &environment
   LANGUAGE_DETECTION:
   RETENTION_DAYS:
   ALERT_WEBHOOK_URL:
+  DIGEST:
+  PUBLIC_URL:
   LOG_LEVEL:
 
 x-healthcheck: &healthcheck

@@ -111,6 +111,8 @@ export const environmentSchema = z.object({
   LANGUAGE_DETECTION: oneOf('azure', 'local').optional(),
   RETENTION_DAYS: positiveNumber.optional(),
   ALERT_WEBHOOK_URL: url('https', 'http').optional(),
+  DIGEST: oneOf('daily', 'weekly').optional(),
+  PUBLIC_URL: host('https', 'http').optional(),
   LOG_LEVEL: oneOf('debug', 'info', 'warn', 'error', 'silent').default('info'),
   LOG_FORMAT: oneOf('pretty', 'json').optional(),
 });

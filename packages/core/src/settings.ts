@@ -39,6 +39,8 @@ export interface Settings extends ScoringSettings {
   proxy: ProxySettings;
   retentionDays: number | undefined;
   alertWebhookUrl: string | undefined;
+  digest: Environment['DIGEST'];
+  publicUrl: string | undefined;
   logLevel: Environment['LOG_LEVEL'];
   logFormat: Environment['LOG_FORMAT'];
 }
@@ -70,6 +72,8 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     proxy: proxySettings(variables),
     retentionDays: env.RETENTION_DAYS,
     alertWebhookUrl: env.ALERT_WEBHOOK_URL,
+    digest: env.DIGEST,
+    publicUrl: env.PUBLIC_URL,
     logLevel: env.LOG_LEVEL,
     logFormat: env.LOG_FORMAT,
   };
