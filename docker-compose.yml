@@ -42,11 +42,13 @@ x-environment: &environment
   BLUESKY_URL:
   MASTODON_URL:
   MASTODON_TOKEN:
+  BUILTIN_MODEL:
   AZURE_LANGUAGE_ENDPOINT:
   AZURE_LANGUAGE_KEY:
   AZURE_LANGUAGE_TIER:
   AZURE_REQUESTS_PER_MINUTE:
   AZURE_MONTHLY_RECORDS:
+  AZURE_SCORES:
   ON_QUOTA_SPENT:
   LANGUAGE_DETECTION:
   RETENTION_DAYS:
@@ -76,6 +78,8 @@ x-service: &service
   volumes:
     # A mount cannot be left out, so without TEST_MESSAGES_FILE it is a file that nothing reads.
     - { type: bind, source: '${TEST_MESSAGES_FILE:-./.env.example}', target: /messages.txt, read_only: true }
+    # So that BUILTIN_MODEL=models/NAME means the same here as on the host.
+    - ./models:/app/models:ro
   mem_limit: 768m
   stop_grace_period: 40s
 

@@ -30,15 +30,29 @@ export interface AzureSettings {
   detection: 'azure' | 'local';
 }
 
+/** Which posts a metered scorer may be paid for: none, those that the built-in model is unsure of, or all. */
+export type Spend = 'none' | 'unsure' | 'all';
+
 export interface ScoringSettings {
-  scoring: ScorerInfo;
+  scoring: ScorerInfo & { spend: Spend };
+  /** A neural model without a folder is the one that ships with Undertone. */
+  builtinModel: { kind: 'fast' } | { kind: 'neural'; folder?: string };
   /** None selects the built-in model. */
   azure: AzureSettings | undefined;
 }
 
 export function scoringSettings(env: Environment): ScoringSettings {
   const azure = azureSettings(env);
-  return { scoring: azure ? SCORERS.azure : SCORERS.builtin, azure };
+  return {
+    scoring: azure ? { ...SCORERS.azure, spend: env.AZURE_SCORES } : { ...SCORERS.builtin, spend: 'none' },
+    builtinModel: builtinModel(env.BUILTIN_MODEL),
+    azure,
+  };
+}
+
+function builtinModel(given: string): ScoringSettings['builtinModel'] {
+  const kind = given.toLowerCase();
+  return kind === 'fast' || kind === 'neural' ? { kind } : { kind: 'neural', folder: given };
 }
 
 function azureSettings(env: Environment): AzureSettings | undefined {

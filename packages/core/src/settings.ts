@@ -7,7 +7,7 @@ import { type ScoringSettings, scoringSettings } from './settings-scoring.js';
 import type { Topic } from './topics.js';
 
 export { localHubConnectionString } from './settings-hub.js';
-export { type AzureSettings, FALLBACK_SCORER, SCORERS } from './settings-scoring.js';
+export { type AzureSettings, FALLBACK_SCORER, SCORERS, type Spend } from './settings-scoring.js';
 export type { HubSettings, SourceName };
 export const SETTING_NAMES = Object.keys(environmentSchema.shape);
 

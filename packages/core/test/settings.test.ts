@@ -46,6 +46,21 @@ test('a hub is reached by connection string, by its parts, or by Entra ID', () =
   });
 });
 
+test('the built-in model is a name or a folder, and only an endpoint allows spending', () => {
+  expect(readSettings({ AZURE_SCORES: 'unsure' })).toMatchObject({
+    builtinModel: { kind: 'neural' },
+    scoring: { spend: 'none' },
+  });
+  expect(readSettings({ BUILTIN_MODEL: 'Fast' }).builtinModel).toEqual({ kind: 'fast' });
+  expect(readSettings({ BUILTIN_MODEL: './Fast' }).builtinModel).toEqual({
+    kind: 'neural',
+    folder: './Fast',
+  });
+  const azure = { AZURE_LANGUAGE_ENDPOINT: 'https://example.invalid/' };
+  expect(readSettings(azure).scoring.spend).toBe('all');
+  expect(readSettings({ ...azure, AZURE_SCORES: 'unsure' }).scoring.spend).toBe('unsure');
+});
+
 test('the tier sets the rate and the cap', () => {
   const azure = { AZURE_LANGUAGE_ENDPOINT: 'https://example.invalid/' };
   expect(readSettings(azure).azure).toMatchObject({

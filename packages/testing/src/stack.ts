@@ -31,6 +31,7 @@ export async function startStack(
     PORT: String(await freePort()),
     HUB_PORT: String(await freePort()),
     SOURCES: 'none',
+    BUILTIN_MODEL: 'fast',
     X_API_URL: NOWHERE,
     BLUESKY_URL: NOWHERE,
     MASTODON_URL: NOWHERE,
