@@ -13,7 +13,9 @@ export const filterShape = {
   sentiment: choice(SENTIMENTS).optional(),
   language: languageSchema.optional(),
   author: textParameter.optional(),
-  q: textParameter.optional().describe('Words, "phrases" and -excluded words; all must hold'),
+  q: textParameter
+    .optional()
+    .describe('Words, "phrases" and -excluded words, which must all hold; OR between two takes either'),
   ...timeRange,
 };
 

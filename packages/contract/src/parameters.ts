@@ -17,6 +17,12 @@ export const textParameter = z
   .max(512, 'must be at most 512 characters')
   .overwrite(storable);
 
+export const flagParameter = z.stringbool({
+  truthy: ['true', '1', ''],
+  falsy: ['false', '0'],
+  error: 'must be true or false',
+});
+
 export function choice<const T extends string>(values: readonly T[]): z.ZodEnum<{ [Value in T]: Value }> {
   return z.enum(values, `must be one of ${values.join(', ')}`);
 }

@@ -1,8 +1,9 @@
-import { type Post, SENTIMENTS } from '@undertone/core';
+import { type Post, SENTIMENTS, topicNameSchema } from '@undertone/core';
 import { z } from 'zod';
+import { choice } from './parameters.js';
 import { itemsOf, time } from './replies.js';
 
-export type { Post, Sentiment } from '@undertone/core';
+export type { Post, PostSort, Sentiment } from '@undertone/core';
 
 export const eventSchema = z.object({
   partition: z.string(),
@@ -35,9 +36,35 @@ export const postSchema = z.object({
   model: z.string().nullable(),
   scoredAt: time,
   event: eventSchema,
+  rating: z.number().nullable().describe('From 1 to 5'),
+  likes: z.int().nullable(),
+  corrected: z.boolean().describe('A person has set its sentiment or its topics'),
+  provisional: z.boolean().describe('Scored by the fast model, and still to be scored by the better one'),
 }) satisfies z.ZodType<Post>;
 
 export const postPageSchema = itemsOf(postSchema).extend({ next: z.string().nullable() });
 export const acceptedSchema = z.object({ accepted: z.int(), ids: z.array(z.string()) });
 
+export const correctionSchema = z
+  .strictObject(
+    {
+      sentiment: choice(['positive', 'neutral', 'negative', 'mixed']).nullish(),
+      topics: z
+        .array(topicNameSchema.trim(), 'must be an array of strings, or null')
+        .max(1000, 'must have at most 1,000 entries')
+        .nullish()
+        .describe("The post's whole list"),
+    },
+    'must be an object with sentiment or topics, and nothing else',
+  )
+  .refine((body) => Object.keys(body).length > 0, 'must give sentiment, topics or both')
+  .describe('Null takes a correction back');
+
+export const rescoreSchema = z.object({
+  posts: z.int(),
+  records: z.int().describe('The most that Azure could bill; 0 without an Azure key'),
+});
+
+export type Correction = z.input<typeof correctionSchema>;
+export type Rescore = z.output<typeof rescoreSchema>;
 export type PostPage = z.output<typeof postPageSchema>;

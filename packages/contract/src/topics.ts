@@ -1,6 +1,7 @@
-import { type Topic, topicNameSchema } from '@undertone/core';
+import { authorSchema, NOTIFY_CHOICES, type Topic, topicNameSchema } from '@undertone/core';
 import { z } from 'zod';
-import { languageSchema } from './parameters.js';
+import { choice, languageSchema } from './parameters.js';
+import { postSchema } from './posts.js';
 
 export type { Topic } from '@undertone/core';
 
@@ -19,7 +20,9 @@ export const topicSchema = z.object({
   terms: strings,
   exclude: strings,
   languages: strings,
-}) satisfies z.ZodType<Topic>;
+  excludeAuthors: strings,
+  notify: z.enum(NOTIFY_CHOICES),
+}) satisfies z.ZodType<Required<Topic>>;
 
 export const topicParamsSchema = z.object({ name: topicNameSchema.trim() });
 export const topicInputSchema = z.strictObject(
@@ -28,8 +31,22 @@ export const topicInputSchema = z.strictObject(
     terms: listOf(topicNameSchema).min(1, 'must not be empty').optional().describe('By default, the name'),
     exclude: listOf(topicNameSchema).default([]),
     languages: listOf(languageSchema).default([]).describe('Empty for all'),
+    excludeAuthors: listOf(authorSchema.regex(/\S/, 'must not be empty'))
+      .optional()
+      .describe('Their posts do not count for this topic. Kept if left out'),
+    notify: choice(NOTIFY_CHOICES).optional().describe('What goes to the webhook. Kept if left out'),
   },
-  'must be an object with terms, exclude and languages, and nothing else',
+  'must be an object with terms, exclude and languages, or other fields of a topic, and nothing else',
 );
 
+export const topicPreviewSchema = z.object({
+  total: z.int().describe('The posts that the topic would have, among those checked'),
+  gained: z.int(),
+  lost: z.int(),
+  checked: z.int(),
+  complete: z.boolean().describe('False when there was time only for the newest posts'),
+  examples: z.object({ gained: z.array(postSchema), lost: z.array(postSchema) }),
+});
+
+export type TopicPreview = z.output<typeof topicPreviewSchema>;
 export type TopicInput = z.input<typeof topicInputSchema>;

@@ -18,6 +18,18 @@ export interface PostEvent extends PostKey {
   topics?: string[];
   /** From a file: waits behind live posts. */
   bulk?: boolean;
+  /** From a source's past: waits behind live posts, raises no alert and notifies nobody. Implies `polled`. */
+  history?: boolean;
+  /** Its source may offer it again, which must not bring it back once it has been removed. */
+  polled?: boolean;
+  /** It has no time of its own, so `createdAt` is when it was read. */
+  undated?: boolean;
+  /** Overwrites the date, author and other details of a stored post with the same text. */
+  replace?: boolean;
+  /** Words that are matched and searched, but neither scored nor shown, such as a link card's title. */
+  extraText?: string;
+  rating?: number;
+  likes?: number;
 }
 
 export interface DeleteEvent extends PostKey {
@@ -50,6 +62,8 @@ export function postEvent(
     url: input.url || null,
     createdAt: input.createdAt ?? defaults.createdAt ?? new Date(defaults.version).toISOString(),
     language: normalizeLanguage(input.language),
+    rating: input.rating ?? undefined,
+    likes: input.likes ?? undefined,
   };
 }
 

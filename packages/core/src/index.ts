@@ -10,6 +10,7 @@ export * from './post-input.js';
 export * from './proxy.js';
 export * from './retry-after.js';
 export * from './settings.js';
+export * from './tagging.js';
 export * from './text.js';
 export * from './topics.js';
 export * from './words.js';

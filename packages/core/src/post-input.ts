@@ -38,6 +38,12 @@ export const idSchema = z.union(
   'must be a string of 1 to 512 characters, or a whole number',
 );
 
+export const extraTextSchema = storableText(MAX_TEXT_CHARACTERS);
+
+const MOST_LIKES = 2 ** 31 - 1;
+const RATING_ADVICE = 'must be a number from 1 to 5';
+const LIKES_ADVICE = `must be a whole number from 0 to ${MOST_LIKES}`;
+
 /** A post as people hand it in: an item of `POST /v1/posts`, or someone else's event. */
 export const postInputSchema = z.object(
   {
@@ -48,6 +54,8 @@ export const postInputSchema = z.object(
     url: storableText(2048).nullish(),
     createdAt: isoTimeSchema.nullish(),
     language: storableText(35).nullish(),
+    rating: z.number(RATING_ADVICE).min(1, RATING_ADVICE).max(5, RATING_ADVICE).nullish(),
+    likes: z.int(LIKES_ADVICE).min(0, LIKES_ADVICE).max(MOST_LIKES, LIKES_ADVICE).nullish(),
   },
   'must be an object with a text',
 );

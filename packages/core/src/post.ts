@@ -48,7 +48,14 @@ export interface Post extends PostKey, Verdict {
   score: number | null;
   scoredAt: string;
   event: EventPosition;
+  rating: number | null;
+  likes: number | null;
+  corrected: boolean;
+  provisional: boolean;
 }
+
+export const POST_SORTS = ['newest', 'negative', 'positive', 'likes'] as const;
+export type PostSort = (typeof POST_SORTS)[number];
 
 /** Scores have four decimals, so that sums of them can be kept exactly, as whole numbers. */
 export const SCORE_SCALE = 10_000;

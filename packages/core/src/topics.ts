@@ -6,7 +6,19 @@ export interface Topic {
   exclude: string[];
   /** Empty for all languages. */
   languages: string[];
+  /** Their posts do not count for this topic. */
+  excludeAuthors?: string[];
+  /** What goes to the webhook. */
+  notify?: (typeof NOTIFY_CHOICES)[number];
 }
+
+export const NOTIFY_CHOICES = ['alerts', 'negative', 'all'] as const;
+
+/** The values of a topic's optional fields until someone sets them. */
+export const TOPIC_DEFAULTS: Omit<Required<Topic>, 'name' | 'terms' | 'exclude' | 'languages'> = {
+  excludeAuthors: [],
+  notify: 'alerts',
+};
 
 /** The names of the topics a post belongs to. A post of unknown language gets the benefit of the doubt. */
 export type TopicMatcher = (text: string, language: string | null) => string[];

@@ -5,6 +5,7 @@ import {
   EVENT_FORMAT,
   type EventPosition,
   eventTopicsSchema,
+  extraTextSchema,
   type HubEvent,
   idSchema,
   isoTimeSchema,
@@ -26,6 +27,7 @@ const version = z.union(
   [z.number(), isoTimeSchema.transform(Date.parse)],
   'must be a number or an ISO 8601 time',
 );
+const mark = z.boolean('must be true or false').optional();
 const key = { source: sourceSchema, id: idSchema };
 
 const ownEventSchema = z.discriminatedUnion(
@@ -36,7 +38,12 @@ const ownEventSchema = z.discriminatedUnion(
       ...key,
       version: version.optional(),
       topics: eventTopicsSchema.optional(),
-      bulk: z.boolean().optional(),
+      extraText: extraTextSchema.nullish(),
+      bulk: mark,
+      history: mark,
+      polled: mark,
+      undated: mark,
+      replace: mark,
     }),
     z.object({
       type: z.literal('delete'),
@@ -87,9 +94,9 @@ function ownEvent(text: string, format: unknown, { enqueuedAt }: EventPosition):
   const { source, version = Date.parse(enqueuedAt) } = given;
   if (given.type === 'post') {
     const event = postEvent(given, { source, id: given.id, version, createdAt: enqueuedAt });
-    event.topics = given.topics;
-    event.bulk = given.bulk;
-    return event;
+    const { topics, bulk, history, polled, undated, replace } = given;
+    const extraText = given.extraText ?? undefined;
+    return Object.assign(event, { topics, extraText, bulk, history, polled, undated, replace });
   }
   if (given.id !== undefined) return { type: 'delete', source, id: given.id, version };
   if (given.author) return { type: 'delete', source, author: given.author, version };
@@ -107,11 +114,17 @@ function foreignInput(text: string): unknown {
     const value = parseJson(text);
     // Azure's JavaScript SDK sends a string as JSON, in quotes.
     if (typeof value === 'string' && text.startsWith('"')) return { text: value };
-    if (typeof value === 'object' && value !== null && 'text' in value) return value;
+    if (typeof value === 'object' && value !== null && 'text' in value) return withOwnMeasures(value);
   } catch {
     // Not JSON, so plain text.
   }
   return { text };
+}
+
+/** Other programs may mean something else by `rating` and `likes`, which is no reason to lose their post. */
+function withOwnMeasures(value: { rating?: unknown; likes?: unknown; text: unknown }): object {
+  const { rating, likes } = postInputSchema.shape;
+  return { ...value, rating: rating.safeParse(value.rating).data, likes: likes.safeParse(value.likes).data };
 }
 
 function valid<Output>(schema: z.ZodType<Output>, value: unknown): Output {

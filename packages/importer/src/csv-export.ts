@@ -1,6 +1,6 @@
 import type { Post } from '@undertone/core';
 
-type Value = string | number | null | undefined;
+type Value = string | number | boolean | null | undefined;
 
 const COLUMNS: Record<string, (post: Post) => Value> = {
   source: (post) => post.source,
@@ -21,6 +21,10 @@ const COLUMNS: Record<string, (post: Post) => Value> = {
   scorer: (post) => post.scorer,
   model: (post) => post.model,
   scoredAt: (post) => post.scoredAt,
+  rating: (post) => post.rating,
+  likes: (post) => post.likes,
+  corrected: (post) => post.corrected,
+  provisional: (post) => post.provisional,
 };
 const VALUES = Object.values(COLUMNS);
 

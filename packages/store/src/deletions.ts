@@ -1,7 +1,8 @@
 import type { PostKey } from '@undertone/core';
-import { type Database, queryRow, type Transaction, transaction } from './database.js';
+import { type Database, type Queryable, queryRow, type Transaction, transaction } from './database.js';
 import { lock, POSTS_LOCK } from './locks.js';
-import { updateRollupsSql } from './rollups.js';
+import { rescoresOfSql } from './rescore-queue.js';
+import { deleteRollups, RETURNING_TOTALS, updateRollupsSql } from './rollups.js';
 
 /** All that was accepted up to `until`, of one source, one author, or both. */
 export interface Purge {
@@ -12,6 +13,7 @@ export interface Purge {
 
 // The pipeline waits while a deletion holds POSTS_LOCK, so a large one goes in steps.
 const STEP = 5000;
+const TOMBSTONE_DAYS = 366;
 
 /** Deletes posts for good, also those that have not arrived yet. */
 export async function deletePosts(tx: Transaction, keys: PostKey[]): Promise<void> {
@@ -19,13 +21,13 @@ export async function deletePosts(tx: Transaction, keys: PostKey[]): Promise<voi
   const listed = 'select * from unnest($1::text[], $2::text[])';
   await lock(tx, POSTS_LOCK);
   await tx.query(`insert into deleted_posts ${listed} on conflict do nothing`, values);
-  await eraseStep(tx, `(source, id) in (${listed})`, values, keys.length);
+  await eraseStep(tx, { where: `(source, id) in (${listed})`, values }, keys.length);
 }
 
 /** A purge as part of a larger transaction: for one author's posts, which are few. */
 export async function purgeWithin(tx: Transaction, purge: Purge): Promise<void> {
   await recordPurge(tx, purge);
-  await eraseStep(tx, ...purgeCondition(purge), null);
+  await eraseStep(tx, purgeCondition(purge), null);
 }
 
 /**
@@ -37,10 +39,29 @@ export async function purgePosts(db: Database, purge: Purge, hubTime = purge.unt
   return eraseInSteps(db, purgeCondition(purge));
 }
 
+/**
+ * Purges all that has been accepted until now. Posts are dated by the hub, whose clock may be ahead of
+ * ours or behind it, so give the times of its partitions' last events if they are known.
+ */
+export async function purgeUntilNow(
+  db: Database,
+  of: Omit<Purge, 'until'>,
+  lastEnqueued?: Date[],
+): Promise<number> {
+  const { now } = await queryRow<{ now: Date }>(db, 'select now()');
+  const hubTime = new Date(Math.max(...(lastEnqueued ?? [now]).map(Number)));
+  return purgePosts(db, { ...of, until: hubTime > now ? hubTime : now }, hubTime);
+}
+
 /** Deletes whatever arrived before `until`. */
 export async function expirePosts(db: Database, until: Date, signal?: AbortSignal): Promise<number> {
   await db.query('delete from hub_failures where enqueued_at <= $1', [until]);
   return eraseInSteps(db, purgeCondition({ until }), signal);
+}
+
+/** Drops the tombstones of polled posts that no source has offered for a year. */
+export async function forgetOldTombstones(db: Queryable): Promise<void> {
+  await db.query(`delete from polled_tombstones where offered_on < current_date - ${TOMBSTONE_DAYS}`);
 }
 
 async function recordPurge(tx: Transaction, { source = '', author = '', until }: Purge): Promise<void> {
@@ -56,13 +77,16 @@ async function recordPurge(tx: Transaction, { source = '', author = '', until }:
   }
 }
 
-type Condition = [sql: string, values: unknown[]];
+interface Condition {
+  where: string;
+  values: unknown[];
+}
 
 function purgeCondition({ source, author, until }: Purge): Condition {
-  return [
-    '($1::text is null or source = $1) and ($2::text is null or author = $2) and enqueued_at <= $3',
-    [source, author, until],
-  ];
+  return {
+    where: '($1::text is null or source = $1) and ($2::text is null or author = $2) and enqueued_at <= $3',
+    values: [source, author, until],
+  };
 }
 
 async function eraseInSteps(db: Database, condition: Condition, signal?: AbortSignal): Promise<number> {
@@ -71,33 +95,39 @@ async function eraseInSteps(db: Database, condition: Condition, signal?: AbortSi
   do {
     erased = await transaction(db, async (tx) => {
       await lock(tx, POSTS_LOCK);
-      return eraseStep(tx, ...condition, STEP);
+      return eraseStep(tx, condition, STEP);
     });
     total += erased;
   } while (erased >= STEP && !signal?.aborted);
   return total;
 }
 
+/** A polled post leaves a tombstone, as its source may still list it. */
 async function eraseStep(
   tx: Transaction,
-  where: string,
-  values: unknown[],
+  { where, values }: Condition,
   limit: number | null,
 ): Promise<number> {
   const chosen = (table: string): string =>
     `ctid = any(array(select ctid from ${table} where ${where} limit $${values.length + 1}))`;
   const { erased, emptied } = await queryRow<{ erased: number; emptied: string[] }>(
     tx,
-    `with waiting as (delete from inbox where ${chosen('inbox')} returning source, id),
-     gone as (delete from posts where ${chosen('posts')} returning id, created_at, source, topics, sentiment, score),
+    `with waiting as (delete from inbox where ${chosen('inbox')} returning source, id, polled),
+     gone as (delete from posts where ${chosen('posts')} returning id, polled, created_at, source, topics, sentiment, score),
+     erased as (select source, id, polled from waiting union all select source, id, polled from gone),
+     unqueued as (delete from rescores where ${rescoresOfSql('gone')}),
+     remembered as (
+       insert into polled_tombstones (source, id) select source, id from erased where polled
+       on conflict do nothing
+     ),
      counted as (
        ${updateRollupsSql('select *, -1 as sign from gone')}
-       returning ctid::text as place, positive + neutral + negative + mixed + unscored as total
+       ${RETURNING_TOTALS}
      )
-     select (select count(*) from (select source, id from waiting union select source, id from gone) keys) as erased,
-       array(select place from counted where total = 0) as emptied`,
+     select (select count(*) from (select distinct source, id from erased) keys) as erased,
+       array(select row_id from counted where total = 0) as emptied`,
     [...values, limit],
   );
-  await tx.query('delete from rollups where ctid = any($1::tid[])', [emptied]);
+  await deleteRollups(tx, emptied);
   return erased;
 }

@@ -20,7 +20,7 @@ export function countWaiting(db: Queryable, inJobs: number[], limit: number): Pr
 
 /** SQL for one of the `refs` that still waits for a result; null if none does. */
 export function waitingRefSql(refs: string): string {
-  return `(select ref from inbox where ref = any(${refs}) limit 1)`;
+  return `(select ref from (select ref from inbox union all select ref from rescores) waiting where ref = any(${refs}) limit 1)`;
 }
 
 /** Whether no result has been written for `ms`, although a post has waited since `waitingSince`. */

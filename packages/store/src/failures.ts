@@ -1,7 +1,8 @@
-import type { EventPosition } from '@undertone/core';
+import { type EventPosition, unscored } from '@undertone/core';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
-import { POST_COLUMNS } from './inbox.js';
 import { lock, POSTS_LOCK } from './locks.js';
+import { saveResults } from './results.js';
+import type { WaitingPost } from './waiting-posts.js';
 
 export interface HubFailure extends EventPosition {
   kind: 'unreadable' | 'gap';
@@ -20,7 +21,10 @@ export interface Failure {
 }
 
 const FAILED_POSTS = `
-  posts p where failed and not exists (select from inbox i where i.source = p.source and i.id = p.id)`;
+  posts p where failed and uncorrected_sentiment is null
+    and not exists (select from inbox i where i.source = p.source and i.id = p.id)
+    and not exists (select from rescores r where r.source = p.source and r.id = p.id)`;
+const SET_ASIDE_POSTS = 'inbox where set_aside_reason is not null';
 
 export async function addHubFailures(db: Queryable, failures: HubFailure[]): Promise<void> {
   if (failures.length === 0) return;
@@ -43,6 +47,9 @@ export async function listFailures(db: Queryable, limit: number): Promise<Failur
      union all
      select 'scoring', reason, source, id, text, scored_at, partition, "offset", sequence_number, enqueued_at
      from ${FAILED_POSTS}
+     union all
+     select 'scoring', set_aside_reason, source, id, text, set_aside_at, partition, "offset", sequence_number, enqueued_at
+     from ${SET_ASIDE_POSTS}
      order by "failedAt" desc, "sequenceNumber" desc limit $1`,
     [limit],
   );
@@ -54,18 +61,35 @@ export async function listFailures(db: Queryable, limit: number): Promise<Failur
 }
 
 export async function countFailures(db: Queryable): Promise<number> {
-  const sql = `select (select count(*) from hub_failures) + (select count(*) from ${FAILED_POSTS}) as count`;
+  const sql = `select (select count(*) from hub_failures) + (select count(*) from ${FAILED_POSTS})
+    + (select count(*) from ${SET_ASIDE_POSTS}) as count`;
   return (await queryRow<{ count: number }>(db, sql)).count;
 }
 
-/** Puts the posts that failed back in the inbox. They stay `unscored` until a worker replaces them. */
+/**
+ * Takes a post whose result Postgres refuses out of the workers' way, so that it holds up no other. It is
+ * listed among the failures until a retry.
+ */
+export async function setAside(db: Database, post: WaitingPost, reason: string): Promise<void> {
+  if (post.rescore) {
+    await saveResults(db, [{ post, verdict: unscored('builtin', post.language, reason), failed: true }]);
+  } else {
+    const sql = 'update inbox set set_aside_reason = $2, set_aside_at = now() where ref = $1';
+    await db.query(sql, [post.ref, reason]);
+  }
+}
+
+/** Queues the posts that failed again. A stored one keeps its result until a worker replaces it. */
 export async function retryFailures(db: Database): Promise<number> {
-  const columns = ['version', 'source', 'id', 'language', ...POST_COLUMNS].join(', ');
   return transaction(db, async (tx) => {
     await lock(tx, POSTS_LOCK);
-    const { rowCount } = await tx.query(
-      `insert into inbox (ref, bulk, ${columns}) select nextval('inbox_refs'), true, ${columns} from ${FAILED_POSTS}`,
+    const queued = await tx.query(
+      `insert into rescores (created_at, billable, provisional, reason, source, id)
+       select created_at, true, provisional, 'retry', source, id from ${FAILED_POSTS}`,
     );
-    return rowCount ?? 0;
+    const freed = await tx.query(
+      'update inbox set set_aside_reason = null, set_aside_at = null where set_aside_reason is not null',
+    );
+    return (queued.rowCount ?? 0) + (freed.rowCount ?? 0);
   });
 }

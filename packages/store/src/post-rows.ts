@@ -1,8 +1,26 @@
-import type { Aspect, Post, ScorerName, Sentiment } from '@undertone/core';
+import type { Aspect, Confidence, Post, ScorerName, Sentiment } from '@undertone/core';
 
 export const POST_ROW_COLUMNS = `
   ref, source, id, text, author, url, created_at, language, topics, sentiment, score, positive, neutral, negative,
-  aspects, reason, scorer, model, scored_at, partition, "offset", sequence_number, enqueued_at`;
+  aspects, reason, scorer, model, scored_at, partition, "offset", sequence_number, enqueued_at,
+  rating, likes, provisional, uncorrected_sentiment is not null as sentiment_corrected,
+  uncorrected_topics is not null as topics_corrected`;
+
+/** SQL on `posts`: it was neither imported nor read from a source's history. For legacy rows, a guess. */
+export const IS_LIVE = `coalesce(live, source not like 'import-%')`;
+
+/** SQL on `posts`: it has no time of its own. For legacy rows, a guess. */
+export const IS_UNDATED = `coalesce(undated, (source, created_at) in (select source, created_at from legacy_import_times))`;
+
+export type CorrectedSentiment = Exclude<Sentiment, 'unscored'>;
+
+/** A person's word counts as certain. */
+export const CORRECTED_CONFIDENCE: Record<CorrectedSentiment, Confidence> = {
+  positive: { positive: 1, neutral: 0, negative: 0 },
+  neutral: { positive: 0, neutral: 1, negative: 0 },
+  negative: { positive: 0, neutral: 0, negative: 1 },
+  mixed: { positive: 0.5, neutral: 0, negative: 0.5 },
+};
 
 export interface PostRow {
   ref: number;
@@ -28,10 +46,14 @@ export interface PostRow {
   offset: string;
   sequence_number: number;
   enqueued_at: Date;
+  rating: number | null;
+  likes: number | null;
+  provisional: boolean;
+  sentiment_corrected: boolean;
+  topics_corrected: boolean;
 }
 
 export function toPost(row: PostRow): Post {
-  const { positive, neutral, negative } = row;
   return {
     source: row.source,
     id: row.id,
@@ -43,9 +65,10 @@ export function toPost(row: PostRow): Post {
     topics: row.topics,
     sentiment: row.sentiment,
     score: row.score,
-    confidence: row.score === null ? null : { positive, neutral, negative },
+    confidence: confidenceOf(row),
     aspects: row.aspects ?? [],
-    reason: row.reason,
+    // A scored post has a reason only when scoring it again failed, and the failures list that.
+    reason: row.sentiment === 'unscored' ? row.reason : null,
     scorer: row.scorer,
     model: row.model,
     scoredAt: row.scored_at.toISOString(),
@@ -55,5 +78,20 @@ export function toPost(row: PostRow): Post {
       sequenceNumber: row.sequence_number,
       enqueuedAt: row.enqueued_at.toISOString(),
     },
+    rating: row.rating,
+    likes: row.likes,
+    corrected: row.sentiment_corrected || row.topics_corrected,
+    provisional: row.provisional && !row.sentiment_corrected,
   };
+}
+
+function confidenceOf({
+  sentiment,
+  sentiment_corrected,
+  positive,
+  neutral,
+  negative,
+}: PostRow): Confidence | null {
+  if (sentiment === 'unscored') return null;
+  return sentiment_corrected ? CORRECTED_CONFIDENCE[sentiment] : { positive, neutral, negative };
 }

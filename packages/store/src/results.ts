@@ -1,19 +1,36 @@
-import { scoreOf, type Verdict } from '@undertone/core';
+import { scoreOf, textToMatch, type Verdict } from '@undertone/core';
 import { batchTable, batchValues, type Columns } from './batch.js';
-import { type Database, type Queryable, queryRow, transaction } from './database.js';
-import { POST_COLUMNS, type WaitingPost } from './inbox.js';
+import { recordCommit } from './commits.js';
+import { type Database, queryRow, transaction } from './database.js';
+import { CARRIED_COLUMNS } from './inbox.js';
 import { lock, lockShared, POSTS_LOCK } from './locks.js';
-import { updateRollupsSql } from './rollups.js';
+import { rescoresOfSql } from './rescore-queue.js';
+import { COUNTED_COLUMNS, updatePosts, updateRollupsSql } from './rollups.js';
 import { searchVector } from './search-words.js';
+import type { WaitingPost } from './waiting-posts.js';
 
-export interface Result {
+export interface ScoredPost {
   post: WaitingPost;
   verdict: Verdict;
   /** Unscored because of a fault: it is listed among the failures, and can be retried. */
   failed?: boolean;
+  /** From the fast model, to be replaced later. A stored post's new result is never provisional. */
+  provisional?: boolean;
 }
 
-const VERDICT: Columns<Result> = {
+/**
+ * Stores results and counts them in the rollups. Harmless to repeat: only a post that this call takes out of
+ * the inbox, or out of the re-scoring queue, is written. Returns how many those were.
+ */
+export async function saveResults(db: Database, results: ScoredPost[]): Promise<number> {
+  // A job that was queued twice can bring one post twice.
+  const distinct = [...new Map(results.map((result) => [result.post.ref, result])).values()];
+  const first = distinct.filter(({ post }) => !post.rescore);
+  const again = distinct.filter(({ post }) => post.rescore);
+  return (await moveFromInbox(db, first)) + (await replaceResults(db, again));
+}
+
+const VERDICT: Columns<ScoredPost> = {
   language: ['text', ({ verdict }) => verdict.language],
   sentiment: ['text', ({ verdict }) => verdict.sentiment],
   score: ['real', ({ verdict }) => verdict.confidence && scoreOf(verdict.confidence)],
@@ -21,15 +38,22 @@ const VERDICT: Columns<Result> = {
   neutral: ['real', ({ verdict }) => verdict.confidence?.neutral],
   negative: ['real', ({ verdict }) => verdict.confidence?.negative],
   aspects: ['json', ({ verdict }) => (verdict.aspects.length > 0 ? JSON.stringify(verdict.aspects) : null)],
-  reason: ['text', ({ verdict }) => verdict.reason],
   scorer: ['text', ({ verdict }) => verdict.scorer],
   model: ['text', ({ verdict }) => verdict.model],
-  failed: ['boolean', ({ failed }) => failed ?? false],
-  words: ['tsvector', ({ post }) => searchVector(post.text)],
 };
-const RESULT: Columns<Result> = { ref: ['bigint', ({ post }) => post.ref], ...VERDICT };
-const CARRIED = ['source', 'id', 'version', ...POST_COLUMNS];
-const WRITTEN = [...CARRIED, ...Object.keys(VERDICT)].join(', ');
+const OUTCOME: Columns<ScoredPost> = {
+  ...VERDICT,
+  reason: ['text', ({ verdict }) => verdict.reason],
+  failed: ['boolean', ({ failed }) => failed ?? false],
+};
+const FIRST_RESULT: Columns<ScoredPost> = {
+  ...OUTCOME,
+  provisional: ['boolean', ({ provisional }) => provisional ?? false],
+  words: ['tsvector', ({ post }) => searchVector(textToMatch(post))],
+};
+const REF: Columns<ScoredPost> = { ref: ['bigint', ({ post }) => post.ref] };
+const WRITTEN = [...CARRIED_COLUMNS, 'declared_language', 'live', ...Object.keys(FIRST_RESULT)].join(', ');
+const NOW = `date_trunc('milliseconds', now())`;
 
 // Rows are looked up one by one rather than joined: the inbox swings between empty and huge, and a join
 // planned from the wrong moment's statistics can turn quadratic. A row that is locked comes again in a later job.
@@ -37,56 +61,93 @@ const MOVE = `
   with batch as (select nextval('batches') as batch),
   taken as materialized (
     select result.*, waiting.*, old.ref as old_ref, old.ctid as old_row
-    from ${batchTable('result', RESULT)},
-      lateral (select ${CARRIED.join(', ')} from inbox where ref = result.ref for update skip locked) waiting
+    from ${batchTable('result', { ...REF, ...FIRST_RESULT })},
+      lateral (
+        select ${CARRIED_COLUMNS.join(', ')}, language as declared_language, not bulk as live
+        from inbox where ref = result.ref for update skip locked
+      ) waiting
       left join lateral (select ref, ctid from posts where source = waiting.source and id = waiting.id limit 1) old on true
   ), removed as (
     delete from inbox where ref = any(array(select ref from taken))
   ), replaced as (
     delete from posts where ctid = any(array(select old_row from taken where old_row is not null))
-    returning created_at, source, topics, sentiment, score
+    returning id, ${COUNTED_COLUMNS.join(', ')}
+  ), unqueued as (
+    delete from rescores where ${rescoresOfSql('replaced')}
   ), written as (
-    insert into posts (ref, batch, scored_at, ${WRITTEN})
-    select coalesce(old_ref, ref), batch, date_trunc('milliseconds', now()), ${WRITTEN} from batch, taken
+    insert into posts (ref, batch, scored_at, edited, ${WRITTEN})
+    select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null, ${WRITTEN} from batch, taken
     -- Always true, but makes the old results go first.
     where (select count(*) from replaced) >= 0
-    returning created_at, source, topics, sentiment, score
+    returning id, ${COUNTED_COLUMNS.join(', ')}
   ), counted as (
     ${updateRollupsSql('select *, 1 as sign from written union all select *, -1 from replaced')}
   )
   select batch, (select count(*) from written) as saved from batch`;
 
-/**
- * Moves posts from the inbox to the results and counts them in the rollups. Harmless to repeat: only
- * a post whose inbox row this call removes is written. Returns how many those were.
- */
-export async function saveResults(db: Database, results: Result[]): Promise<number> {
+/** An edit replaces the whole stored post, and with it any correction. */
+async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<number> {
   if (results.length === 0) return 0;
-  // A job that was queued twice can bring one post twice.
-  const values = batchValues(
-    [...new Map(results.map((result) => [result.post.ref, result])).values()],
-    RESULT,
-  );
-
+  const values = batchValues(results, { ...REF, ...FIRST_RESULT });
   return transaction(db, async (tx) => {
     await lockShared(tx, POSTS_LOCK);
     const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, MOVE, values);
-    if (saved === 0) return 0;
-    // Held through the commit, so that positions become visible in their own order.
-    await lock(tx, 'commits');
-    await tx.query(
-      `insert into commits (batch, running_total)
-       values ($1, $2::bigint + coalesce((select running_total from commits order by position desc limit 1), 0))`,
-      [batch, saved],
-    );
+    if (saved > 0) await recordCommit(tx, batch, saved);
     return saved;
   });
 }
 
-/** The live stream can resume from a day back. The last row stays, for its running total. */
-export async function forgetOldCommits(db: Queryable): Promise<void> {
-  await db.query(`
-    delete from commits where position < coalesce(
-      (select position from commits where committed_at > now() - interval '1 day' order by position limit 1),
-      (select max(position) from commits))`);
+const NEW_RESULT: Columns<ScoredPost> = { ...REF, ...OUTCOME, text: ['text', ({ post }) => post.text] };
+
+// A result for a text that has been edited since is dropped. No result at all never replaces a good one.
+const STILL_QUEUED = `
+  select result.*, queued.*, result.score is not null or stored.positive is null as accepted
+  from ${batchTable('result', NEW_RESULT)},
+    lateral (select source, id, reason = 'retry' as retry from rescores where ref = result.ref limit 1) queued,
+    lateral (select text, positive from posts where source = queued.source and id = queued.id limit 1) stored
+  where stored.text = result.text`;
+
+const CORRECTED = 'p.uncorrected_sentiment is not null';
+const SET_NEW_RESULT = [
+  ...Object.keys(VERDICT).flatMap((name) =>
+    name === 'sentiment' || name === 'score'
+      ? [
+          assignIf(`c.accepted and not ${CORRECTED}`, name, `c.${name}`),
+          assignIf(`c.accepted and ${CORRECTED}`, `uncorrected_${name}`, `c.${name}`),
+        ]
+      : assignIf('c.accepted', name, `c.${name}`),
+  ),
+  assignIf('c.accepted', 'scored_at', NOW),
+  assignIf('c.accepted', 'rescored', 'true'),
+  assignIf('c.accepted and c.retry and p.score is null', 'batch', `$${Object.keys(NEW_RESULT).length + 1}`),
+  'reason = c.reason, failed = c.failed, provisional = false',
+].join(', ');
+
+function assignIf(condition: string, column: string, value: string): string {
+  return `${column} = case when ${condition} then ${value} else p.${column} end`;
+}
+
+/**
+ * Replaces stored results in place, beneath any correction. Only a retried post that had no result goes
+ * on the stream.
+ */
+async function replaceResults(db: Database, results: ScoredPost[]): Promise<number> {
+  if (results.length === 0) return 0;
+  const values = batchValues(results, NEW_RESULT);
+  return transaction(db, async (tx) => {
+    await lock(tx, POSTS_LOCK);
+    const { batch } = await queryRow<{ batch: number }>(tx, `select nextval('batches') as batch`);
+    const saved = await updatePosts(tx, {
+      chosen: STILL_QUEUED,
+      set: SET_NEW_RESULT,
+      values: [...values, batch],
+    });
+    const { streamed } = await queryRow<{ streamed: number }>(
+      tx,
+      `with done as (delete from rescores where ref = any($1)) select count(*) as streamed from posts where batch = $2`,
+      [results.map(({ post }) => post.ref), batch],
+    );
+    if (streamed > 0) await recordCommit(tx, batch, streamed);
+    return saved;
+  });
 }

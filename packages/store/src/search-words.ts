@@ -15,6 +15,32 @@ export function searchVector(text: string): string {
   return vector;
 }
 
+const SEARCH_PART = /(-?)(?:["“”„]([^"“”„]*)["“”„]?|([^\s"“”„]+))/g;
+
+/**
+ * Words, "phrases" and -exclusions as a `tsquery`; empty if there is no word among them. OR joins the parts
+ * on either side of it, so `app refund OR chargeback` needs "app" and one of the other two.
+ */
+export function searchQuery(q: string): string {
+  const parts = [...q.matchAll(SEARCH_PART)];
+  const required: string[][] = [];
+  let afterOr = false;
+  for (const [index, [part, minus, quoted, bare]] of parts.entries()) {
+    // With nothing on one side, OR is a word like any other.
+    if (part === 'OR' && index > 0 && index < parts.length - 1) {
+      afterOr = required.length > 0;
+      continue;
+    }
+    const phrase = searchPhrase(quoted ?? bare ?? '');
+    if (phrase) {
+      if (!afterOr) required.push([]);
+      required.at(-1)!.push(`${minus ? '!' : ''}(${phrase})`);
+    }
+    afterOr = false;
+  }
+  return required.map((alternatives) => `(${alternatives.join(' | ')})`).join(' & ');
+}
+
 /** A `tsquery` literal for the words of `text` in a row; empty if it has none. */
 export function searchPhrase(text: string): string {
   return wordsOf(text).map(lexeme).join(' <-> ');

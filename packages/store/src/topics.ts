@@ -1,26 +1,55 @@
-import { type Settings, type Topic, type TopicMatcher, topicMatcher } from '@undertone/core';
-import { type Database, type Queryable, transaction } from './database.js';
-import { lock } from './locks.js';
+import {
+  type Settings,
+  type Topic,
+  TOPIC_DEFAULTS,
+  type TopicMatcher,
+  topicMatcher,
+  type TopicTagger,
+  topicTagger,
+} from '@undertone/core';
+import { type Database, type Queryable, queryRow, type Transaction, transaction } from './database.js';
+import { lock, POSTS_LOCK } from './locks.js';
 
-export async function listTopics(db: Queryable): Promise<Topic[]> {
-  return (await db.query<Topic>('select name, terms, exclude, languages from topics order by name')).rows;
+type TopicRow = Topic & { options: Partial<Topic> };
+const TOPIC_COLUMNS = 'name, terms, exclude, languages, options';
+
+export async function listTopics(db: Queryable): Promise<Required<Topic>[]> {
+  return (await db.query<TopicRow>(`select ${TOPIC_COLUMNS} from topics order by name`)).rows.map(toTopic);
 }
 
-export async function saveTopic(db: Queryable, topic: Topic): Promise<void> {
-  await db.query(
-    `insert into topics values ($1, $2, $3, $4, false)
-     on conflict (name) do update set terms = $2, exclude = $3, languages = $4, from_settings = false`,
-    [topic.name, topic.terms, topic.exclude, topic.languages],
-  );
+/** An optional field that is left out keeps its stored value. With `retag`, stored posts follow in the background. */
+export async function saveTopic(
+  db: Database,
+  { name, terms, exclude, languages, ...options }: Topic,
+  { retag = false } = {},
+): Promise<Required<Topic>> {
+  return transaction(db, async (tx) => {
+    const row = await queryRow<TopicRow>(
+      tx,
+      `insert into topics (${TOPIC_COLUMNS}, from_settings) values ($1, $2, $3, $4, $5, false)
+       on conflict (name) do update
+       set terms = $2, exclude = $3, languages = $4, options = topics.options || $5, from_settings = false
+       returning ${TOPIC_COLUMNS}`,
+      [name, terms, exclude, languages, JSON.stringify(options)],
+    );
+    if (retag) await startRetag(tx, [name]);
+    return toTopic(row);
+  });
 }
 
-export async function deleteTopic(db: Queryable, name: string): Promise<boolean> {
-  return (await db.query('delete from topics where name = $1', [name])).rowCount === 1;
+/** With `retag`, stored posts lose the tag in the background, unless it was given to them. */
+export async function deleteTopic(db: Database, name: string, { retag = false } = {}): Promise<boolean> {
+  return transaction(db, async (tx) => {
+    if ((await tx.query('delete from topics where name = $1', [name])).rowCount === 0) return false;
+    if (retag) await startRetag(tx, [name]);
+    else await leaveOutOfRetag(tx, [name]);
+    return true;
+  });
 }
 
 /**
  * Creates the topics of TOPICS and LANGUAGES at the first start, and again only when those are set to
- * something new. Topics saved through the API are never touched.
+ * something new. Stored posts get their tags. Topics saved through the API are never touched.
  */
 export async function seedTopics(
   db: Database,
@@ -33,29 +62,74 @@ export async function seedTopics(
       await tx.query<{ same: boolean }>('select topics = $1 as same from topic_settings', [topics])
     ).rows;
     if (last && (last.same || !topicsGiven)) return;
-    await tx.query('delete from topic_settings; delete from topics where from_settings');
-    await tx.query('insert into topic_settings values ($1)', [topics]);
-    await tx.query(
-      `insert into topics
+    await tx.query('delete from topic_settings');
+    await tx.query('insert into topic_settings (topics) values ($1)', [topics]);
+    const dropped = await tx.query<{ name: string }>('delete from topics where from_settings returning name');
+    const added = await tx.query<{ name: string }>(
+      `insert into topics (name, terms, exclude, languages, from_settings)
        select *, true from json_to_recordset($1) as t (name text, terms text[], exclude text[], languages text[])
-       on conflict do nothing`,
+       on conflict do nothing returning name`,
       [topics],
+    );
+    await lock(tx, POSTS_LOCK);
+    await leaveOutOfRetag(
+      tx,
+      dropped.rows.map(({ name }) => name),
+    );
+    await startRetag(
+      tx,
+      added.rows.map(({ name }) => name),
     );
   });
 }
 
 export interface CurrentTopics {
-  topics: Topic[];
+  topics: Required<Topic>[];
   match: TopicMatcher;
+  tag: TopicTagger;
 }
 
-/** Reads the topics afresh at each call, and returns the same object for as long as they are unchanged. */
-export function topicReader(db: Database): () => Promise<CurrentTopics> {
+/**
+ * Reads the topics afresh at each call, and returns the same object for as long as they are unchanged.
+ * A call may name a transaction to read them in.
+ */
+export function topicReader(db: Database): (tx?: Transaction) => Promise<CurrentTopics> {
   let cached: { json: string; current: CurrentTopics } | undefined;
-  return async () => {
-    const topics = await listTopics(db);
+  return async (tx) => {
+    const topics = await listTopics(tx ?? db);
     const json = JSON.stringify(topics);
-    if (cached?.json !== json) cached = { json, current: { topics, match: topicMatcher(topics) } };
+    if (cached?.json !== json) {
+      const match = topicMatcher(topics);
+      cached = { json, current: { topics, match, tag: topicTagger(topics, match) } };
+    }
     return cached.current;
   };
+}
+
+/** Starts the background pass, or starts it over with these topics added. */
+async function startRetag(tx: Transaction, names: string[]): Promise<void> {
+  if (names.length === 0) return;
+  // Consumers read the topics under this lock, so no post with the old tags can arrive after the pass begins.
+  await lock(tx, POSTS_LOCK);
+  await tx.query(
+    `insert into retag_pass as pass (topics)
+     select $1 where exists (select from inbox) or exists (select from posts)
+     on conflict (only_row) do update
+     set topics = array(select distinct unnest(pass.topics || excluded.topics)),
+       position = null, checked = 0, revision = default`,
+    [names],
+  );
+}
+
+/** A pass under way would otherwise take a deleted topic's tag off the posts that it has yet to reach. */
+async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> {
+  await tx.query(
+    `update retag_pass set topics = array(select unnest(topics) except select unnest($1::text[])), revision = default
+     where topics && $1`,
+    [names],
+  );
+}
+
+function toTopic({ options, ...topic }: TopicRow): Required<Topic> {
+  return { ...topic, ...TOPIC_DEFAULTS, ...options };
 }

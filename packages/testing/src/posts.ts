@@ -53,16 +53,21 @@ export function addWaiting(db: Database, posts: Partial<Arrival>[]): Promise<voi
 }
 
 /** Stores posts with the given verdicts (neutral by default), through the same code as the pipeline. */
-export async function addScored(db: Database, posts: Partial<Arrival & Verdict>[]): Promise<void> {
+export async function addScored(
+  db: Database,
+  posts: Partial<Arrival & Verdict & { provisional: boolean }>[],
+): Promise<void> {
   const complete = posts.map((post) => ({ ...post, ...arrival(post) }));
   await addWaiting(db, complete);
   const byKey = new Map(complete.map((post) => [`${post.source} ${post.id}`, post]));
   const { rows } = await db.query<WaitingPost & { key: string }>(
-    `select ref, text, language, bulk, source || ' ' || id as key from inbox`,
+    `select ref, text, extra_text as "extraText", language, bulk, source || ' ' || id as key from inbox`,
   );
   const results = rows.flatMap((post) => {
     const given = byKey.get(post.key);
-    return given ? { post, verdict: verdict(given.sentiment ?? 'neutral', given) } : [];
+    return given
+      ? { post, verdict: verdict(given.sentiment ?? 'neutral', given), provisional: given.provisional }
+      : [];
   });
   await saveResults(db, results);
 }

@@ -15,6 +15,7 @@ import { FORM, importRoutes } from './routes/imports.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { moodRoutes } from './routes/mood.js';
 import { postRoutes } from './routes/posts.js';
+import { rescoreRoutes } from './routes/rescore.js';
 import { statusRoutes } from './routes/status.js';
 import { streamRoutes } from './routes/stream.js';
 import { topicRoutes } from './routes/topics.js';
@@ -67,6 +68,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     topicRoutes,
     alertRoutes,
     failureRoutes,
+    rescoreRoutes,
     statusRoutes,
     metricsRoutes,
   ]) {

@@ -32,6 +32,10 @@ test('a post comes back with its score and its place in the hub', async () => {
   const stored = await api.get(`/v1/posts/bluesky/${encodeURIComponent(post.id)}`);
   expect(stored).toEqual({
     ...post,
+    rating: null,
+    likes: null,
+    corrected: false,
+    provisional: false,
     ...{
       language: 'en',
       topics: ['Azure'],
@@ -193,7 +197,14 @@ test('a deleted post stays deleted, while a deleted source can be sent afresh', 
 
 test('a topic tags what arrives from then on', async () => {
   await send({ source: 'topics', text: 'C++ before' });
-  const topic = { name: 'C/C++', terms: ['C++'], exclude: ['jobs'], languages: ['en'] };
+  const topic = {
+    name: 'C/C++',
+    terms: ['C++'],
+    exclude: ['jobs'],
+    languages: ['en'],
+    excludeAuthors: [],
+    notify: 'alerts',
+  };
   expect((await api.call('PUT', '/v1/topics/C%2FC++', { ...topic, languages: ['EN-us'] })).body).toEqual(
     topic,
   );

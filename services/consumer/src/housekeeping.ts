@@ -3,6 +3,7 @@ import {
   expirePosts,
   forgetDeadReplicas,
   forgetOldCommits,
+  forgetOldTombstones,
   type ServiceContext,
   whileAlone,
 } from '@undertone/store';
@@ -14,6 +15,7 @@ export function startHousekeeping({ db, log, settings }: ServiceContext): Loop {
     whileAlone(db, 'housekeeping', async () => {
       await forgetDeadReplicas(db);
       await forgetOldCommits(db);
+      await forgetOldTombstones(db);
       if (settings.retentionDays === undefined) return;
       const until = new Date(Math.max(0, Date.now() - settings.retentionDays * DAY_MS));
       log.debug({ posts: await expirePosts(db, until, signal) }, 'Removed posts older than RETENTION_DAYS');

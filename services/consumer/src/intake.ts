@@ -1,4 +1,4 @@
-import { coalesce, type PostKey, type TopicMatcher } from '@undertone/core';
+import { coalesce, type PostKey } from '@undertone/core';
 import { decodeEvent, type ReceivedEvent } from '@undertone/hub';
 import {
   addHubFailures,
@@ -20,15 +20,15 @@ import {
 } from '@undertone/store';
 
 /** A stretch of one partition, and the checkpoint that follows it. */
-export interface Delivery {
+export interface EventBatch {
   reader: Reader;
   events: ReceivedEvent[];
   gap: HubFailure | undefined;
   checkpoint: Checkpoint;
 }
 
-/** Resolves once the delivery is durable. */
-export type Intake = (delivery: Delivery) => Promise<void>;
+/** Resolves once the batch is durable. */
+export type Intake = (batch: EventBatch) => Promise<void>;
 
 interface Changes {
   arrivals: Arrival[];
@@ -40,29 +40,32 @@ interface Changes {
 // A transaction costs as much as some dozens of posts in it.
 const WRITE_EVERY_MS = 50;
 
-/** Writes events and their checkpoints in one transaction, shared by the partitions that deliver together. */
+/** Writes events and their checkpoints in one transaction, shared by the partitions that are read together. */
 export function createIntake(db: Database, onArrival: () => void): Intake {
   const currentTopics = topicReader(db);
-  async function write(deliveries: Delivery[]): Promise<void> {
-    const { arrivals, deletions, purges, failures } = sortOut(deliveries, (await currentTopics()).match);
+  async function write(batches: EventBatch[]): Promise<void> {
+    const { arrivals, deletions, purges, failures } = sortOut(batches);
     await transaction(db, async (tx) => {
       await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
       // Deletions go first, and then turn away the arrivals they cover.
       if (deletions.length > 0) await deletePosts(tx, deletions);
       for (const purge of purges) await purgeWithin(tx, purge);
+      // Under the lock, so that a re-tagging which begins meanwhile waits for these posts and covers them.
+      const { tag } = await currentTopics(tx);
+      for (const post of arrivals) post.topics = tag(post);
       await addToInbox(tx, arrivals);
       await addHubFailures(tx, failures);
-      for (const { reader, checkpoint } of deliveries) await saveCheckpoint(tx, reader, checkpoint);
+      for (const { reader, checkpoint } of batches) await saveCheckpoint(tx, reader, checkpoint);
     });
     if (arrivals.length > 0) onArrival();
   }
   return coalesce(1, write, WRITE_EVERY_MS);
 }
 
-function sortOut(deliveries: Delivery[], match: TopicMatcher): Changes {
-  const failures = deliveries.flatMap(({ gap }) => gap ?? []);
+function sortOut(batches: EventBatch[]): Changes {
+  const failures = batches.flatMap(({ gap }) => gap ?? []);
   const changes: Changes = { arrivals: [], deletions: [], purges: [], failures };
-  for (const received of deliveries.flatMap(({ events }) => events)) {
+  for (const received of batches.flatMap(({ events }) => events)) {
     const { position } = received;
     const decoded = decodeEvent(received);
     if (!('event' in decoded)) {
@@ -71,9 +74,7 @@ function sortOut(deliveries: Delivery[], match: TopicMatcher): Changes {
     }
     const { event } = decoded;
     if (event.type === 'post') {
-      const matched = match(event.text, event.language);
-      const topics = event.topics ? [...new Set([...matched, ...event.topics])].sort() : matched;
-      changes.arrivals.push(Object.assign(event, position, { topics }));
+      changes.arrivals.push(Object.assign(event, position, { givenTopics: event.topics, topics: [] }));
     } else if ('id' in event) {
       changes.deletions.push(event);
     } else {

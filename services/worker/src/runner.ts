@@ -1,7 +1,7 @@
 import { describeError, explainError, logFailure, sleep, unscored } from '@undertone/core';
 import {
   isDataError,
-  type Result,
+  type ScoredPost,
   saveResults,
   type ServiceContext,
   type WaitingPost,
@@ -23,7 +23,7 @@ export class Runner {
 
   async run(posts: WaitingPost[]): Promise<void> {
     const ended = new AbortController();
-    const results: Result[] = [];
+    const results: ScoredPost[] = [];
     const scoring = posts.map(async (post) => {
       const result = await this.resultFor(post, ended.signal);
       if (result) results.push(result);
@@ -40,7 +40,7 @@ export class Runner {
     }
   }
 
-  private async resultFor(post: WaitingPost, signal: AbortSignal): Promise<Result | undefined> {
+  private async resultFor(post: WaitingPost, signal: AbortSignal): Promise<ScoredPost | undefined> {
     const { paid, local } = this.scorers;
     let outcome = await this.score(paid ?? local, post, signal);
     if (outcome.kind === 'declined')
@@ -58,7 +58,7 @@ export class Runner {
   }
 
   /** Halves a batch that is refused until the post at fault is alone. An outage is no post's fault, and is thrown. */
-  private async save(results: Result[]): Promise<void> {
+  private async save(results: ScoredPost[]): Promise<void> {
     const { db, log } = this.context;
     try {
       await saveResults(db, results);

@@ -2,9 +2,9 @@ import { Readable } from 'node:stream';
 import { choice, filtersAnd } from '@undertone/contract';
 import type { Post } from '@undertone/core';
 import { CSV_HEADER, csvRow } from '@undertone/importer';
+import { listPosts } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
-import { listPosts } from '../queries/posts.js';
 
 const PAGE_POSTS = 500;
 
@@ -30,7 +30,7 @@ export function exportRoutes(app: App, { queries }: ApiContext): void {
       const { type, header, line } = FORMATS[query.format];
       // Page by page, so that a slow download holds neither memory nor a connection to Postgres.
       // The first comes before the headers, so that a fault can still be answered as one.
-      let page = await listPosts(queries, query, { limit: PAGE_POSTS, after: undefined });
+      let page = await listPosts(queries, query, { limit: PAGE_POSTS });
       async function* chunks(): AsyncGenerator<string> {
         yield header + page.posts.map(line).join('');
         while (page.next) {

@@ -1,7 +1,6 @@
-import { readQuotaStatus, xPostsThisMonth } from '@undertone/store';
+import { readQuotaStatus, xPostsThisMonth, latestCommit } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
-import { latestCommit } from '../queries/commits.js';
 import { readStatus } from '../queries/status.js';
 
 /** One value, or one for each of a label's values. Those are our own names, and need no escaping. */

@@ -11,14 +11,20 @@ import {
 } from '@undertone/contract';
 import type { Sentiment } from '@undertone/core';
 import { drivingTerms } from '@undertone/insights';
-import { listTopics, type Queryable } from '@undertone/store';
+import {
+  countBetween,
+  listTopics,
+  newestAspects,
+  newestTexts,
+  type Queryable,
+  spanOfPosts,
+  summarize,
+} from '@undertone/store';
 import { Info } from 'luxon';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { countAspects } from '../queries/aspects.js';
 import { bucketStarts, INTERVAL_MS, intervalFor } from '../queries/buckets.js';
-import { newestAspects, newestTexts, spanOfPosts } from '../queries/posts.js';
-import { summarize, tallyBetween } from '../queries/tallies.js';
 
 const MOST_BUCKETS = 50_000;
 const TERMS_SAMPLE = 5000;
@@ -65,10 +71,10 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         );
       }
       const starts = bucketStarts(from, to, interval, Info.normalizeZone(timezone));
-      const tallies = await tallyBetween(queries, query, [from, ...starts.slice(1), to]);
+      const counts = await countBetween(queries, query, [from, ...starts.slice(1), to]);
       const buckets = starts.map((start, index) => ({
         start: new Date(start).toISOString(),
-        ...tallies[index]!,
+        ...counts[index]!,
       }));
       return { interval, timezone, buckets };
     },

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import {
   acceptedSchema,
+  choice,
+  correctionSchema,
   filtersAnd,
   itemsOf,
   limitParameter,
@@ -15,26 +17,48 @@ import {
   idSchema,
   nextVersion,
   parseIsoTime,
+  POST_SORTS,
   postEvent,
   postInputSchema,
   sourceSchema,
 } from '@undertone/core';
-import { deletePosts, purgePosts, queryRow, transaction } from '@undertone/store';
+import {
+  correctPost,
+  deletePosts,
+  findPost,
+  listPosts,
+  listSources,
+  type PageCursor,
+  purgeUntilNow,
+  transaction,
+} from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
-import { findPost, listPosts, listSources, type Place } from '../queries/posts.js';
 
 const MOST_POSTS = 1000;
 const postList = z.array(postInputSchema).max(MOST_POSTS);
 const postKey = z.object({ source: sourceSchema, id: idSchema });
 
-const cursorSchema = z.string().transform((cursor, context): Place => {
-  const [, time = '', ref] = /^(\S+) (\d{1,15})$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+const NO_SUCH_POST = 'There is no such post. One that was just sent may still be pending: see /v1/status';
+
+// The time and ref of the last post. In another order than the newest first, also that order and the post's value in it.
+const CURSOR = /^(\S+) (\d{1,15})(?: (negative|positive|likes)(?: (\d{1,10}(?:\.\d{1,9})?))?)?$/;
+
+const cursorSchema = z.string().transform((cursor, context): PageCursor & { sort: string } => {
+  const [, time = '', ref, sort = 'newest', value] =
+    CURSOR.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
   const createdAt = parseIsoTime(time)?.toISOString();
   if (createdAt === undefined) context.addIssue('must be the `next` of an earlier page');
-  return createdAt === undefined ? z.NEVER : { createdAt, ref: Number(ref) };
+  return createdAt === undefined
+    ? z.NEVER
+    : { createdAt, ref: Number(ref), sort, value: value ? Number(value) : undefined };
 });
+
+function encodeCursor({ createdAt, ref, value }: PageCursor, sort: string): string {
+  const parts = sort === 'newest' ? [createdAt, ref] : [createdAt, ref, sort, value];
+  return Buffer.from(parts.join(' ').trim()).toString('base64url');
+}
 
 export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext): void {
   app.post(
@@ -64,17 +88,20 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     {
       schema: {
         tags: ['Posts'],
-        summary: 'List posts, newest first',
-        querystring: filtersAnd({ limit: limitParameter(50, MOST_POSTS), cursor: cursorSchema.optional() }),
+        summary: 'List posts',
+        querystring: filtersAnd({
+          limit: limitParameter(50, MOST_POSTS),
+          sort: choice(POST_SORTS).default('newest'),
+          cursor: cursorSchema.optional(),
+        }),
         response: { 200: postPageSchema },
       },
     },
     async ({ query }) => {
-      const { posts, next } = await listPosts(queries, query, { limit: query.limit, after: query.cursor });
-      return {
-        items: posts,
-        next: next ? Buffer.from(`${next.createdAt} ${next.ref}`).toString('base64url') : null,
-      };
+      const { limit, sort, cursor: after } = query;
+      if (after && after.sort !== sort) throw new Problem(400, `This cursor goes with sort=${after.sort}`);
+      const { posts, next } = await listPosts(queries, query, { limit, sort, after });
+      return { items: posts, next: next ? encodeCursor(next, sort) : null };
     },
   );
 
@@ -83,11 +110,25 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     { schema: { tags: ['Posts'], summary: 'Get one post', params: postKey, response: { 200: postSchema } } },
     async ({ params }) => {
       const post = await findPost(queries, params);
-      if (!post)
-        throw new Problem(
-          404,
-          'There is no such post. One that was just sent may still be pending: see /v1/status',
-        );
+      if (!post) throw new Problem(404, NO_SUCH_POST);
+      return post;
+    },
+  );
+
+  app.patch(
+    '/v1/posts/:source/:id',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: "Correct a post's sentiment or topics",
+        params: postKey,
+        body: correctionSchema,
+        response: { 200: postSchema },
+      },
+    },
+    async ({ params, body }) => {
+      const post = await correctPost(db, params, body);
+      if (!post) throw new Problem(404, NO_SUCH_POST);
       return post;
     },
   );
@@ -122,12 +163,9 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
       },
     },
     async ({ query }) => {
-      // Posts are dated by the hub, whose clock may be ahead of ours or behind it.
       const { state, problem } = await lookAtHub();
-      const { now } = await queryRow<{ now: Date }>(db, 'select now()');
-      const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : [now];
-      const hubTime = new Date(Math.max(...latest.map(Number)));
-      return { deleted: await purgePosts(db, { ...query, until: hubTime > now ? hubTime : now }, hubTime) };
+      const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : undefined;
+      return { deleted: await purgeUntilNow(db, query, latest) };
     },
   );
 

@@ -2,11 +2,16 @@ import { once } from 'node:events';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { type Filters, filtersAnd } from '@undertone/contract';
 import { sleep, withTimeout } from '@undertone/core';
-import type { Queryable } from '@undertone/store';
+import {
+  latestCommit,
+  positionAfter,
+  type Queryable,
+  scoredSince,
+  type StreamPosition,
+} from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
-import { latestCommit, type Mark, markAfter, scoredSince } from '../queries/commits.js';
 
 const MOST_STREAMS = 100;
 const POLL_MS = 100;
@@ -28,10 +33,10 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
   async function follow(
     client: ServerResponse,
     filters: Filters,
-    start: Mark,
+    start: StreamPosition,
     ended: AbortSignal,
   ): Promise<void> {
-    let mark = start;
+    let at = start;
     let sentAt = 0;
     async function send(text: string): Promise<void> {
       sentAt = Date.now();
@@ -42,16 +47,16 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
     while (!ended.aborted) {
       // Also the first thing sent: an id with no post, from which even a quiet stream can resume.
       // The comment repeats it for parsers that pass on no id without data.
-      const id = `${mark.position}-${mark.ref}`;
+      const id = `${at.position}-${at.ref}`;
       if (Date.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
       const head = await nextHead();
-      while (mark.position <= head && !ended.aborted) {
-        const { scored, next } = await scoredSince(queries, filters, mark, head);
+      while (at.position <= head && !ended.aborted) {
+        const { scored, next } = await scoredSince(queries, filters, at, head);
         const events = scored.map(
-          ({ post, mark }) => `id: ${mark.position}-${mark.ref}\ndata: ${JSON.stringify(post)}\n\n`,
+          ({ post, at }) => `id: ${at.position}-${at.ref}\ndata: ${JSON.stringify(post)}\n\n`,
         );
         if (events.length > 0) await send(events.join(''));
-        mark = next;
+        at = next;
       }
     }
   }
@@ -70,7 +75,7 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
       },
     },
     async ({ query, headers }, reply) => {
-      const now = markAfter((await latestCommit(queries)).position);
+      const now = positionAfter((await latestCommit(queries)).position);
       if (streams.size >= MOST_STREAMS)
         throw new Problem(429, `${MOST_STREAMS} streams are open already; close one`);
       const [position = Infinity, ref = 0] = headers['last-event-id']?.match(/\d+/g)?.map(Number) ?? [];

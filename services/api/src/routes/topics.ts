@@ -1,10 +1,20 @@
-import { itemsOf, topicInputSchema, topicParamsSchema, topicSchema } from '@undertone/contract';
-import { deleteTopic, listTopics, saveTopic } from '@undertone/store';
+import {
+  flagParameter,
+  itemsOf,
+  parameters,
+  topicInputSchema,
+  topicParamsSchema,
+  topicPreviewSchema,
+  topicSchema,
+} from '@undertone/contract';
+import { deleteTopic, listTopics, previewTopic, saveTopic } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 
-export function topicRoutes(app: App, { db }: ApiContext): void {
+const PREVIEW_MS = 1500;
+
+export function topicRoutes(app: App, { db, queries }: ApiContext): void {
   app.get(
     '/v1/topics',
     { schema: { tags: ['Topics'], summary: 'List the topics', response: { 200: itemsOf(topicSchema) } } },
@@ -18,14 +28,31 @@ export function topicRoutes(app: App, { db }: ApiContext): void {
         tags: ['Topics'],
         summary: 'Create or replace a topic',
         params: topicParamsSchema,
+        querystring: parameters({
+          retag: flagParameter.optional().describe('Also applies it to stored posts, in the background'),
+        }),
         body: topicInputSchema,
         response: { 200: topicSchema },
       },
     },
-    async ({ params: { name }, body: { terms = [name], exclude, languages } }) => {
-      const topic = { name, terms, exclude, languages };
-      await saveTopic(db, topic);
-      return topic;
+    ({ params: { name }, query, body }) =>
+      saveTopic(db, { ...body, name, terms: body.terms ?? [name] }, query),
+  );
+
+  app.post(
+    '/v1/topics/:name/preview',
+    {
+      schema: {
+        tags: ['Topics'],
+        summary: 'See which stored posts a topic would gain and lose, without saving it',
+        params: topicParamsSchema,
+        body: topicInputSchema,
+        response: { 200: topicPreviewSchema },
+      },
+    },
+    async ({ params: { name }, body }) => {
+      const stored = (await listTopics(queries)).find((topic) => topic.name === name);
+      return previewTopic(queries, { ...stored, ...body, name, terms: body.terms ?? [name] }, PREVIEW_MS);
     },
   );
 
@@ -36,11 +63,14 @@ export function topicRoutes(app: App, { db }: ApiContext): void {
         tags: ['Topics'],
         summary: 'Stop following a topic; its posts stay',
         params: topicParamsSchema,
+        querystring: parameters({
+          retag: flagParameter.optional().describe('Also takes its tag off the posts that only matched it'),
+        }),
         response: { 204: z.undefined() },
       },
     },
-    async ({ params: { name } }, reply) => {
-      if (!(await deleteTopic(db, name)))
+    async ({ params: { name }, query }, reply) => {
+      if (!(await deleteTopic(db, name, query)))
         throw new Problem(404, 'There is no such topic; GET /v1/topics lists them');
       return reply.code(204).send(undefined);
     },

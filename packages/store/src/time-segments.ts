@@ -1,7 +1,7 @@
-import { GRAIN_MINUTES } from '@undertone/store';
+import { GRAIN_MINUTES } from './rollups.js';
 
 /** A stretch of time to be read from the rollups of one grain or, with grain 0, from the posts themselves. */
-export interface Piece {
+export interface TimeSegment {
   minutes: number;
   from: number;
   to: number;
@@ -11,13 +11,13 @@ export interface Piece {
  * Covers the time between the first edge and the last with the coarsest rollup rows that cross no edge.
  * A day in Kathmandu is thus 45 minutes, 23 hours and 15 minutes.
  */
-export function piecesBetween(edges: number[]): Piece[] {
-  const pieces: Piece[] = [];
+export function splitIntoSegments(edges: number[]): TimeSegment[] {
+  const segments: TimeSegment[] = [];
 
-  function add(piece: Piece): void {
-    const last = pieces.at(-1);
-    if (last?.minutes === piece.minutes) last.to = piece.to;
-    else pieces.push(piece);
+  function add(segment: TimeSegment): void {
+    const last = segments.at(-1);
+    if (last?.minutes === segment.minutes) last.to = segment.to;
+    else segments.push(segment);
   }
 
   function cover(from: number, to: number, grain: number): void {
@@ -33,5 +33,5 @@ export function piecesBetween(edges: number[]): Piece[] {
   }
 
   for (let at = 1; at < edges.length; at++) cover(edges[at - 1]!, edges[at]!, 0);
-  return pieces;
+  return segments;
 }

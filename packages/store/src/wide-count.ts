@@ -1,6 +1,5 @@
-import type { Filters } from '@undertone/contract';
-import { type Database, queryRow, transaction } from '@undertone/store';
-import { postConditions, Values } from './conditions.js';
+import { type Database, queryRow, transaction } from './database.js';
+import { postConditions, type PostFilters, SqlValues } from './filters.js';
 
 // From this share on, the matching posts lie on about half of the table's pages.
 const WIDE_SHARE = 0.05;
@@ -14,9 +13,9 @@ const READ_IN_ORDER =
  */
 export async function readAllMatching<Row extends object>(
   db: Database,
-  filters: Filters,
+  filters: PostFilters,
   sql: string,
-  values: Values,
+  values: SqlValues,
 ): Promise<Row[]> {
   const wide = (await expectedPosts(db, filters)) > (await expectedPosts(db, {})) * WIDE_SHARE;
   return transaction(db, async (tx) => {
@@ -25,8 +24,8 @@ export async function readAllMatching<Row extends object>(
   });
 }
 
-async function expectedPosts(db: Database, filters: Filters): Promise<number> {
-  const values = new Values();
+async function expectedPosts(db: Database, filters: PostFilters): Promise<number> {
+  const values = new SqlValues();
   const sql = `explain (format json) select from posts where ${postConditions(filters, values)}`;
   const row = await queryRow<{ 'QUERY PLAN': [{ Plan: { 'Plan Rows': number } }] }>(db, sql, values.list);
   return row['QUERY PLAN'][0].Plan['Plan Rows'];

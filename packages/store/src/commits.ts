@@ -1,0 +1,69 @@
+import type { Post } from '@undertone/core';
+import { type Queryable, queryRow, type Transaction } from './database.js';
+import { postConditions, type PostFilters, SqlValues } from './filters.js';
+import { lock } from './locks.js';
+import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
+
+/** A point in the order in which results became visible: a commit, and a post within it. */
+export interface StreamPosition {
+  position: number;
+  ref: number;
+}
+
+const PAGE_POSTS = 500;
+const PAGE_COMMITS = 20;
+
+/** The position just after all posts of a commit. */
+export function positionAfter(position: number): StreamPosition {
+  return { position: position + 1, ref: 0 };
+}
+
+export async function latestCommit(db: Queryable): Promise<{ position: number; scored: number }> {
+  const sql = `select coalesce(max(position), 0) as position, coalesce(max(running_total), 0) as scored
+    from (select * from commits order by position desc limit 1) latest`;
+  return queryRow(db, sql);
+}
+
+/** The next matching posts up to the commit `head`, and the position to go on from. */
+export async function scoredSince(
+  db: Queryable,
+  filters: PostFilters,
+  after: StreamPosition,
+  head: number,
+): Promise<{ scored: { post: Post; at: StreamPosition }[]; next: StreamPosition }> {
+  const { rows: commits } = await db.query<{ position: number; batch: number }>(
+    'select position, batch from commits where position between $1 and $2 order by position limit $3',
+    [after.position, head, PAGE_COMMITS],
+  );
+  const values = new SqlValues();
+  const { rows } = await db.query<PostRow & { position: number }>(
+    `select position, ${POST_ROW_COLUMNS}
+     from unnest(${values.add(commits.map((commit) => commit.position))}::bigint[],
+       ${values.add(commits.map((commit) => commit.batch))}::bigint[]) commit (position, batch),
+       lateral (select * from posts where batch = commit.batch offset 0) posts
+     where (position, ref) > (${values.add(after.position)}, ${values.add(after.ref)}) and ${postConditions(filters, values)}
+     order by position, ref limit ${PAGE_POSTS}`,
+    values.list,
+  );
+  const scored = rows.map((row) => ({ post: toPost(row), at: { position: row.position, ref: row.ref } }));
+  return { scored, next: scored[PAGE_POSTS - 1]?.at ?? positionAfter(commits.at(-1)?.position ?? head) };
+}
+
+/** Puts a batch of results on the stream. It must be the transaction's last write. */
+export async function recordCommit(tx: Transaction, batch: number, posts: number): Promise<void> {
+  // Held through the commit, so that positions become visible in their own order.
+  await lock(tx, 'commits');
+  await tx.query(
+    `insert into commits (batch, running_total)
+     values ($1, $2::bigint + coalesce((select running_total from commits order by position desc limit 1), 0))`,
+    [batch, posts],
+  );
+}
+
+/** The live stream can resume from a day back. The last row stays, for its running total. */
+export async function forgetOldCommits(db: Queryable): Promise<void> {
+  await db.query(`
+    delete from commits where position < coalesce(
+      (select position from commits where committed_at > now() - interval '1 day' order by position limit 1),
+      (select max(position) from commits))`);
+}

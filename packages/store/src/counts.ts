@@ -1,0 +1,93 @@
+import { SCORE_SCALE, type Sentiment, SENTIMENTS } from '@undertone/core';
+import type { Database } from './database.js';
+import { postConditions, type PostFilters, rollupConditions, rollupsCanServe, SqlValues } from './filters.js';
+import { COUNT_COLUMNS, countColumnsSql, POINTS } from './rollups.js';
+import { splitIntoSegments, type TimeSegment } from './time-segments.js';
+import { readAllMatching } from './wide-count.js';
+
+export type SentimentCounts = Record<'total' | Sentiment, number> & { meanScore: number | null };
+type CountsRow = Record<string, number | undefined>;
+
+const FIRST_TIME = Date.parse('0001-01-01T00:00:00Z');
+const LAST_TIME = Date.parse('9999-12-31T23:59:59.999Z');
+
+export async function summarize(db: Database, filters: PostFilters): Promise<SentimentCounts> {
+  const { from, to } = filters;
+  const [counts] = await countBetween(db, filters, [
+    from ? Date.parse(from) : -Infinity,
+    to ? Date.parse(to) : Infinity,
+  ]);
+  return counts!;
+}
+
+/** The counts for each period between two edges, all read in one statement and so from one moment. */
+export async function countBetween(
+  db: Database,
+  filters: PostFilters,
+  edges: number[],
+): Promise<SentimentCounts[]> {
+  const values = new SqlValues();
+  const thresholds = `${values.add(edges.map(sqlTime))}::timestamptz[]`;
+  const rolledUp = rollupsCanServe(filters);
+  const segments = rolledUp ? splitIntoSegments(edges) : [{ minutes: 0, from: edges[0]!, to: edges.at(-1)! }];
+
+  const fromPosts = segments
+    .filter((segment) => segment.minutes === 0)
+    .map(({ from, to }) => {
+      const within = postConditions({ ...filters, from: sqlTime(from), to: sqlTime(to) }, values);
+      return `select period, ${countColumnsSql('posts', 'points')} from (
+          select width_bucket(created_at, ${thresholds}) as period, sentiment, count(*) as posts, sum(${POINTS}) as points
+          from posts where ${within} group by 1, 2
+        ) by_sentiment group by 1`;
+    });
+  const fromRollups = `
+    select width_bucket(bucket, ${thresholds}) as period, ${COUNT_COLUMNS.join(', ')}
+    from ${segmentsTable(
+      segments.filter((segment) => segment.minutes > 0),
+      values,
+    )}, lateral (
+      select * from rollups where minutes = segment.minutes and bucket >= segment.first and bucket < segment.next
+        and ${rollupConditions(filters, values)} offset 0
+    ) counted`;
+
+  const sql = `select period, ${COUNT_COLUMNS.map((name) => `sum(${name}::float8) as ${name}`).join(', ')}
+     from (${[fromRollups, ...fromPosts].join(' union all ')}) parts group by period`;
+  const rows = rolledUp
+    ? (await db.query<CountsRow>(sql, values.list)).rows
+    : await readAllMatching<CountsRow>(db, filters, sql, values);
+  const byPeriod = new Map(rows.map((row) => [row.period, row]));
+  return edges.slice(1).map((_, index) => toCounts(byPeriod.get(index + 1) ?? {}, filters.sentiment));
+}
+
+function segmentsTable(segments: TimeSegment[], values: SqlValues): string {
+  const minutes = values.add(segments.map((segment) => segment.minutes));
+  const first = values.add(segments.map((segment) => sqlTime(segment.from)));
+  const next = values.add(segments.map((segment) => sqlTime(segment.to)));
+  return `unnest(${minutes}::int[], ${first}::timestamptz[], ${next}::timestamptz[]) segment (minutes, first, next)`;
+}
+
+function toCounts(row: CountsRow, only: Sentiment | undefined): SentimentCounts {
+  const counts: SentimentCounts = {
+    total: 0,
+    positive: 0,
+    neutral: 0,
+    negative: 0,
+    mixed: 0,
+    unscored: 0,
+    meanScore: null,
+  };
+  let points = 0;
+  for (const sentiment of only ? [only] : SENTIMENTS) {
+    counts[sentiment] = row[sentiment] ?? 0;
+    counts.total += counts[sentiment];
+    points += row[`${sentiment}_sum`] ?? 0;
+  }
+  const scored = counts.total - counts.unscored;
+  if (scored > 0) counts.meanScore = Math.round((points / scored) * 100) / (SCORE_SCALE * 100);
+  return counts;
+}
+
+function sqlTime(ms: number): string {
+  if (ms < FIRST_TIME) return '-infinity';
+  return ms > LAST_TIME ? 'infinity' : new Date(ms).toISOString();
+}

@@ -1,0 +1,159 @@
+import { type Aspect, type Post, type PostKey, type PostSort, SENTIMENTS } from '@undertone/core';
+import { type Queryable, queryRow } from './database.js';
+import { postConditions, type PostFilters, rollupConditions, SqlValues } from './filters.js';
+import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
+import { SCORED_SENTIMENTS } from './rollups.js';
+
+/** The last post of a page. No two posts share a `ref`. */
+export interface PageCursor {
+  /** The score or the likes that it was sorted by, if it has them. */
+  value?: number;
+  createdAt: string;
+  ref: number;
+}
+
+interface Ranking {
+  column: 'score' | 'likes';
+  direction: 'asc' | 'desc';
+  /** The posts that have no such value. They come last, newest first. */
+  unranked: string;
+}
+
+const RANKINGS: Record<PostSort, Ranking | undefined> = {
+  newest: undefined,
+  negative: { column: 'score', direction: 'asc', unranked: `sentiment = 'unscored'` },
+  positive: { column: 'score', direction: 'desc', unranked: `sentiment = 'unscored'` },
+  likes: { column: 'likes', direction: 'desc', unranked: 'likes is null' },
+};
+
+export async function findPost(db: Queryable, { source, id }: PostKey): Promise<Post | undefined> {
+  const sql = `select ${POST_ROW_COLUMNS} from posts where source = $1 and id = $2`;
+  return (await db.query<PostRow>(sql, [source, id])).rows.map(toPost)[0];
+}
+
+export async function listPosts(
+  db: Queryable,
+  filters: PostFilters,
+  { limit, after, sort = 'newest' }: { limit: number; after?: PageCursor; sort?: PostSort },
+): Promise<{ posts: Post[]; next: PageCursor | undefined }> {
+  const ranking = RANKINGS[sort];
+  const pastRanked = after !== undefined && (!ranking || after.value === undefined);
+  const rows = ranking && !pastRanked ? await ranked(db, filters, ranking, limit + 1, after) : [];
+  if (rows.length <= limit) {
+    const values = new SqlValues();
+    const rest = pastRanked
+      ? `(created_at, ref) < (${values.add(after.createdAt)}, ${values.add(after.ref)})`
+      : 'true';
+    const where = `${ranking?.unranked ?? 'true'} and ${rest}`;
+    const query = { columns: POST_ROW_COLUMNS, where, limit: limit + 1 - rows.length };
+    rows.push(...(await newest<PostRow>(db, filters, query, values)));
+  }
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return {
+    posts: rows.slice(0, limit).map(toPost),
+    next: last && {
+      value: (ranking && last[ranking.column]) ?? undefined,
+      createdAt: last.created_at.toISOString(),
+      ref: last.ref,
+    },
+  };
+}
+
+/** The starts of the newest texts: enough of each to learn its terms from. */
+export async function newestTexts(db: Queryable, filters: PostFilters, limit: number): Promise<string[]> {
+  const rows = await newest<{ text: string }>(db, filters, { columns: 'left(text, 2000) as text', limit });
+  return rows.map((row) => row.text);
+}
+
+export async function newestAspects(db: Queryable, filters: PostFilters, limit: number): Promise<Aspect[][]> {
+  const rows = await newest<{ aspects: Aspect[] }>(db, filters, {
+    columns: 'aspects',
+    where: 'aspects is not null',
+    limit,
+  });
+  return rows.map((row) => row.aspects);
+}
+
+/** The times of the oldest and newest matching post; null if there is none. */
+export async function spanOfPosts(
+  db: Queryable,
+  filters: PostFilters,
+): Promise<{ first: Date | null; last: Date | null }> {
+  const values = new SqlValues();
+  const sql = `select min(created_at) as first, max(created_at) as last from posts where ${await narrowedConditions(db, filters, values)}`;
+  return queryRow(db, sql, values.list);
+}
+
+export async function listSources(
+  db: Queryable,
+): Promise<{ source: string; total: number; from: string; to: string }[]> {
+  const { rows } = await db.query<{ source: string; total: number; first: Date; last: Date }>(`
+    select source, total, first, last
+    from (
+      select source, sum(positive + neutral + negative + mixed + unscored)::bigint as total
+      from rollups where minutes = 1440 and topic = '' group by source order by total desc, source limit 1000
+    ) counted, lateral (
+      select min(created_at) as first, max(created_at) as last from posts where source = counted.source
+    ) span
+    where total > 0 order by total desc, source`);
+  return rows.map(({ first, last, ...row }) => ({
+    ...row,
+    from: first.toISOString(),
+    to: last.toISOString(),
+  }));
+}
+
+async function ranked(
+  db: Queryable,
+  filters: PostFilters,
+  { column, direction }: Ranking,
+  limit: number,
+  after: PageCursor | undefined,
+): Promise<PostRow[]> {
+  const values = new SqlValues();
+  const conditions = [await narrowedConditions(db, filters, values), `${column} is not null`];
+  if (after) {
+    const value = `${values.add(after.value)}::${column === 'score' ? 'real' : 'numeric::bigint'}`;
+    const cursor = `(${value}, ${values.add(after.createdAt)}, ${values.add(after.ref)})`;
+    conditions.push(`(${column}, created_at, ref) ${direction === 'asc' ? '>' : '<'} ${cursor}`);
+  }
+  const first = `order by ${column} ${direction}, created_at ${direction}, ref ${direction} limit ${values.add(limit)}`;
+  // The index of scores is in order only within each sentiment.
+  const parts =
+    column === 'score' ? SCORED_SENTIMENTS.map((sentiment) => `sentiment = '${sentiment}'`) : ['true'];
+  const lists = parts.map(
+    (part) =>
+      `(select ${POST_ROW_COLUMNS} from posts where ${part} and ${conditions.join(' and ')} ${first})`,
+  );
+  return (await db.query<PostRow>(`select * from (${lists.join(' union all ')}) lists ${first}`, values.list))
+    .rows;
+}
+
+async function newest<Row extends object>(
+  db: Queryable,
+  filters: PostFilters,
+  { columns, where = 'true', limit }: { columns: string; where?: string; limit: number },
+  values = new SqlValues(),
+): Promise<Row[]> {
+  const sql = `select ${columns} from posts where ${await narrowedConditions(db, filters, values)} and ${where}
+    order by created_at desc, ref desc limit ${values.add(limit)}`;
+  return (await db.query<Row>(sql, values.list)).rows;
+}
+
+/**
+ * The filters, narrowed to the hours in which the rollups know of such posts. That changes no result, but
+ * spares the search for an old topic's newest post a walk past every newer one. The hours are fetched
+ * first, since Postgres plans badly for bounds that it cannot see.
+ */
+async function narrowedConditions(db: Queryable, filters: PostFilters, values: SqlValues): Promise<string> {
+  const conditions = postConditions(filters, values);
+  if (!filters.topic && !filters.sentiment) return conditions;
+  const own = new SqlValues();
+  const { first, next } = await queryRow<{ first: string | null; next: string | null }>(
+    db,
+    `select min(bucket)::text as first, (max(bucket) + interval '1 hour')::text as next from rollups
+     where minutes = 60 and ${rollupConditions(filters, own)} and ${filters.sentiment ?? SENTIMENTS.join(' + ')} > 0`,
+    own.list,
+  );
+  return `${conditions} and created_at >= ${values.add(first)} and created_at < ${values.add(next)}`;
+}

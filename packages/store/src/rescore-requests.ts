@@ -1,0 +1,70 @@
+import { type Database, queryRow, transaction } from './database.js';
+import { postConditions, type PostFilters, SqlValues } from './filters.js';
+import { lockShared, POSTS_LOCK } from './locks.js';
+import { LANGUAGE_TO_SCORE_IN } from './waiting-posts.js';
+import { readAllMatching } from './wide-count.js';
+
+// A step holds POSTS_LOCK, and so keeps deletions and corrections waiting.
+const STEP = 5000;
+
+/** A person has settled the others, so a new result would change nothing that is shown. */
+const NOT_CORRECTED = 'uncorrected_sentiment is null';
+
+/** So many posts have texts of this length, in UTF-16 units rounded up to `lengthStep`. */
+export interface TextGroup {
+  posts: number;
+  length: number;
+  hasLanguage: boolean;
+}
+
+/** The posts that `requestRescore` would queue, in groups from which their cost can be worked out. */
+export function measureRescore(db: Database, filters: PostFilters, lengthStep: number): Promise<TextGroup[]> {
+  const values = new SqlValues();
+  const step = `${values.add(lengthStep)}::int`;
+  // No text has more UTF-16 units than UTF-8 bytes, so only long ones need counting.
+  const units = String.raw`case when octet_length(text) <= ${step} then 1
+    else length(regexp_replace(text, '[\U00010000-\U0010FFFF]', '..', 'g')) end`;
+  const sql = `
+    select count(*) as posts, (${units} + ${step} - 1) / ${step} * ${step} as length,
+      ${LANGUAGE_TO_SCORE_IN} is not null as "hasLanguage"
+    from posts where ${postConditions(filters, values)} and ${NOT_CORRECTED} group by 2, 3`;
+  return readAllMatching<TextGroup>(db, filters, sql, values);
+}
+
+/** Queues the matching posts for a new result. Harmless to repeat: a post that waits already is queued once. */
+export async function requestRescore(
+  db: Database,
+  filters: PostFilters,
+  { billable }: { billable: boolean },
+): Promise<void> {
+  let last: [createdAt: string, ref: number] | null = ['infinity', 0];
+  while (last) {
+    const values = new SqlValues();
+    // A post that becomes billable gets a new ref, so that a free result on its way does not settle the request.
+    const sql: string = `
+      with step as materialized (
+        select ref, created_at, provisional, source, id from posts
+        where ${postConditions(filters, values)} and ${NOT_CORRECTED}
+          and (created_at, ref) < (${values.add(last[0])}, ${values.add(last[1])})
+        order by created_at desc, ref desc limit ${STEP}
+      ), queued as (
+        insert into rescores as r (created_at, billable, provisional, reason, source, id)
+        select created_at, ${values.add(billable)}, provisional, 'request', source, id from step
+        on conflict (source, id) do update set reason = 'request', billable = excluded.billable, ref = excluded.ref
+        where r.reason = 'provisional' or r.billable < excluded.billable
+      )
+      select (select json_build_array(created_at, ref) from step order by created_at desc, ref desc offset ${STEP - 1}) as last`;
+    ({ last } = await transaction(db, async (tx) => {
+      await lockShared(tx, POSTS_LOCK);
+      return queryRow<{ last: [string, number] | null }>(tx, sql, values.list);
+    }));
+  }
+}
+
+/** Withdraws what people asked for and no worker has done yet. Returns the number of posts. */
+export async function cancelRescore(db: Database): Promise<number> {
+  const { rowCount } = await transaction(db, (tx) =>
+    tx.query(`delete from rescores where reason = 'request'`),
+  );
+  return rowCount ?? 0;
+}

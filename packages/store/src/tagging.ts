@@ -1,0 +1,53 @@
+import { type Topic, topicMatcher, type Taggable, textToMatch, topicTagger } from '@undertone/core';
+import type { Queryable } from './database.js';
+
+/** What decides the tags of a row of `inbox` or `posts`. */
+export interface TaggedRow extends Required<Taggable> {
+  /** Its tags, but for a person's correction. */
+  topics: string[];
+  legacy: boolean;
+}
+
+const TAGGED_COLUMNS = 'text, extra_text as "extraText", author, given_topics as "givenTopics", legacy';
+
+/** SQL for the fields of a `TaggedRow` in each table. */
+export const TAGGED_ROW_COLUMNS = {
+  inbox: `${TAGGED_COLUMNS}, topics, language`,
+  posts: `${TAGGED_COLUMNS}, coalesce(uncorrected_topics, topics) as topics,
+    case when legacy then language else declared_language end as language`,
+};
+
+export type Retagger = <Row extends TaggedRow>(row: Row) => Row;
+
+/**
+ * Gives a function that sets a row's tags for the topics in `names` anew, and keeps its other tags.
+ * A name that is not among `topics` matches nothing.
+ */
+export async function createRetagger(db: Queryable, names: string[], topics: Topic[]): Promise<Retagger> {
+  const renewed = new Set(names);
+  const tag = topicTagger(topics.filter(({ name }) => renewed.has(name)));
+  const withFacts = legacyFacts((await db.query<Topic>('select * from legacy_topics')).rows);
+  return (stored) => {
+    const row = stored.legacy ? withFacts(stored) : stored;
+    const kept = row.topics.filter((name) => !renewed.has(name));
+    return { ...row, topics: [...kept, ...tag(row).filter((name) => renewed.has(name))].sort() };
+  };
+}
+
+/** Works out a legacy row's given topics and declared language from the topics that it was tagged by. */
+function legacyFacts(topics: Topic[]): Retagger {
+  const match = topicMatcher(topics);
+  const languagesOf = new Map(topics.map(({ name, languages }) => [name, languages]));
+  return (row) => {
+    const matched = row.topics.length > 0 ? match(textToMatch(row), null) : [];
+    const explained = row.topics.filter((name) => matched.includes(name));
+    const unexplained = row.topics.filter((name) => !matched.includes(name));
+    // A topic takes a post outside its languages only if that came with none, so this one was detected.
+    const detected = explained.some((name) => {
+      const languages = languagesOf.get(name)!;
+      return languages.length > 0 && !languages.includes(row.language ?? '');
+    });
+    const givenTopics = [...new Set([...row.givenTopics, ...unexplained])].sort();
+    return { ...row, givenTopics, language: detected ? null : row.language };
+  };
+}

@@ -1,0 +1,63 @@
+import { filtersAnd, flagParameter, type Rescore, rescoreSchema } from '@undertone/contract';
+import type { Settings } from '@undertone/core';
+import {
+  cancelRescore,
+  type Database,
+  measureRescore,
+  type PostFilters,
+  requestRescore,
+} from '@undertone/store';
+import { z } from 'zod';
+import type { ApiContext, App } from '../context.js';
+
+const DRY_RUN = 'Only says what it would cost';
+
+export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
+  app.post(
+    '/v1/rescore',
+    {
+      schema: {
+        tags: ['Operations'],
+        summary: 'Score stored posts again, in the background',
+        querystring: filtersAnd({ dryRun: flagParameter.optional().describe(DRY_RUN) }),
+        // A dry run or a filter that was sent as JSON and ignored would spend money.
+        body: filtersAnd({
+          dryRun: z.boolean('must be true or false').optional().describe(DRY_RUN),
+        }).nullish(),
+        response: { 202: rescoreSchema },
+      },
+    },
+    async ({ query, body }, reply) => {
+      const filters = { ...body, ...query };
+      const estimate = await estimateRescore(db, filters, settings);
+      if (!query.dryRun && !body?.dryRun)
+        await requestRescore(db, filters, { billable: settings.azure !== undefined });
+      return reply.code(202).send(estimate);
+    },
+  );
+
+  app.delete(
+    '/v1/rescore',
+    {
+      schema: {
+        tags: ['Operations'],
+        summary: 'Call off the re-scoring that has not been done yet',
+        response: { 200: z.object({ cancelled: z.int() }) },
+      },
+    },
+    async () => ({ cancelled: await cancelRescore(db) }),
+  );
+}
+
+async function estimateRescore(db: Database, filters: PostFilters, { azure }: Settings): Promise<Rescore> {
+  // Azure's SDK comes with this package, so it is loaded only when needed.
+  const { DOCUMENT_LENGTH, RECORD_LENGTH } = await import('@undertone/azure');
+  const estimate = { posts: 0, records: 0 };
+  for (const { posts, length, hasLanguage } of await measureRescore(db, filters, RECORD_LENGTH)) {
+    estimate.posts += posts;
+    if (!azure) continue;
+    const detection = hasLanguage || azure.detection === 'local' ? 0 : 1;
+    estimate.records += posts * (detection + Math.ceil(Math.min(length, DOCUMENT_LENGTH) / RECORD_LENGTH));
+  }
+  return estimate;
+}
