@@ -1,6 +1,7 @@
 import {
   describeError,
   errorCode,
+  parseRetryAfter,
   printable,
   redact,
   startOf,
@@ -53,7 +54,7 @@ export function responseError(response: RawResponse, usesKey: boolean): AzureErr
   const { status } = response;
   const message = z.object({ error: errorSchema }).safeParse(bodyOf(response)).data?.error.message;
   const answer = message ? `${status}: ${message}` : String(status);
-  const retryAfterMs = readRetryAfter(response.headers.get('retry-after'));
+  const retryAfterMs = parseRetryAfter(response.headers.get('retry-after'));
 
   if (status === 429) return new AzureError('throttled', `Azure answered ${answer}`, { retryAfterMs });
   if (status === 403 && /quota/i.test(message ?? '')) {
@@ -106,11 +107,4 @@ export function bodyOf(response: RawResponse): unknown {
   } catch {
     return undefined;
   }
-}
-
-const LONGEST_RETRY_AFTER_MS = 32 * 86_400_000;
-
-function readRetryAfter(header = ''): number | undefined {
-  const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
-  return ms >= 0 ? Math.min(ms, LONGEST_RETRY_AFTER_MS) : undefined;
 }

@@ -5,6 +5,13 @@ const condition = { state: z.enum(['running', 'throttled', 'paused']), reason: z
 
 export const statusSchema = z.object({
   pending: z.int().describe("Accepted and not yet scored: the hub's lag plus the inbox"),
+  retagging: z.int().describe('Stored posts that a changed topic has still to be applied to'),
+  rescoring: z.int().describe('Stored posts that wait for a new result'),
+  provisional: z.int().describe('Those of them whose result is provisional'),
+  rescoringSeconds: z.int().nullable().describe('About how long re-scoring will take'),
+  outdated: z
+    .boolean()
+    .describe('Results of an earlier model are stored: see POST /v1/rescore?outdated=true'),
   failures: z.int(),
   workers: z.int(),
   consumers: z.int(),
@@ -15,6 +22,8 @@ export const statusSchema = z.object({
     scorer: z.enum(['azure', 'builtin']),
     label: z.string().describe("The scorer's name for people"),
     metered: z.boolean().describe('Whether its results are billed'),
+    model: z.string().nullable().describe('The built-in model in use'),
+    fallbackReason: z.string().nullable().describe('Why the fast model scores in place of the neural one'),
     ...condition,
     resumesAt: time.nullable(),
     recordsThisMonth: z.int(),

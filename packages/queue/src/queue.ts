@@ -10,15 +10,22 @@ import {
   Worker,
 } from 'bullmq';
 
+/** Which of a job's posts get a provisional result, as too many of their kind wait. */
+export interface Backlog {
+  live: boolean;
+  imported: boolean;
+}
+
 /** A job only points at inbox rows, so losing it loses nothing. */
 interface ScoringJob {
   refs: number[];
+  backlog?: Backlog;
 }
 
 export interface ScoringQueue {
   /** The refs of every job that waits or runs. */
   jobs(): Promise<number[][]>;
-  add(jobs: number[][]): Promise<void>;
+  add(jobs: number[][], backlog?: Backlog): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -53,15 +60,17 @@ export async function openQueue(context: ServiceContext, onJobEnd: () => void): 
       // A job can end between the listing of its id and the reading of its data.
       return jobs.flatMap((job) => (job?.data.refs ? [job.data.refs] : []));
     },
-    async add(jobs) {
+    async add(jobs, backlog) {
       const opts = { removeOnComplete: true, removeOnFail: true };
-      await ask(() => queue.addBulk(jobs.map((refs) => ({ name: 'score', data: { refs }, opts }))));
+      await ask(() => queue.addBulk(jobs.map((refs) => ({ name: 'score', data: { refs, backlog }, opts }))));
     },
     close: () => closeSoon(() => Promise.all([queue.close(), events.close()])),
   };
 }
 
 export interface QueueWorker extends Running {
+  /** How many jobs are under way. */
+  running(): number;
   problem(): string | null;
 }
 
@@ -69,16 +78,16 @@ export interface QueueWorker extends Running {
 export async function workOnQueue(
   context: ServiceContext,
   concurrency: number,
-  score: (refs: number[]) => Promise<void>,
+  score: (refs: number[], backlog?: Backlog) => Promise<void>,
 ): Promise<QueueWorker> {
   const { name, options } = await queueAddress(context);
   let stopped = false;
   const running = new Set<Promise<void>>();
   let problem: string | null = null;
 
-  async function run(refs: number[]): Promise<void> {
+  async function run({ refs, backlog }: ScoringJob): Promise<void> {
     if (stopped) return;
-    const job = score(refs);
+    const job = score(refs, backlog);
     running.add(job);
     try {
       await job;
@@ -93,7 +102,7 @@ export async function workOnQueue(
 
   const worker = new Worker<ScoringJob>(
     name,
-    (job) => run(job.data.refs),
+    (job) => run(job.data),
     // Short locks, so that the jobs of a killed worker are free again within seconds.
     {
       ...options,
@@ -108,6 +117,7 @@ export async function workOnQueue(
   worker.on('error', (err) => context.log.debug({ err }, 'Queue error'));
 
   return {
+    running: () => running.size,
     problem: () => problem,
     async stop() {
       const closed = worker.close().catch(() => undefined);

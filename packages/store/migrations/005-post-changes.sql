@@ -51,7 +51,6 @@ alter table posts
 -- The sentiment comes first, or the most negative of the positive posts would lie behind all others.
 create index posts_by_score on posts (sentiment, score, created_at, ref) where score is not null;
 create index posts_by_likes on posts (likes, created_at, ref) where likes is not null;
-create index posts_provisional on posts (created_at, ref) where provisional;
 
 -- The topics as they stood. A legacy post's tag that these do not explain counts as given.
 create table legacy_topics as select name, terms, exclude, languages from topics;
@@ -68,13 +67,18 @@ from (
 where created_at is not null
 group by source;
 
+-- Which posts Azure may be paid for: none, those that the built-in model is unsure of, or all.
+create type spend as enum ('none', 'unsure', 'all');
+
 -- Stored posts that wait for a new result. Refs come from the inbox's sequence, so a job can hold either kind.
 create table rescores (
   ref bigint primary key default nextval('inbox_refs'),
   created_at timestamptz not null,
   queued_at timestamptz not null default now(),
-  -- Whether Azure records may be spent on it.
-  billable boolean not null,
+  -- Until then, a worker is at it.
+  leased_until timestamptz,
+  -- Set when it is queued, so that a key which is added later buys nothing unasked.
+  spend spend not null,
   -- Whether the result that it replaces is provisional.
   provisional boolean not null,
   reason text collate "C" not null check (reason in ('retry', 'request', 'provisional')),
@@ -82,7 +86,8 @@ create table rescores (
   id text collate "C" not null,
   unique (source, id)
 ) with (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 10000);
-create index rescores_order on rescores (reason, created_at, ref);
+create index rescores_local on rescores (reason, created_at, ref) where spend <> 'all';
+create index rescores_paid on rescores (reason, created_at, ref) where spend = 'all';
 
 -- Until now, a failed post that was being retried waited in the inbox.
 with retries as (
@@ -90,8 +95,8 @@ with retries as (
   where p.failed and p.source = i.source and p.id = i.id and p.text = i.text
   returning i.ref, p.created_at, p.source, p.id
 )
-insert into rescores (ref, created_at, billable, provisional, reason, source, id)
-select ref, created_at, true, false, 'retry', source, id from retries;
+insert into rescores (ref, created_at, spend, provisional, reason, source, id)
+select ref, created_at, 'all', false, 'retry', source, id from retries;
 
 -- The background pass over the inbox and then the posts, while there is one. A migration starts it with
 -- `insert into retag_pass (topics, reindex) values (…)`.

@@ -84,8 +84,8 @@ export async function retryFailures(db: Database): Promise<number> {
   return transaction(db, async (tx) => {
     await lock(tx, POSTS_LOCK);
     const queued = await tx.query(
-      `insert into rescores (created_at, billable, provisional, reason, source, id)
-       select created_at, true, provisional, 'retry', source, id from ${FAILED_POSTS}`,
+      `insert into rescores (created_at, spend, provisional, reason, source, id)
+       select created_at, 'all', provisional, 'retry', source, id from ${FAILED_POSTS}`,
     );
     const freed = await tx.query(
       'update inbox set set_aside_reason = null, set_aside_at = null where set_aside_reason is not null',

@@ -11,7 +11,12 @@ export interface PostFilters {
   /** ISO 8601 times: `from` is inclusive and `to` exclusive. */
   from?: string;
   to?: string;
+  /** Final results of any built-in model but this one. */
+  outdatedBy?: string;
 }
+
+/** SQL for the results that a newer built-in model could improve. The index posts_by_model holds them. */
+export const BY_BUILTIN_MODEL = `scorer = 'builtin' and not provisional and uncorrected_sentiment is null`;
 
 /** Collects a query's values, and gives the placeholder for each. */
 export class SqlValues {
@@ -39,6 +44,9 @@ const FILTERS: Record<keyof PostFilters, Filter> = {
   language: { sql: (language, values) => `language = ${values.add(language)}` },
   author: { sql: (author, values) => `author = ${values.add(author)}` },
   q: { sql: searchCondition },
+  outdatedBy: {
+    sql: (model, values) => `${BY_BUILTIN_MODEL} and model is distinct from ${values.add(model)}`,
+  },
 };
 
 export function postConditions(filters: PostFilters, values: SqlValues): string {

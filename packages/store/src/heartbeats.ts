@@ -15,11 +15,25 @@ export interface Capacity {
   slowJobs?: boolean;
 }
 
+export interface WorkerDetails extends Capacity {
+  problem: string | null;
+  scorer: ScorerName;
+  /** The built-in model in use; none while a paid scorer takes every post. */
+  model?: string;
+  /** Why that is not the model that was asked for. */
+  fallbackReason?: string | null;
+  /** The measured pace of a built-in model that can fall behind, and the size of jobs when it has. */
+  localPostsPerSecond?: number;
+  backlogJobSize?: number;
+  /** The paid scorer's limit, which all workers share. */
+  paidPostsPerSecond?: number;
+}
+
 /** What each kind of replica tells the others about itself. `problem` is why it cannot work just now. */
 interface Details {
   producer: { problem: string | null };
   consumer: { problem: string | null };
-  worker: { problem: string | null; scorer: ScorerName } & Capacity;
+  worker: WorkerDetails;
 }
 
 export function startHeartbeat<Service extends keyof Details>(

@@ -1,3 +1,4 @@
+export * from './backlog.js';
 export * from './checkpoints.js';
 export * from './commits.js';
 export * from './corrections.js';
@@ -5,7 +6,6 @@ export * from './counts.js';
 export * from './data-errors.js';
 export * from './database.js';
 export * from './deletions.js';
-export * from './dispatch.js';
 export * from './failures.js';
 export * from './filters.js';
 export * from './heartbeats.js';

@@ -43,7 +43,8 @@ const READ = `
     coalesce(records, 0) as "recordsThisMonth",
     coalesce(records, 0) >= monthly_records or outgrown_cap = monthly_records as "capReached",
     (${THIS_MONTH} + interval '1 month') at time zone 'UTC' as "nextMonth",
-    (select max(outage_reason) from azure_features where exists (select from inbox)) as "outageReason",
+    (select max(outage_reason) from azure_features
+     where exists (select from inbox where set_aside_reason is null) or exists (select from rescores where spend = 'all')) as "outageReason",
     (select max(throttled_until) from azure_features
      where throttled_until > now() - interval '3 seconds') as "throttledUntil",
     (select json_agg(json_build_object('feature', feature, 'requests', requests, 'rateLimited', rate_limited)

@@ -1,67 +1,31 @@
-import { type Database, type Queryable, queryRow, transaction } from './database.js';
-import { lockShared, POSTS_LOCK } from './locks.js';
+import type { Queryable } from './database.js';
 
 /** Why a stored post is scored again: it failed, a person asked, or its result is provisional. */
 export type RescoreReason = 'retry' | 'request' | 'provisional';
 
-/**
- * The next stored posts to score again that no job holds yet, newest first: those that a person asked for,
- * and then, if wanted, those with a provisional result.
- */
-export async function nextRescoreRefs(
-  db: Database,
-  limit: number,
-  queued: number[],
-  { provisional }: { provisional: boolean },
-): Promise<number[]> {
-  const refs = await rescoreRefs(db, 'request', limit, queued);
-  const room = limit - refs.length;
-  if (!provisional || room === 0) return refs;
-  const ready = await rescoreRefs(db, 'provisional', room, queued);
-  const added = ready.length < room ? await queueProvisional(db, room - ready.length) : [];
-  return [...refs, ...ready, ...added];
-}
+/** SQL for the failed posts that are being retried. They go in jobs, like the posts of the inbox. */
+export const RETRIES = `rescores where spend = 'all' and reason = 'retry'`;
 
-export async function rescoreRefs(
+/**
+ * Takes the next stored posts to score again, newest first, of those that go to the paid scorer or of the
+ * others. Other workers leave them alone for 15 s. After that, the work may be done twice, which is harmless.
+ */
+export async function claimRescores(
   db: Queryable,
-  reason: RescoreReason,
+  { paid }: { paid: boolean },
   limit: number,
-  queued: number[],
 ): Promise<number[]> {
-  if (limit <= 0) return [];
+  // The reasons sort as provisional, request, retry. So what a person asked for comes first.
   const { rows } = await db.query<{ ref: number }>(
-    'select ref from rescores where reason = $1 and ref <> all($3) order by created_at desc, ref desc limit $2',
-    [reason, limit, queued],
+    `update rescores set leased_until = now() + interval '15 seconds'
+     where ref = any(array(
+       select ref from rescores
+       where spend ${paid ? '=' : '<>'} 'all' and reason < 'retry' and (leased_until is null or leased_until <= now())
+       order by reason desc, created_at desc, ref desc limit $1 for update skip locked))
+     returning ref`,
+    [limit],
   );
   return rows.map((row) => row.ref);
-}
-
-/** Provisional results join the queue only as workers become free, so that an import need not write each twice. */
-async function queueProvisional(db: Database, limit: number): Promise<number[]> {
-  return transaction(db, async (tx) => {
-    await lockShared(tx, POSTS_LOCK);
-    const { rows } = await tx.query<{ ref: number }>(
-      `insert into rescores (created_at, billable, provisional, reason, source, id)
-       select created_at, false, true, 'provisional', source, id from posts p
-       where provisional and (select true from rescores r where r.source = p.source and r.id = p.id) is null
-       order by created_at desc, ref desc limit $1
-       on conflict do nothing returning ref`,
-      [limit],
-    );
-    return rows.map((row) => row.ref);
-  });
-}
-
-/** The stored posts that wait for a new result. Each counts under one of the three. */
-export function countRescores(
-  db: Queryable,
-): Promise<Record<'retries' | 'requested' | 'provisional', number>> {
-  return queryRow(
-    db,
-    `select count(*) filter (where reason = 'retry') as retries, count(*) filter (where reason = 'request') as requested,
-       greatest(0, (select count(*) from posts where provisional) - count(*) filter (where provisional)) as provisional
-     from rescores where reason <> 'provisional'`,
-  );
 }
 
 /** SQL on `rescores`: the rows of the posts in `keys`, a table with a source and an id. */

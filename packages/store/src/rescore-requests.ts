@@ -1,3 +1,4 @@
+import type { Spend } from '@undertone/core';
 import { type Database, queryRow, transaction } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { lockShared, POSTS_LOCK } from './locks.js';
@@ -35,12 +36,12 @@ export function measureRescore(db: Database, filters: PostFilters, lengthStep: n
 export async function requestRescore(
   db: Database,
   filters: PostFilters,
-  { billable }: { billable: boolean },
+  { spend }: { spend: Spend },
 ): Promise<void> {
   let last: [createdAt: string, ref: number] | null = ['infinity', 0];
   while (last) {
     const values = new SqlValues();
-    // A post that becomes billable gets a new ref, so that a free result on its way does not settle the request.
+    // A post on which more may be spent gets a new ref, so that a free result on its way does not settle the request.
     const sql: string = `
       with step as materialized (
         select ref, created_at, provisional, source, id from posts
@@ -48,10 +49,11 @@ export async function requestRescore(
           and (created_at, ref) < (${values.add(last[0])}, ${values.add(last[1])})
         order by created_at desc, ref desc limit ${STEP}
       ), queued as (
-        insert into rescores as r (created_at, billable, provisional, reason, source, id)
-        select created_at, ${values.add(billable)}, provisional, 'request', source, id from step
-        on conflict (source, id) do update set reason = 'request', billable = excluded.billable, ref = excluded.ref
-        where r.reason = 'provisional' or r.billable < excluded.billable
+        insert into rescores as r (created_at, spend, provisional, reason, source, id)
+        select created_at, ${values.add(spend)}, provisional, 'request', source, id from step
+        on conflict (source, id) do update
+        set reason = 'request', spend = greatest(r.spend, excluded.spend), ref = excluded.ref, leased_until = null
+        where r.reason = 'provisional' or r.spend < excluded.spend
       )
       select (select json_build_array(created_at, ref) from step order by created_at desc, ref desc offset ${STEP - 1}) as last`;
     ({ last } = await transaction(db, async (tx) => {
@@ -63,8 +65,12 @@ export async function requestRescore(
 
 /** Withdraws what people asked for and no worker has done yet. Returns the number of posts. */
 export async function cancelRescore(db: Database): Promise<number> {
-  const { rowCount } = await transaction(db, (tx) =>
-    tx.query(`delete from rescores where reason = 'request'`),
-  );
-  return rowCount ?? 0;
+  // A provisional result is still replaced, at no cost.
+  const sql = `
+    with dropped as (delete from rescores where reason = 'request' and not provisional returning ref),
+      kept as (
+        update rescores set reason = 'provisional', spend = 'none', ref = default
+        where reason = 'request' and provisional returning ref)
+    select (select count(*) from dropped) + (select count(*) from kept) as cancelled`;
+  return (await transaction(db, (tx) => queryRow<{ cancelled: number }>(tx, sql))).cancelled;
 }

@@ -1,4 +1,4 @@
-import { scoreOf, textToMatch, type Verdict } from '@undertone/core';
+import { scoreOf, type Spend, textToMatch, type Verdict } from '@undertone/core';
 import { batchTable, batchValues, type Columns } from './batch.js';
 import { recordCommit } from './commits.js';
 import { type Database, queryRow, transaction } from './database.js';
@@ -14,8 +14,8 @@ export interface ScoredPost {
   verdict: Verdict;
   /** Unscored because of a fault: it is listed among the failures, and can be retried. */
   failed?: boolean;
-  /** From the fast model, to be replaced later. A stored post's new result is never provisional. */
-  provisional?: boolean;
+  /** Queues the post for a better result, and says what may be spent on that. */
+  provisional?: Spend;
 }
 
 /**
@@ -45,13 +45,16 @@ const OUTCOME: Columns<ScoredPost> = {
   ...VERDICT,
   reason: ['text', ({ verdict }) => verdict.reason],
   failed: ['boolean', ({ failed }) => failed ?? false],
+  provisional: ['boolean', ({ provisional }) => provisional !== undefined],
 };
 const FIRST_RESULT: Columns<ScoredPost> = {
   ...OUTCOME,
-  provisional: ['boolean', ({ provisional }) => provisional ?? false],
   words: ['tsvector', ({ post }) => searchVector(textToMatch(post))],
 };
-const REF: Columns<ScoredPost> = { ref: ['bigint', ({ post }) => post.ref] };
+const QUEUE: Columns<ScoredPost> = {
+  ref: ['bigint', ({ post }) => post.ref],
+  spend: ['spend', ({ provisional }) => provisional],
+};
 const WRITTEN = [...CARRIED_COLUMNS, 'declared_language', 'live', ...Object.keys(FIRST_RESULT)].join(', ');
 const NOW = `date_trunc('milliseconds', now())`;
 
@@ -61,7 +64,7 @@ const MOVE = `
   with batch as (select nextval('batches') as batch),
   taken as materialized (
     select result.*, waiting.*, old.ref as old_ref, old.ctid as old_row
-    from ${batchTable('result', { ...REF, ...FIRST_RESULT })},
+    from ${batchTable('result', { ...QUEUE, ...FIRST_RESULT })},
       lateral (
         select ${CARRIED_COLUMNS.join(', ')}, language as declared_language, not bulk as live
         from inbox where ref = result.ref for update skip locked
@@ -73,7 +76,12 @@ const MOVE = `
     delete from posts where ctid = any(array(select old_row from taken where old_row is not null))
     returning id, ${COUNTED_COLUMNS.join(', ')}
   ), unqueued as (
-    delete from rescores where ${rescoresOfSql('replaced')}
+    delete from rescores where ${rescoresOfSql('replaced')} returning ref
+  ), queued as (
+    insert into rescores (created_at, spend, provisional, reason, source, id)
+    select created_at, spend, true, 'provisional', source, id from taken
+    -- The count makes the old rows go first.
+    where provisional and (select count(*) from unqueued) >= 0
   ), written as (
     insert into posts (ref, batch, scored_at, edited, ${WRITTEN})
     select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null, ${WRITTEN} from batch, taken
@@ -88,7 +96,7 @@ const MOVE = `
 /** An edit replaces the whole stored post, and with it any correction. */
 async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<number> {
   if (results.length === 0) return 0;
-  const values = batchValues(results, { ...REF, ...FIRST_RESULT });
+  const values = batchValues(results, { ...QUEUE, ...FIRST_RESULT });
   return transaction(db, async (tx) => {
     await lockShared(tx, POSTS_LOCK);
     const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, MOVE, values);
@@ -97,13 +105,19 @@ async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<numbe
   });
 }
 
-const NEW_RESULT: Columns<ScoredPost> = { ...REF, ...OUTCOME, text: ['text', ({ post }) => post.text] };
+const NEW_RESULT: Columns<ScoredPost> = { ...QUEUE, ...OUTCOME, text: ['text', ({ post }) => post.text] };
 
-// A result for a text that has been edited since is dropped. No result at all never replaces a good one.
+// A result for a text that has been edited since is dropped. No result at all never replaces a good one,
+// unless that only stood in for this very verdict of the built-in model.
 const STILL_QUEUED = `
-  select result.*, queued.*, result.score is not null or stored.positive is null as accepted
+  select result.*, queued.*,
+    result.score is not null or stored.positive is null or (stand_in and not result.failed) as accepted
   from ${batchTable('result', NEW_RESULT)},
-    lateral (select source, id, reason = 'retry' as retry from rescores where ref = result.ref limit 1) queued,
+    lateral (
+      select source, id, reason = 'retry' as retry, reason = 'request' as requested,
+        provisional and spend <> 'all' as stand_in
+      from rescores where ref = result.ref limit 1
+    ) queued,
     lateral (select text, positive from posts where source = queued.source and id = queued.id limit 1) stored
   where stored.text = result.text`;
 
@@ -118,14 +132,27 @@ const SET_NEW_RESULT = [
       : assignIf('c.accepted', name, `c.${name}`),
   ),
   assignIf('c.accepted', 'scored_at', NOW),
-  assignIf('c.accepted', 'rescored', 'true'),
+  assignIf('c.accepted and c.requested', 'rescored', 'true'),
   assignIf('c.accepted and c.retry and p.score is null', 'batch', `$${Object.keys(NEW_RESULT).length + 1}`),
-  'reason = c.reason, failed = c.failed, provisional = false',
+  'reason = case when c.accepted or c.failed then c.reason end',
+  'failed = c.failed, provisional = c.provisional and (c.accepted or p.provisional)',
 ].join(', ');
 
 function assignIf(condition: string, column: string, value: string): string {
   return `${column} = case when ${condition} then ${value} else p.${column} end`;
 }
+
+// A post whose new result is provisional too stays in the queue, for the next scorer.
+const UNQUEUE = `
+  with result as (select * from ${batchTable('result', QUEUE)}),
+  done as (delete from rescores where ref = any(array(select ref from result where spend is null))),
+  passed_on as (
+    update rescores r set spend = (select spend from result where ref = r.ref), leased_until = null,
+      reason = case reason when 'retry' then 'provisional' else reason end,
+      provisional = (select provisional from posts where source = r.source and id = r.id)
+    where ref = any(array(select ref from result where spend is not null))
+  )
+  select count(*) as streamed from posts where batch = $3`;
 
 /**
  * Replaces stored results in place, beneath any correction. Only a retried post that had no result goes
@@ -142,11 +169,10 @@ async function replaceResults(db: Database, results: ScoredPost[]): Promise<numb
       set: SET_NEW_RESULT,
       values: [...values, batch],
     });
-    const { streamed } = await queryRow<{ streamed: number }>(
-      tx,
-      `with done as (delete from rescores where ref = any($1)) select count(*) as streamed from posts where batch = $2`,
-      [results.map(({ post }) => post.ref), batch],
-    );
+    const { streamed } = await queryRow<{ streamed: number }>(tx, UNQUEUE, [
+      ...batchValues(results, QUEUE),
+      batch,
+    ]);
     if (streamed > 0) await recordCommit(tx, batch, streamed);
     return saved;
   });

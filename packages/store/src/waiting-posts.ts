@@ -1,5 +1,6 @@
+import type { Spend } from '@undertone/core';
 import type { Queryable } from './database.js';
-import { type RescoreReason, rescoreRefs } from './rescore-queue.js';
+import { type RescoreReason, RETRIES } from './rescore-queue.js';
 
 /** A post as a scorer needs it: a new one from the inbox, or a stored one that is to be scored again. */
 export interface WaitingPost {
@@ -11,13 +12,18 @@ export interface WaitingPost {
   language: string | null;
   /** Waits behind live posts. */
   bulk: boolean;
-  enqueuedAt: Date;
   rescore: RescoreReason | null;
-  /** Whether Azure records may be spent on it. */
-  billable: boolean;
+  /** What may be spent on it, where that was settled when it was queued. Otherwise the settings say. */
+  spend: Spend | null;
 }
 
 const JOB_BYTES = 2 ** 20;
+
+/** SQL for one of the `refs` that still waits for a result; null if none does. */
+export function waitingRefSql(refs: string): string {
+  const among = (table: string): string => `(select ref from ${table} where ref = any(${refs}) limit 1)`;
+  return `coalesce(${among('inbox')}, ${among('rescores')})`;
+}
 
 /** SQL on `posts`: the language to score it in again. A legacy row knows only the one that it was scored in. */
 export const LANGUAGE_TO_SCORE_IN = 'case when legacy then language else declared_language end';
@@ -26,25 +32,30 @@ export const LANGUAGE_TO_SCORE_IN = 'case when legacy then language else declare
 export async function nextRefs(db: Queryable, limit: number, queued: number[]): Promise<number[]> {
   const { rows } = await db.query<{ refs: number[] | null }>(
     `select json_agg(ref) as refs from (
-       select ref from inbox where ref <> all($2) and set_aside_reason is null order by bulk, ref limit $1
+       (select ref from inbox where ref <> all($2) and set_aside_reason is null order by bulk, ref limit $1)
+       union all
+       (select ref from ${RETRIES} and ref <> all($2) order by created_at desc, ref desc limit $1)
+       limit $1
      ) next`,
     [limit, queued],
   );
-  const refs = rows[0]?.refs ?? [];
-  return [...refs, ...(await rescoreRefs(db, 'retry', limit - refs.length, queued))];
+  return rows[0]?.refs ?? [];
 }
 
+// The language that a provisional result was scored in saves paying for its detection.
 const READ = `
-  select ref, text, extra_text as "extraText", language, bulk, enqueued_at as "enqueuedAt", rescore, billable
+  select ref, text, extra_text as "extraText", language, bulk, rescore, spend
   from (
     select *, sum(octet_length(text) + coalesce(octet_length(extra_text), 0)) over (order by bulk, ref) as bytes
     from (
-      select ref, text, extra_text, language, bulk, enqueued_at, null as rescore, true as billable
+      select ref, text, extra_text, language, bulk, null as rescore, null::spend as spend
       from inbox where ref = any($1) and set_aside_reason is null
       union all
-      select ref, text, null, language, true, queued_at, reason, billable
+      select ref, text, null, language, true, reason, case when reason <> 'retry' then spend end
       from rescores r, lateral (
-        select text, ${LANGUAGE_TO_SCORE_IN} as language from posts where source = r.source and id = r.id limit 1
+        select text, case when r.spend = 'all' and provisional and positive is not null
+          then language else ${LANGUAGE_TO_SCORE_IN} end as language
+        from posts where source = r.source and id = r.id limit 1
       ) stored
       where ref = any($1)
     ) referenced

@@ -66,7 +66,11 @@ export async function addScored(
   const results = rows.flatMap((post) => {
     const given = byKey.get(post.key);
     return given
-      ? { post, verdict: verdict(given.sentiment ?? 'neutral', given), provisional: given.provisional }
+      ? {
+          post,
+          verdict: verdict(given.sentiment ?? 'neutral', given),
+          provisional: given.provisional ? ('none' as const) : undefined,
+        }
       : [];
   });
   await saveResults(db, results);

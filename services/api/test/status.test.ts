@@ -1,5 +1,5 @@
 import { startHeartbeat } from '@undertone/store';
-import { addWaiting, ApiClient, testLog, startStack, until } from '@undertone/testing';
+import { addScored, addWaiting, ApiClient, testLog, startStack, until } from '@undertone/testing';
 import { expect, onTestFinished, test } from 'vitest';
 
 test('the status and the metrics follow posts as each service comes', async () => {
@@ -65,4 +65,47 @@ test('workers that are alive but get no jobs do not pass for well', async () => 
   expect((await api.status()).problems.join()).not.toContain('REDIS_URL');
   await addWaiting(stack.db, [{ enqueuedAt: new Date(Date.now() - 61_000).toISOString() }]);
   expect((await api.status()).problems.join()).toContain('REDIS_URL');
+});
+
+test('the status counts stored posts apart from pending ones, and offers to score outdated results again', async () => {
+  const stack = await startStack(['api']);
+  const worker = {
+    scorer: 'builtin',
+    model: 'new',
+    jobSize: 1,
+    concurrency: 1,
+    localPostsPerSecond: 0.5,
+    problem: null,
+  };
+  const api = new ApiClient(stack.url);
+  await addScored(stack.db, [
+    { model: 'new' },
+    { scorer: 'azure' },
+    { provisional: true },
+    { provisional: true },
+  ]);
+  expect((await api.call('POST', '/v1/rescore?outdated=true')).status).toBe(503);
+
+  const heartbeats = [1, 2].map(() => startHeartbeat({ db: stack.db, log: testLog }, 'worker', () => worker));
+  onTestFinished(() => Promise.all(heartbeats.map((heartbeat) => heartbeat.stop())).then(stack.stop));
+  await until(async () => (await api.status()).workers === 2);
+  expect(await api.status()).toMatchObject({
+    pending: 0,
+    retagging: 0,
+    rescoring: 2,
+    provisional: 2,
+    rescoringSeconds: 2,
+    outdated: false,
+    scoring: { model: 'new' },
+  });
+
+  await addScored(stack.db, [{ model: 'old' }]);
+  expect((await api.status()).outdated).toBe(true);
+  expect(await api.post('/v1/rescore?outdated=true')).toEqual({ posts: 1, records: 0 });
+  expect(await api.status()).toMatchObject({ pending: 0, rescoring: 3, provisional: 2, outdated: false });
+  expect(await api.get('/metrics')).toContain('\nundertone_rescoring_posts 3\n');
+
+  await api.post('/v1/rescore');
+  await api.call('DELETE', '/v1/rescore');
+  expect(await api.status()).toMatchObject({ rescoring: 2, provisional: 2, outdated: true });
 });

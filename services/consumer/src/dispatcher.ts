@@ -5,10 +5,13 @@ import {
   liveReplicas,
   lock,
   nextRefs,
-  type Queryable,
   type ServiceContext,
+  type Transaction,
   transaction,
+  type WaitingCounts,
+  type WorkerDetails,
 } from '@undertone/store';
+import { BacklogDetector, HORIZON_SECONDS } from './backlog-detector.js';
 
 const SWEEP_MS = 1000;
 const IDLE_SWEEP_MS = 3000;
@@ -23,7 +26,31 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
   const queue = await openQueue(context, () => loop.wake());
 
   const pace = pacer(RUN_EVERY_MS);
+  const detector = new BacklogDetector();
   let busy = false;
+
+  async function addJobs(tx: Transaction, workers: WorkerDetails[], queued: number[][]): Promise<void> {
+    const places = sum(workers.map((worker) => worker.concurrency));
+    const idle = places - queued.length;
+    const room = idle + workers.length;
+    if (workers.length === 0 || room <= 0) return;
+
+    const held = queued.flat();
+    const usualSize = Math.min(...workers.map((worker) => worker.jobSize));
+    const backlogSize = Math.min(...workers.map((worker) => worker.backlogJobSize ?? worker.jobSize));
+    const postsPerSecond = sum(workers.map((worker) => worker.localPostsPerSecond ?? 0));
+    const enough = Math.ceil(Math.max(places * backlogSize, postsPerSecond * HORIZON_SECONDS)) + 1;
+    const waiting = await countWaiting(tx, held, enough);
+    const backlog = postsPerSecond > 0 ? detector.check(waiting, postsPerSecond) : undefined;
+
+    const size = backlog ? backlogSize : usualSize;
+    const allowed = workers.some((worker) => worker.slowJobs) ? allowance(waiting, size, places) : Infinity;
+    const refs = await nextRefs(tx, Math.min(room * size, allowed), held);
+    // A job that would only wait is better left to fill.
+    const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
+    if (jobs.length > 0) await queue.add(jobs, backlog);
+    if (backlog) detector.noteQueued(backlog, waiting, jobs.flat().length);
+  }
 
   const loop = repeat({ name: 'Queueing jobs', everyMs: SWEEP_MS, log }, async () => {
     await pace();
@@ -32,19 +59,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
       await lock(tx, 'dispatch');
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
       busy = queued.length > 0;
-      const places = workers.reduce((sum, worker) => sum + worker.concurrency, 0);
-      const idle = places - queued.length;
-      const room = idle + workers.length;
-      if (room <= 0) return;
-
-      const size = Math.min(...workers.map((worker) => worker.jobSize));
-      const held = queued.flat();
-      const slow = workers.some((worker) => worker.slowJobs);
-      const allowed = slow ? await allowance(tx, held, size, places) : Infinity;
-      const refs = await nextRefs(tx, Math.min(room * size, allowed), held);
-      // A job that would only wait is better left to fill.
-      const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
-      if (jobs.length > 0) await queue.add(jobs);
+      await addJobs(tx, workers, queued);
     });
     return SWEEP_MS;
   });
@@ -62,10 +77,13 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
  * How many posts to queue where a job can take a minute. Imports get only half of
  * the places, so that a live post need not wait for one, and go in full jobs.
  */
-async function allowance(db: Queryable, held: number[], size: number, places: number): Promise<number> {
-  const { live, importedInJobs } = await countWaiting(db, held, places * size);
+function allowance({ live, importedInJobs }: WaitingCounts, size: number, places: number): number {
   const imports = (places * size) / 2 - importedInJobs;
   return Math.max(live, Math.floor((live + imports) / size) * size);
+}
+
+function sum(numbers: number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
 }
 
 function chunks<T>(items: T[], size: number): T[][] {

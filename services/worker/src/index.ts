@@ -1,27 +1,50 @@
 import type { Running } from '@undertone/core';
 import { workOnQueue } from '@undertone/queue';
-import { readWaiting, type ServiceContext, startHeartbeat } from '@undertone/store';
+import { readWaiting, type ServiceContext, startHeartbeat, type WaitingPost } from '@undertone/store';
+import { startRescoring } from './rescoring.js';
 import { Runner } from './runner.js';
 import { startScorers, type Timings } from './scorers/registry.js';
 
 export { scorerChecks } from './scorers/registry.js';
 
+// Between the jobs of a large import, the other services need the processor more than old posts do.
+const IMPORT_PAUSE_MS = 2000;
+
 export async function start(context: ServiceContext, timings?: Timings): Promise<Running> {
+  const { db, log, settings } = context;
   const scorers = await startScorers(context, timings);
-  const main = scorers.paid ?? scorers.local;
+  const { paid, local, provisional, fallbackReason } = scorers;
+  if (fallbackReason !== null) log.warn(fallbackReason);
+  const main = paid ?? local;
+  const allPaid = settings.scoring.spend === 'all';
   const runner = new Runner(context, scorers);
-  const jobs = await workOnQueue(context, main.capacity().concurrency, async (refs) => {
-    await runner.run(await readWaiting(context.db, refs));
+
+  let importingUntil = 0;
+  const jobs = await workOnQueue(context, main.capacity().concurrency, async (refs, backlog) => {
+    const isBacklogged = ({ bulk }: WaitingPost): boolean =>
+      (bulk ? backlog?.imported : backlog?.live) ?? false;
+    await runner.run(await readWaiting(db, refs), isBacklogged);
+    if (backlog?.imported) importingUntil = performance.now() + IMPORT_PAUSE_MS;
   });
+  // Slow jobs mostly wait, and leave the processor free.
+  const isBusy = (): boolean =>
+    (jobs.running() > 0 && !main.capacity().slowJobs) || performance.now() < importingUntil;
+  const parts = [jobs, ...startRescoring(context, scorers, runner, isBusy), main];
+
   const heartbeat = startHeartbeat(context, 'worker', () => ({
     scorer: main.name,
+    model: allPaid ? undefined : local.model,
+    fallbackReason,
     ...main.capacity(),
-    problem: jobs.problem() ?? main.problem?.() ?? null,
+    backlogJobSize: provisional && (allPaid ? main : provisional).capacity().jobSize,
+    localPostsPerSecond: local.postsPerSecond?.(),
+    paidPostsPerSecond: paid?.postsPerSecond?.(),
+    problem: parts.map((part) => part.problem?.()).find(Boolean) ?? null,
   }));
   return {
     async stop() {
       await heartbeat.stop();
-      await Promise.all([jobs.stop(), main.stop?.()]);
+      await Promise.all(parts.map(async (part) => part.stop?.()));
     },
   };
 }

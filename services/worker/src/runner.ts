@@ -1,78 +1,77 @@
-import { describeError, explainError, logFailure, sleep, unscored } from '@undertone/core';
+import { describeError, logFailure, sleep } from '@undertone/core';
 import {
   isDataError,
-  type ScoredPost,
   saveResults,
+  type ScoredPost,
   type ServiceContext,
+  setAside,
   type WaitingPost,
 } from '@undertone/store';
+import { createRoute, type Route } from './routing.js';
 import type { Scorers } from './scorers/registry.js';
-import type { Outcome, Scorer } from './scorers/scorer.js';
 
 // A job can take a minute, and its first results should not wait for its last.
-const SAVE_EVERY_MS = 250;
+const SAVE_EVERY_MS = 500;
 
-/** Scores posts and saves the results. A post that gets none keeps waiting, and comes again. */
+/** Scores posts and saves the results, and says how many those were. A post that gets none keeps waiting. */
 export class Runner {
+  private readonly route: Route;
   private lastFailure: string | null = null;
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly scorers: Scorers,
-  ) {}
+    scorers: Scorers,
+  ) {
+    this.route = createRoute(scorers, context.settings.scoring.spend, context.log);
+  }
 
-  async run(posts: WaitingPost[]): Promise<void> {
+  /** Starts on all posts at once. */
+  async run(posts: WaitingPost[], isBacklogged?: (post: WaitingPost) => boolean): Promise<number> {
     const ended = new AbortController();
     const results: ScoredPost[] = [];
     const scoring = posts.map(async (post) => {
-      const result = await this.resultFor(post, ended.signal);
+      const result = await this.route(post, ended.signal, isBacklogged?.(post) ?? false);
       if (result) results.push(result);
     });
     void Promise.allSettled(scoring).then(() => ended.abort());
+    let saved = 0;
     try {
       while (!ended.signal.aborted || results.length > 0) {
         await sleep(SAVE_EVERY_MS, ended.signal);
-        await this.save(results.splice(0));
+        saved += await this.save(results.splice(0));
       }
       await Promise.all(scoring);
+      return saved;
     } finally {
       ended.abort();
     }
   }
 
-  private async resultFor(post: WaitingPost, signal: AbortSignal): Promise<ScoredPost | undefined> {
-    const { paid, local } = this.scorers;
-    let outcome = await this.score(paid ?? local, post, signal);
-    if (outcome.kind === 'declined')
-      outcome = await this.score(local, { ...post, language: outcome.language }, signal);
-    if ('verdict' in outcome) return { post, verdict: outcome.verdict, failed: outcome.kind === 'failed' };
-  }
-
-  private async score(scorer: Scorer, post: WaitingPost, signal: AbortSignal): Promise<Outcome> {
-    try {
-      return await scorer.score(post, signal);
-    } catch (error) {
-      this.lastFailure = logFailure(this.context.log, error, this.lastFailure, 'A post could not be scored');
-      return { kind: 'failed', verdict: unscored(scorer.name, post.language, explainError(error)) };
+  /** Takes one post at a time, and waits for `turn` before each. */
+  async runInTurn(posts: WaitingPost[], signal: AbortSignal, turn: () => Promise<void>): Promise<number> {
+    const results: ScoredPost[] = [];
+    for (const post of posts) {
+      await turn();
+      const result = await this.route(post, signal, false);
+      if (result) results.push(result);
     }
+    return this.save(results);
   }
 
   /** Halves a batch that is refused until the post at fault is alone. An outage is no post's fault, and is thrown. */
-  private async save(results: ScoredPost[]): Promise<void> {
+  private async save(results: ScoredPost[]): Promise<number> {
     const { db, log } = this.context;
     try {
-      await saveResults(db, results);
+      return await saveResults(db, results);
     } catch (error) {
       if (!isDataError(error)) throw error;
       if (results.length > 1) {
         const half = Math.ceil(results.length / 2);
-        await this.save(results.slice(0, half));
-        return this.save(results.slice(half));
+        return (await this.save(results.slice(0, half))) + (await this.save(results.slice(half)));
       }
       this.lastFailure = logFailure(log, error, this.lastFailure, 'A result could not be saved');
-      const { post, verdict } = results[0]!;
-      const reason = `Its result could not be saved (${describeError(error)})`;
-      await saveResults(db, [{ post, verdict: unscored(verdict.scorer, null, reason), failed: true }]);
+      await setAside(db, results[0]!.post, `Its result could not be saved (${describeError(error)})`);
+      return 0;
     }
   }
 }

@@ -2,7 +2,7 @@ import { until } from '@undertone/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { pay } from '../src/scorers/azure/budget.js';
-import { distinctPosts, startRig } from './azure-rig.js';
+import { distinctPosts, startRig } from './rig.js';
 
 test('workers use the cap to the last record, say so once, and resume when it is raised or the month turns', async () => {
   const rig = await startRig({ env: { AZURE_MONTHLY_RECORDS: '37' }, standIn: { latencyMs: [5, 30] } });

@@ -3,7 +3,7 @@ import { seededRandom, until } from '@undertone/testing';
 import { errorReply, type Fault } from '@undertone/testing/azure-stand-in';
 import { expect, test } from 'vitest';
 import { cacheKey } from '../src/scorers/azure/reply-cache.js';
-import { distinctPosts, startRig } from './azure-rig.js';
+import { distinctPosts, startRig } from './rig.js';
 
 test('a wrong key pauses all workers with one log line, and a restart with the right one resumes at once', async () => {
   const rig = await startRig({ env: { AZURE_LANGUAGE_KEY: 'another-key' }, timings: { probeMs: 600_000 } });

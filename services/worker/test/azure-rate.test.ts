@@ -4,7 +4,7 @@ import { errorReply } from '@undertone/testing/azure-stand-in';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { distinctPosts, startRig } from './azure-rig.js';
+import { distinctPosts, startRig } from './rig.js';
 
 test('workers share the limit with no 429, and fill requests around saved replies and other languages', async () => {
   const rig = await startRig({ standIn: { requestsPerWindow: 50, latencyMs: [5, 30] } });

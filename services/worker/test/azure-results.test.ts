@@ -1,7 +1,7 @@
 import { deletePosts, transaction } from '@undertone/store';
 import { until } from '@undertone/testing';
 import { expect, test } from 'vitest';
-import { distinctPosts, startRig } from './azure-rig.js';
+import { distinctPosts, startRig } from './rig.js';
 
 test('detects only unknown languages, and scores each post in its own', async () => {
   const rig = await startRig();

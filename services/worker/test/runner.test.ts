@@ -1,3 +1,4 @@
+import { readSettings } from '@undertone/core';
 import { listFailures, readWaiting, retryFailures } from '@undertone/store';
 import { addWaiting, createTestDatabase, testLog } from '@undertone/testing';
 import { expect, onTestFinished, test } from 'vitest';
@@ -12,7 +13,7 @@ async function setUp(local = fastScorer) {
     db,
     Array.from({ length: 21 }, (_, n) => ({ text: n === 3 ? 'Poison' : `Post number ${n}` })),
   );
-  const runner = new Runner({ db, log: testLog }, { local });
+  const runner = new Runner({ db, log: testLog, settings: readSettings({}) }, { local });
   return {
     db,
     async runJob() {
@@ -30,7 +31,7 @@ async function setUp(local = fastScorer) {
 
 test('a post that the database refuses fails alone, and can be retried', async () => {
   const { db, runJob, scored } = await setUp();
-  await db.query(`alter table posts add constraint no_poison check (text <> 'Poison' or failed)`);
+  await db.query(`alter table posts add constraint no_poison check (text <> 'Poison')`);
   await runJob();
   expect(await scored()).toBe(20);
   expect(await listFailures(db, 10)).toMatchObject([

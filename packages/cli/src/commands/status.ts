@@ -20,15 +20,28 @@ export async function status(options: ApiOptions): Promise<void> {
     Hub: `${hub.state}, ${count(hub.lag, 'event')} unread, ${count(now.consumers, 'consumer')}`,
     Inbox: `${count(inbox.waiting, 'post')}${inbox.oldestWaitingAt ? `, the oldest from ${inbox.oldestWaitingAt}` : ''}`,
     Scoring: `${scoring.scorer} ${scoring.state}${scoring.resumesAt ? ` until ${scoring.resumesAt}` : ''}, ${count(now.workers, 'worker')}${spend}`,
+    ...(scoring.model && { Model: scoring.model }),
+    'Stored posts': storedPosts(now),
     Failures: now.failures === 0 ? 'none' : `${now.failures}, listed at /v1/failures`,
     'Newest post': latest.items[0]?.createdAt ?? 'none yet',
   };
   for (const [title, text] of Object.entries(rows)) console.log(`${title.padEnd(12)} ${printable(text)}`);
 
   console.log();
+  if (scoring.fallbackReason) console.log(paint('yellow', scoring.fallbackReason));
   for (const problem of now.problems) console.log(paint('yellow', problem));
   if (now.problems.length > 0) process.exitCode = 1;
   else console.log(allIsWell(now));
+}
+
+function storedPosts({ retagging, rescoring, provisional, rescoringSeconds, outdated }: Status): string {
+  const parts = [
+    retagging > 0 && `${retagging} to tag again`,
+    rescoring > 0 && `${rescoring} to score again${provisional > 0 ? ` (${provisional} provisional)` : ''}`,
+    rescoringSeconds !== null && `about ${count(Math.ceil(rescoringSeconds / 60), 'minute')} left`,
+    outdated && 'some were scored by an earlier model; POST /v1/rescore?outdated=true scores them again',
+  ];
+  return parts.filter(Boolean).join(', ') || 'up to date';
 }
 
 function allIsWell({ pending, sources }: Status): string {

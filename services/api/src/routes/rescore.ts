@@ -3,14 +3,18 @@ import type { Settings } from '@undertone/core';
 import {
   cancelRescore,
   type Database,
+  liveReplicas,
   measureRescore,
   type PostFilters,
   requestRescore,
 } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
+import { Problem } from '../http/problem.js';
+import { currentModel } from '../queries/scoring-status.js';
 
 const DRY_RUN = 'Only says what it would cost';
+const OUTDATED = 'Only results of a built-in model that is no longer the one in use';
 
 export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
   app.post(
@@ -19,19 +23,23 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
       schema: {
         tags: ['Operations'],
         summary: 'Score stored posts again, in the background',
-        querystring: filtersAnd({ dryRun: flagParameter.optional().describe(DRY_RUN) }),
+        querystring: filtersAnd({
+          dryRun: flagParameter.optional().describe(DRY_RUN),
+          outdated: flagParameter.optional().describe(OUTDATED),
+        }),
         // A dry run or a filter that was sent as JSON and ignored would spend money.
         body: filtersAnd({
           dryRun: z.boolean('must be true or false').optional().describe(DRY_RUN),
+          outdated: z.boolean('must be true or false').optional().describe(OUTDATED),
         }).nullish(),
         response: { 202: rescoreSchema },
       },
     },
     async ({ query, body }, reply) => {
-      const filters = { ...body, ...query };
+      const filters: PostFilters = { ...body, ...query };
+      if (query.outdated || body?.outdated) filters.outdatedBy = await modelInUse(db);
       const estimate = await estimateRescore(db, filters, settings);
-      if (!query.dryRun && !body?.dryRun)
-        await requestRescore(db, filters, { billable: settings.azure !== undefined });
+      if (!query.dryRun && !body?.dryRun) await requestRescore(db, filters, settings.scoring);
       return reply.code(202).send(estimate);
     },
   );
@@ -47,6 +55,13 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
     },
     async () => ({ cancelled: await cancelRescore(db) }),
   );
+}
+
+async function modelInUse(db: Database): Promise<string> {
+  const model = currentModel(await liveReplicas(db, 'worker'));
+  if (model === undefined)
+    throw new Problem(503, 'No worker is running, so it is not known which results are outdated');
+  return model;
 }
 
 async function estimateRescore(db: Database, filters: PostFilters, { azure }: Settings): Promise<Rescore> {

@@ -12,8 +12,12 @@ export type Outcome =
 
 export interface Scorer {
   name: ScorerName;
+  /** What its verdicts give as their `model`, if that is known beforehand. */
+  model?: string;
   /** How it wants to be supplied with jobs. */
   capacity(): Capacity;
+  /** Its pace, unless it is so fast that it is never what posts wait for. */
+  postsPerSecond?(): number;
   /** Is called for many posts at once. When `signal` aborts, it skips those that it has not begun. */
   score(post: WaitingPost, signal: AbortSignal): Promise<Outcome>;
   /** Why it cannot work just now. */
@@ -22,7 +26,12 @@ export interface Scorer {
   stop?(): Promise<void>;
 }
 
+/** Whether the post has a result that can stand for now. A retried failure has none. */
+export function isBackground({ rescore }: WaitingPost): boolean {
+  return rescore === 'request' || rescore === 'provisional';
+}
+
 /** Lower goes first. */
-export function priorityOf({ bulk }: WaitingPost): number {
-  return bulk ? 1 : 0;
+export function priorityOf(post: WaitingPost): number {
+  return isBackground(post) ? 2 : post.bulk ? 1 : 0;
 }

@@ -4,6 +4,7 @@
 import {
   connectAzure,
   DOCUMENT_LENGTH,
+  DOCUMENTS_PER_REQUEST,
   RECORD_LENGTH,
   recordsOf,
   sentimentLanguage,
@@ -79,6 +80,7 @@ export async function startAzureScorer(
     name: 'azure',
     // Jobs mostly wait. With many at hand, requests fill up and a slow one holds up little.
     capacity: () => ({ jobSize: 100, concurrency: 10, slowJobs: true }),
+    postsPerSecond: () => (azure.requestsPerMinute * DOCUMENTS_PER_REQUEST.sentiment) / 60,
     score,
     problem: () => sentiment.problem() ?? detection.problem() ?? tidying.problem(),
     async stop() {

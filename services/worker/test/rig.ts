@@ -1,5 +1,6 @@
 import { readSettings } from '@undertone/core';
-import { type Arrival, readQuotaStatus } from '@undertone/store';
+import { openQueue } from '@undertone/queue';
+import { type Arrival, readQuotaStatus, startHeartbeat } from '@undertone/store';
 import { addWaiting, createTestDatabase, testLog, until } from '@undertone/testing';
 import { type StandInOptions, startAzureStandIn } from '@undertone/testing/azure-stand-in';
 import { onTestFinished } from 'vitest';
@@ -13,6 +14,8 @@ interface RigOptions {
   timings?: Partial<Timings>;
 }
 
+export const NO_AZURE = { AZURE_LANGUAGE_ENDPOINT: '', AZURE_LANGUAGE_KEY: '' };
+
 /** The queue, a stand-in for Azure, and workers on demand, whose minute lasts one second. */
 export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOptions = {}) {
   const azure = await startAzureStandIn({ windowMs: 1000, requestsPerWindow: 100, ...standIn });
@@ -20,6 +23,7 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
   const variables = {
     DATABASE_URL: url,
     REDIS_URL: process.env.TEST_REDIS_URL,
+    BUILTIN_MODEL: 'fast',
     ...azure.env,
     AZURE_LANGUAGE_TIER: 'S',
     AZURE_REQUESTS_PER_MINUTE: String(azure.options.requestsPerWindow),
@@ -52,6 +56,32 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
     return { stop };
   }
 
+  /**
+   * Queues an import as the dispatcher does for a worker that scores one post a second. Its provisional
+   * results stay until `endLeases`.
+   */
+  async function addBacklog(posts: Partial<Arrival>[]) {
+    await db.query(`alter table rescores alter leased_until set default 'infinity'`);
+    await addWaiting(
+      db,
+      posts.map((post) => ({ ...post, bulk: true })),
+    );
+    const slowWorker = {
+      scorer: 'builtin',
+      jobSize: 1,
+      concurrency: 1,
+      backlogJobSize: 1000,
+      localPostsPerSecond: 1,
+    };
+    const heartbeat = startHeartbeat({ db, log }, 'worker', () => slowWorker);
+    const queue = await openQueue({ settings: readSettings(variables), db, log }, () => {});
+    await until(() => {
+      dispatcher.wake();
+      return queue.jobs().then((jobs) => jobs.length > 0);
+    });
+    await Promise.all([heartbeat.stop(), queue.close()]);
+  }
+
   return {
     azure,
     db,
@@ -60,7 +90,11 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
     startWorker,
     startWorkers: (n: number) => Promise.all(Array.from({ length: n }, () => startWorker())),
     add: (posts: Partial<Arrival>[]) => addWaiting(db, posts).then(dispatcher.wake),
+    addBacklog,
+    endLeases: () => db.query('update rescores set leased_until = null'),
     drained: () => until(async () => (await count('inbox')) === 0),
+    rescored: () =>
+      until(async () => (await count('(select from inbox union all select from rescores) waiting')) === 0),
     status: () => readQuotaStatus(db),
     paused: () => until(async () => [await readQuotaStatus(db)].find(({ state }) => state === 'paused')),
     results: async () => (await db.query('select * from posts order by ref')).rows,
