@@ -19,6 +19,7 @@ export const importReportSchema = z.object({
   format: z.string(),
   rows: z.int(),
   accepted: z.int(),
+  undated: z.int().describe('Accepted posts that have no date, and got the time of the import'),
   skipped: z.object({ retweets: z.int(), empty: z.int(), invalid: z.int() }),
   problems: z.array(z.object({ row: z.int(), message: z.string() })),
   warnings: z.array(z.string()),

@@ -12,5 +12,6 @@ export * from './retry-after.js';
 export * from './settings.js';
 export * from './tagging.js';
 export * from './text.js';
+export * from './time-range.js';
 export * from './topics.js';
 export * from './words.js';

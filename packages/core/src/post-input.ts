@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isLongerThan, MAX_TEXT_CHARACTERS, storable } from './text.js';
+import { FIRST_TIME, LAST_TIME } from './time-range.js';
 
 function storableText(characters: number): z.ZodString {
   return z
@@ -17,8 +18,8 @@ export function parseIsoTime(value: string): Date | null {
   if (day === undefined) return null;
   // A space stands where a query string has swallowed the plus sign.
   const date = new Date(`${day}T${time}${hours ? `${hours.replace(' ', '+')}:${minutes}` : 'Z'}`);
-  const year = date.getUTCFullYear();
-  return year >= 1 && year <= 9999 && new Date(day).getUTCDate() === Number(day.slice(8)) ? date : null;
+  const inRange = date.getTime() >= FIRST_TIME && date.getTime() <= LAST_TIME;
+  return inRange && new Date(day).getUTCDate() === Number(day.slice(8)) ? date : null;
 }
 
 const TIME_ADVICE = 'must be an ISO 8601 time, such as 2026-01-31T09:30:00Z';

@@ -1,13 +1,13 @@
 import { describeInvalid, isLongerThan, type PostEvent, sourceSchema } from '@undertone/core';
 import { ImportError } from './errors.js';
-import { whenSettled } from './evidence.js';
+import { checkedRows } from './file-checks.js';
 import { Dates } from './fields/dates.js';
 import { Ids } from './fields/ids.js';
 import { zoneOfOption } from './fields/zones.js';
 import { MAX_PROBLEMS, MIB } from './limits.js';
 import { type Outcome, PostMaker } from './post-maker.js';
 import { readRows } from './recognise.js';
-import type { ImportOptions, ImportReport, Reading } from './types.js';
+import type { ImportOptions, ImportReport, FileContext } from './types.js';
 
 const BATCH_EVENTS = 1000;
 const BATCH_CHARACTERS = MIB / 2;
@@ -25,28 +25,28 @@ export async function importPosts(
   publish: (events: PostEvent[]) => Promise<void>,
 ): Promise<ImportReport> {
   checkOptions(options);
-  const reading: Reading = { options, warnings: new Set(), format: '', bytesRead: 0, date1904: false };
+  const context: FileContext = { options, warnings: new Set(), format: '', bytesRead: 0, date1904: false };
   const dates = new Dates(
-    reading,
+    context,
     options.timezone === undefined ? undefined : zoneOfOption(options.timezone),
   );
-  const ids = new Ids(reading);
-  const maker = new PostMaker(dates, ids, reading);
+  const ids = new Ids(context);
+  const maker = new PostMaker(dates, ids, context);
   const report = emptyReport();
 
   let batch = { events: [] as PostEvent[], characters: 0, startedAtByte: 0 };
   let published = 0;
   async function flush(): Promise<void> {
     const { events } = batch;
-    batch = { events: [], characters: 0, startedAtByte: reading.bytesRead };
+    batch = { events: [], characters: 0, startedAtByte: context.bytesRead };
     if (events.length > 0) await publish(events);
     published += events.length;
   }
 
   const input = bytes[Symbol.asyncIterator]();
   try {
-    const file = readRows({ [Symbol.asyncIterator]: () => input }, reading);
-    for await (const rows of whenSettled(file, dates, ids, reading)) {
+    const file = readRows({ [Symbol.asyncIterator]: () => input }, context);
+    for await (const rows of checkedRows(file, dates, ids, context)) {
       for (const row of rows) {
         const outcome = 'message' in row ? row : maker.make(row);
         count(outcome, report);
@@ -55,7 +55,7 @@ export async function importPosts(
         batch.characters += outcome.text.length;
         if (batch.events.length >= BATCH_EVENTS || batch.characters >= BATCH_CHARACTERS) await flush();
       }
-      if (reading.bytesRead - batch.startedAtByte > BATCH_FILE_BYTES) await flush();
+      if (context.bytesRead - batch.startedAtByte > BATCH_FILE_BYTES) await flush();
     }
     await flush();
   } catch (error) {
@@ -66,8 +66,8 @@ export async function importPosts(
   }
   return {
     ...report,
-    format: reading.format,
-    warnings: [...reading.warnings, ...remarks(report, maker.undated)],
+    format: context.format,
+    warnings: [...context.warnings, ...remarks(report)],
   };
 }
 
@@ -85,6 +85,7 @@ function emptyReport(): ImportReport {
     format: '',
     rows: 0,
     accepted: 0,
+    undated: 0,
     skipped,
     problems: [],
     warnings: [],
@@ -104,6 +105,7 @@ function count(outcome: Outcome, report: ImportReport): void {
   } else {
     const { source, createdAt } = outcome;
     report.accepted++;
+    if (outcome.undated) report.undated++;
     if (report.sources.length < MOST_SOURCES_NAMED && !report.sources.includes(source))
       report.sources.push(source);
     if (report.from === null || createdAt < report.from) report.from = createdAt;
@@ -111,7 +113,7 @@ function count(outcome: Outcome, report: ImportReport): void {
   }
 }
 
-function remarks({ rows, accepted, skipped }: ImportReport, undated: number): string[] {
+function remarks({ rows, accepted, undated, skipped }: ImportReport): string[] {
   const remarks = [];
   if (rows === 0) remarks.push('The file has no posts.');
   if (skipped.invalid > MAX_PROBLEMS) {

@@ -11,9 +11,9 @@ import type { Dates } from './fields/dates.js';
 import { digest, type Ids } from './fields/ids.js';
 import { isRetweet } from './fields/retweets.js';
 import { timeOfId, withoutEntities } from './fields/x-post.js';
-import type { Draft, Problem, Reading } from './types.js';
+import type { Draft, RowError, FileContext } from './types.js';
 
-export type Outcome = PostEvent | Problem | 'retweets' | 'empty' | 'superseded';
+export type Outcome = PostEvent | RowError | 'retweets' | 'empty' | 'superseded';
 
 /** Turns one file's drafts, in their order, into events. */
 export class PostMaker {
@@ -21,16 +21,15 @@ export class PostMaker {
   private position = 0;
   private fileSource: string | undefined;
   private readonly startedAt = Date.now();
-  undated = 0;
 
   constructor(
     private readonly dates: Dates,
     private readonly ids: Ids,
-    private readonly reading: Reading,
+    private readonly context: FileContext,
   ) {}
 
   make(draft: Draft): Outcome {
-    const { options } = this.reading;
+    const { options } = this.context;
     const { row, exported } = draft;
     const words = draft.text.trim();
     if (words === '') return 'empty';
@@ -40,20 +39,21 @@ export class PostMaker {
     if (typeof written === 'string') return { row, message: written };
     const known = this.ids.of(draft, written);
     this.fileSource ??= `import-${digest(8, known?.id, draft.author, written, words)}`;
-    if (!exported && options.retweets !== 'keep' && isRetweet(draft, this.reading)) return 'retweets';
+    if (!exported && options.retweets !== 'keep' && isRetweet(draft, this.context)) return 'retweets';
 
     const { data: input, error } = postInputSchema.safeParse({
       text: draft.x || known?.isX ? withoutEntities(draft.text) : draft.text,
       id: known?.id,
       source: options.source ?? exported?.source,
       author: draft.author,
+      rating: draft.rating,
+      likes: draft.likes,
       url: draft.url ?? (known?.isX ? `https://x.com/i/status/${known.id}` : undefined),
     });
     if (error) return { row, message: describeInvalid(error) };
     if (known && this.ids.isSuperseded(known.id, draft.revision)) return 'superseded';
 
     const time = written ?? (known?.isX ? timeOfId(known.id) : undefined);
-    if (time === undefined) this.undated++;
     const event = postEvent(input, {
       source: known?.isX ? 'x' : this.fileSource,
       id: known?.id ?? this.derivedId(draft.author, written, words),
@@ -62,6 +62,7 @@ export class PostMaker {
     });
     event.language = normalizeLanguage(draft.language?.slice(0, 35));
     event.bulk = true;
+    if (time === undefined) event.undated = true;
     const topics =
       options.topic === undefined ? exported?.topics : [...(exported?.topics ?? []), options.topic];
     if (!topics?.length) return event;

@@ -1,11 +1,12 @@
+import { wideEncodingOf } from '@undertone/core/encoding';
 import { ImportError, notPosts } from './errors.js';
 import { isJsonLines, readJsonLines } from './formats/json-lines.js';
 import { readPlainText } from './formats/plain-text.js';
 import { type Bytes, evenPieces, gunzipped, peek, withinFileLimit } from './input/bytes.js';
-import { decoded, type Text, wideEncodingOf } from './input/decode.js';
+import { decoded, type Text } from './input/decode.js';
 import { openTempFile } from './input/temp-file.js';
 import { MIB, SMALL_UNPACKED_BYTES } from './limits.js';
-import type { Reading, Rows } from './types.js';
+import type { FileContext, Rows } from './types.js';
 
 // Enough for two lines of twarc, each a whole page of results. Longer ones are read as JSON documents.
 const HEAD_CHARACTERS = 2 * MIB;
@@ -30,17 +31,17 @@ const JSON_START =
 const ARCHIVE_START = /^\s*(?:window\.YTD|Grailbird\.data)\.(\w+)/;
 
 /** Tells the format from the bytes. Parsers are loaded when a file needs them. */
-export async function* readRows(file: Bytes, reading: Reading): Rows {
+export async function* readRows(file: Bytes, context: FileContext): Rows {
   let { head, all } = await peek(evenPieces(withinFileLimit(file)), 1);
   if (head[0]?.toString('hex', 0, 2) === '1f8b') {
     // Looking this far ahead refuses a decompression bomb before any of it is published.
     ({ head, all } = await peek(evenPieces(gunzipped(all)), SMALL_UNPACKED_BYTES + 1));
   }
   const start = head[0] ?? Buffer.alloc(0);
-  if (start.toString('hex', 0, 4) === '504b0304') return yield* readZip(all, reading);
+  if (start.toString('hex', 0, 4) === '504b0304') return yield* readZip(all, context);
   refuseOtherFiles(start);
-  const text = await peek(decoded(all, reading), HEAD_CHARACTERS);
-  yield* await readerFor(text.head.join(''), text.all, reading);
+  const text = await peek(decoded(all, context), HEAD_CHARACTERS);
+  yield* await readerFor(text.head.join(''), text.all, context);
 }
 
 function refuseOtherFiles(start: Buffer): void {
@@ -57,7 +58,7 @@ function refuseOtherFiles(start: Buffer): void {
   }
 }
 
-async function readerFor(head: string, text: Text, reading: Reading): Promise<Rows> {
+async function readerFor(head: string, text: Text, context: FileContext): Promise<Rows> {
   const archivePart = ARCHIVE_START.exec(head)?.[1];
   if (archivePart !== undefined && !/^(tweets?|community_tweet|tweets_\d+_\d+)$/.test(archivePart)) {
     throw notPosts("This part of X's archive is not its posts. Import the whole .zip, or data/tweets.js.");
@@ -68,17 +69,17 @@ async function readerFor(head: string, text: Text, reading: Reading): Promise<Ro
       'The JSON is a table as pandas writes one, not a list of posts. Save it with to_json(orient="records").',
     );
   }
-  if (archivePart === undefined && isJsonLines(head)) return readJsonLines(text, reading);
+  if (archivePart === undefined && isJsonLines(head)) return readJsonLines(text, context);
   if (archivePart !== undefined || JSON_START.test(head.slice(0, 65_536))) {
-    reading.format = archivePart === undefined ? 'json' : 'x-archive';
+    context.format = archivePart === undefined ? 'json' : 'x-archive';
     const { readJsonDocument } = await import('./formats/json-document.js');
-    return readJsonDocument(text, reading);
+    return readJsonDocument(text, context);
   }
 
   const { findDialect, readCsv } = await import('./formats/csv.js');
-  const dialect = findDialect(head, reading.options);
-  if (dialect) return readCsv(text, dialect, reading);
-  if (/[\p{L}\p{Extended_Pictographic}]/u.test(head)) return readPlainText(text, reading);
+  const dialect = findDialect(head, context.options);
+  if (dialect) return readCsv(text, dialect, context);
+  if (/[\p{L}\p{Extended_Pictographic}]/u.test(head)) return readPlainText(text, context);
   throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
 }
 
@@ -90,7 +91,7 @@ function isPandasFrame(head: string): boolean {
 }
 
 /** A zip file lists its contents at its end, so all of it has to arrive first. */
-async function* readZip(bytes: Bytes, reading: Reading): Rows {
+async function* readZip(bytes: Bytes, context: FileContext): Rows {
   const [{ openZip }, { isWorkbook, readWorkbook }, { isXArchive, readXArchive }] = await Promise.all([
     import('./input/zip.js'),
     import('./formats/workbook.js'),
@@ -100,8 +101,8 @@ async function* readZip(bytes: Bytes, reading: Reading): Rows {
   try {
     for await (const piece of bytes) await file.appendFile(piece);
     const zip = await openZip(file);
-    if (isWorkbook(zip)) yield* readWorkbook(zip, reading);
-    else if (isXArchive(zip)) yield* readXArchive(zip, reading);
+    if (isWorkbook(zip)) yield* readWorkbook(zip, context);
+    else if (isXArchive(zip)) yield* readXArchive(zip, context);
     else
       throw notPosts(
         "The zip file is neither an .xlsx workbook nor X's archive; unpack it, or save it as CSV.",

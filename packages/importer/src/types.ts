@@ -15,15 +15,17 @@ export interface ImportReport {
   /** The sum of `accepted` and `skipped`. Blank rows, titles and the header do not count. */
   rows: number;
   accepted: number;
+  /** How many of `accepted` have no date, and got the time of the import. */
+  undated: number;
   skipped: { retweets: number; empty: number; invalid: number };
-  problems: Problem[];
+  problems: RowError[];
   warnings: string[];
   sources: string[];
   from: string | null;
   to: string | null;
 }
 
-export interface Problem {
+export interface RowError {
   row: number;
   message: string;
 }
@@ -37,6 +39,8 @@ export interface Draft {
   url?: string;
   date?: string;
   language?: string;
+  rating?: number;
+  likes?: number;
   /** `one` is a mark, unless a `count` in another row shows that the column holds counts. */
   retweet?: boolean | 'one' | 'count';
   /** `api`: X wrote the id. `columns`: the row is about X, but a spreadsheet may have been at it. */
@@ -47,13 +51,13 @@ export interface Draft {
   exported?: { source: string; topics: string[] };
 }
 
-export type Row = Draft | Problem;
+export type Row = Draft | RowError;
 
 /** Rows travel in lists, because a promise for each would cost more than parsing it. */
 export type Rows = AsyncGenerator<Row[], void>;
 
 /** What the readers of one file share, and what they find out about it on the way. */
-export interface Reading {
+export interface FileContext {
   readonly options: ImportOptions;
   readonly warnings: Set<string>;
   format: string;

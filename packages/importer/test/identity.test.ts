@@ -119,6 +119,8 @@ describe('our own exports', () => {
       .date({ min: new Date('0001-01-01'), max: new Date('9999-12-31'), noInvalidDate: true })
       .map((date) => date.toISOString()),
     language: fc.constantFrom('en', 'fil', null),
+    rating: fc.constantFrom(1, 4.5, undefined),
+    likes: fc.constantFrom(0, 1204, undefined),
     topics: fc.uniqueArray(
       awkward.filter((name) => /\S/.test(name)),
       { maxLength: 2 },
@@ -161,7 +163,7 @@ describe('our own exports', () => {
 
   test('the header', () => {
     expect(CSV_HEADER).toBe(
-      '\uFEFFsource,id,createdAt,author,text,url,language,topics,sentiment,score,positive,neutral,negative,aspects,reason,scorer,model,scoredAt\r\n',
+      '\uFEFFsource,id,createdAt,author,text,url,language,topics,sentiment,score,positive,neutral,negative,aspects,reason,scorer,model,scoredAt,rating,likes,corrected,provisional\r\n',
     );
   });
 });

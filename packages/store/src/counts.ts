@@ -1,4 +1,4 @@
-import { SCORE_SCALE, type Sentiment, SENTIMENTS } from '@undertone/core';
+import { LAST_TIME, SCORE_SCALE, type Sentiment, SENTIMENTS } from '@undertone/core';
 import type { Database } from './database.js';
 import { postConditions, type PostFilters, rollupConditions, rollupsCanServe, SqlValues } from './filters.js';
 import { COUNT_COLUMNS, countColumnsSql, POINTS } from './rollups.js';
@@ -9,7 +9,6 @@ export type SentimentCounts = Record<'total' | Sentiment, number> & { meanScore:
 type CountsRow = Record<string, number | undefined>;
 
 const FIRST_TIME = Date.parse('0001-01-01T00:00:00Z');
-const LAST_TIME = Date.parse('9999-12-31T23:59:59.999Z');
 
 export async function summarize(db: Database, filters: PostFilters): Promise<SentimentCounts> {
   const { from, to } = filters;

@@ -86,7 +86,7 @@ export async function spanOfPosts(
 
 export async function listSources(
   db: Queryable,
-): Promise<{ source: string; total: number; from: string; to: string }[]> {
+): Promise<{ source: string; name: string | null; total: number; from: string; to: string }[]> {
   const { rows } = await db.query<{ source: string; total: number; first: Date; last: Date }>(`
     select source, total, first, last
     from (
@@ -98,6 +98,7 @@ export async function listSources(
     where total > 0 order by total desc, source`);
   return rows.map(({ first, last, ...row }) => ({
     ...row,
+    name: null,
     from: first.toISOString(),
     to: last.toISOString(),
   }));

@@ -86,7 +86,7 @@ function summarize(file: string, report: ImportReport, options: ApiOptions): voi
   const view = new URLSearchParams(report.sources.length === 1 ? { source: report.sources[0]! } : {});
   console.log(`  Figures:   ${apiUrl(options)}/v1/summary?${view.toString()}`.replace(/\?$/, ''));
   // Posts with no date keep the time of their first import, which a later report does not know.
-  if (report.from === report.to) view.set('range', 'all');
+  if (report.undated > 0) view.set('range', 'all');
   else {
     view.set('from', report.from);
     view.set('to', new Date(Date.parse(report.to) + 1).toISOString());

@@ -64,9 +64,9 @@ function Report({ rows, accepted, skipped, warnings, problems }: ImportReport): 
   );
 }
 
-function viewOf({ sources, from, to }: ImportReport): View {
+function viewOf({ sources, from, to, undated }: ImportReport): View {
   // Posts with no date keep the time of their first import, which a later report does not know.
-  const zoom = from && to && from !== to ? spanOfSources([{ from, to }]) : null;
+  const zoom = from && to && undated === 0 ? spanOfSources([{ from, to }]) : null;
   return {
     topic: '',
     source: sources.length === 1 ? sources[0]! : '',

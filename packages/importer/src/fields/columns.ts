@@ -2,7 +2,10 @@ import { ImportError, listed, quoted } from '../errors.js';
 import type { ImportOptions } from '../types.js';
 
 /** Where each part of a post lies, as a position among the column names; -1 where there is none. */
-export type Columns = Record<'text' | 'date' | 'clock' | 'id' | 'author' | 'url' | 'language', number>;
+export type Columns = Record<
+  'text' | 'date' | 'clock' | 'id' | 'author' | 'url' | 'language' | 'rating' | 'likes',
+  number
+>;
 
 const POST = 'tweet|post|comment|review|message|feedback|status|reply|response|answer';
 const WORDS = 'text|body|content';
@@ -81,6 +84,8 @@ export function findColumns(names: string[], { textColumn, dateColumn }: ImportO
     author: first(AUTHOR),
     url: first(URL),
     language: first(LANGUAGE),
+    rating: first(patterns('(review|star)?(rating|stars)|overall')),
+    likes: first(patterns('(like|favou?rite|upvote|thumbsup)s?(count)?')),
   };
 }
 

@@ -62,9 +62,9 @@ function readSpelling(spelling: string, date1904: boolean): WrittenDate | undefi
   return written(days, timeOfDay(hour, minutes, seconds, fraction), offset ?? name ?? z);
 }
 
-type Readings = [dayFirst: number | undefined, monthFirst: number | undefined];
+type BothOrders = [dayFirst: number | undefined, monthFirst: number | undefined];
 
-function written([one, other]: Readings, time: number | undefined, zone?: string): WrittenDate | undefined {
+function written([one, other]: BothOrders, time: number | undefined, zone?: string): WrittenDate | undefined {
   if (time === undefined || (one === undefined && other === undefined)) return undefined;
   const at = (day: number | undefined): number | undefined => (day === undefined ? undefined : day + time);
   return { dayFirst: at(one), monthFirst: at(other), zone };
@@ -77,7 +77,7 @@ function unixTime(value: string): number | undefined {
   return Math.round(Number(value) * (digits <= 10 ? 1000 : 10 ** (13 - Math.max(digits, 13))));
 }
 
-function daysOf(spelling: string, date1904: boolean): Readings {
+function daysOf(spelling: string, date1904: boolean): BothOrders {
   const text = spelling.trim();
   if (/^[2-7]\d{4}([.,]\d+)?$/.test(text)) {
     const days = Number(text.replace(',', '.')) - (date1904 ? 24_107 : 25_569);
@@ -99,7 +99,7 @@ function daysOf(spelling: string, date1904: boolean): Readings {
   return /\D/.test(first + second) ? both(dayFirst ?? monthFirst) : [dayFirst, monthFirst];
 }
 
-function both(day: number | undefined): Readings {
+function both(day: number | undefined): BothOrders {
   return [day, day];
 }
 

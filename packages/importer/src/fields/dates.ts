@@ -1,12 +1,11 @@
+import { FIRST_TIME, LAST_TIME } from '@undertone/core';
 import { ImportError, quoted } from '../errors.js';
-import type { Draft, Reading } from '../types.js';
+import type { Draft, FileContext } from '../types.js';
 import { readDate } from './date-spellings.js';
 import { timeOfId } from './x-post.js';
 import { YearOrder } from './year-order.js';
 import { offsetOf, SEVERAL_ZONES, type ToUtc, zoneNamed } from './zones.js';
 
-const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
-const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 const YEAR_LAST = /(?<![\d:/.-])\d\d?[\s/.-]+\d\d?[\s/.-]+\d\d/;
 
 type Example = Pick<Draft, 'row' | 'date'>;
@@ -21,7 +20,7 @@ export class Dates {
   private readonly namedZones = new Map<string, ToUtc>();
 
   constructor(
-    private readonly reading: Reading,
+    private readonly context: FileContext,
     private readonly zone: ToUtc | undefined,
   ) {}
 
@@ -32,7 +31,7 @@ export class Dates {
   }
 
   observe({ row, date }: Draft): void {
-    if (date === undefined || this.reading.options.dayFirst !== undefined || !YEAR_LAST.test(date)) return;
+    if (date === undefined || this.context.options.dayFirst !== undefined || !YEAR_LAST.test(date)) return;
     const written = readDate(date, false);
     if (written === undefined) return;
     this.years.observe(row, date, written);
@@ -51,24 +50,24 @@ export class Dates {
     }
   }
 
-  /** Call at the end of the file, when no more evidence can come. */
+  /** Call at the end of the file, when no more dates can come. */
   decide(): void {
-    this.years.decide(this.reading.warnings);
+    this.years.decide(this.context.warnings);
     if (!this.undecided) return;
     const example = shown(this.eitherWay!);
     if (!this.allDotted) throw ambiguous(`${example} could be either, and no other date shows which.`);
     this.onlyDayFirst = this.eitherWay;
-    this.reading.warnings.add(
+    this.context.warnings.add(
       `Dates with dots, such as ${example}, were read day first. If they are not, set dayFirst=false.`,
     );
   }
 
   /** Milliseconds since 1970, or what is wrong with the date. */
   timeOf(draft: Draft, date: string): number | string {
-    const written = readDate(date, this.reading.date1904);
+    const written = readDate(date, this.context.date1904);
     if (written === undefined) return `${quoted(date)} cannot be read as a date`;
 
-    const { dayFirst } = this.reading.options;
+    const { dayFirst } = this.context.options;
     const [first, second] = this.onlyDayFirst
       ? [written.dayFirst, written.monthFirst]
       : [written.monthFirst, written.dayFirst];
@@ -78,7 +77,7 @@ export class Dates {
 
     const time = this.inUtc(clockTime, written.zone, draft);
     if (time === undefined) return `${quoted(date)} has an unknown time zone; name it with timezone`;
-    return time >= EARLIEST && time <= LATEST ? time : `${quoted(date)} is out of range`;
+    return time >= FIRST_TIME && time <= LAST_TIME ? time : `${quoted(date)} is out of range`;
   }
 
   private inUtc(clockTime: number, zone: string | undefined, draft: Draft): number | undefined {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { copyOf } from '../copy.js';
 import { quoted } from '../errors.js';
-import type { Draft, Reading } from '../types.js';
+import type { Draft, FileContext } from '../types.js';
 import { timeOfId } from './x-post.js';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+e\+?|e\+)\d+$/i;
@@ -26,7 +26,7 @@ export class Ids {
   private matchTheirDates: boolean | undefined;
   private warned = false;
 
-  constructor(private readonly reading: Reading) {}
+  constructor(private readonly context: FileContext) {}
 
   observe({ id }: Draft): void {
     if (id === undefined || id.length < 16) return;
@@ -45,8 +45,8 @@ export class Ids {
     const linked = idInLink(draft, id);
     if (linked !== undefined) return { id: linked, isX: true };
     if (id === undefined) return undefined;
-    if (this.isRuined(id, draft)) {
-      this.warnOfRuin(draft);
+    if (this.isRounded(id, draft)) {
+      this.warnOfRounding(draft);
       return undefined;
     }
 
@@ -67,7 +67,7 @@ export class Ids {
     return false;
   }
 
-  private isRuined(id: string, { text }: Draft): boolean {
+  private isRounded(id: string, { text }: Draft): boolean {
     if (SCIENTIFIC.test(id)) return true;
     if (!ZERO_TAIL.test(id)) return false;
     if (this.zeroTailed > this.longIds / 2 && this.zeros >= 3) return true;
@@ -81,10 +81,10 @@ export class Ids {
     return false;
   }
 
-  private warnOfRuin({ id = '', row }: Draft): void {
+  private warnOfRounding({ id = '', row }: Draft): void {
     if (this.warned) return;
     this.warned = true;
-    this.reading.warnings.add(
+    this.context.warnings.add(
       `A spreadsheet has rounded ids, such as ${quoted(id)} (row ${row}). ` +
         'Those posts are told apart by author, time and text instead.',
     );

@@ -1,6 +1,7 @@
 import { unguarded } from '../csv-export.js';
 import type { Draft, ImportOptions, Row } from '../types.js';
 import { type Columns, findColumns, keyOf } from './columns.js';
+import { parseLikes, parseRating } from './numbers.js';
 import { retweetColumn, retweetMark } from './retweets.js';
 
 /** A row's value in one column; empty where it has none. */
@@ -61,6 +62,8 @@ export function layoutOf(names: string[], options: ImportOptions, container: 'ta
       url: url && /^https?:\/\//i.test(url) ? url : undefined,
       date: wholeDate(detail(columns.date), detail(columns.clock), detail(zone)),
       language: detail(columns.language),
+      rating: parseRating(cellAt(columns.rating)),
+      likes: parseLikes(cellAt(columns.likes)),
       retweet: retweetMark(keys[retweet], detail(retweet)),
       x,
     };
@@ -104,6 +107,8 @@ function exportReader(keys: string[], columns: Columns, container: 'table' | 'js
       url: value(columns.url),
       date: value(columns.date) || undefined,
       language: value(columns.language),
+      rating: parseRating(value(columns.rating)),
+      likes: parseLikes(value(columns.likes)),
       exported: { source: value(sourceColumn), topics },
     };
   };

@@ -1,4 +1,4 @@
-import type { Draft, Reading } from '../types.js';
+import type { Draft, FileContext } from '../types.js';
 
 // An earlier name beats a later one. Any value in these two marks a retweet; the others may hold counts.
 const SURE_NAMES = ['isretweet', 'referencedtweetsretweetedid'];
@@ -20,7 +20,7 @@ export function retweetMark(key = '', value: string | undefined): Draft['retweet
   return /\p{Nd}/u.test(value) && 'count';
 }
 
-export function isRetweet({ retweet, text }: Draft, { countsRetweets, warnings }: Reading): boolean {
+export function isRetweet({ retweet, text }: Draft, { countsRetweets, warnings }: FileContext): boolean {
   if (retweet === true || /^\s*RT @\w/.test(text)) return true;
   if (retweet !== 'one' || countsRetweets) return false;
   warnings.add(

@@ -1,4 +1,5 @@
 import type { Draft } from '../types.js';
+import { parseLikes } from './numbers.js';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -24,6 +25,12 @@ export function valueAt(value: unknown, ...path: string[]): unknown {
 export function stringAt(value: unknown, ...path: string[]): string | undefined {
   const found = valueAt(value, ...path);
   return typeof found === 'string' ? found : undefined;
+}
+
+/** X's archive writes its counts as strings. */
+export function likesAt(value: unknown, ...path: string[]): number | undefined {
+  const found = valueAt(value, ...path);
+  return typeof found === 'number' || typeof found === 'string' ? parseLikes(String(found)) : undefined;
 }
 
 function listAt(value: unknown, ...path: string[]): unknown[] {
@@ -75,6 +82,7 @@ export function v2Post(row: number, post: JsonObject, includes: Includes | undef
     author: username ?? stringAt(post, 'author_id'),
     date: stringAt(post, 'created_at'),
     language: stringAt(post, 'lang'),
+    likes: likesAt(post, 'public_metrics', 'like_count'),
     retweet: retweeted !== undefined,
   };
 }
@@ -95,6 +103,7 @@ export function v1Post(row: number, post: JsonObject): Draft | undefined {
     author: username,
     date: stringAt(post, 'created_at'),
     language: stringAt(post, 'lang'),
+    likes: likesAt(post, 'favorite_count'),
     retweet: isObject(post.retweeted_status),
   };
 }

@@ -25,7 +25,7 @@ export class YearOrder {
     } else this.shownLast = this.isLikely(yearLast);
   }
 
-  /** Call at the end of the file, when no more evidence can come. */
+  /** Call at the end of the file, when no more dates can come. */
   decide(warnings: Set<string>): void {
     if (this.shownLast || this.eitherWay === undefined) return;
     const { example, dashed } = this.eitherWay;

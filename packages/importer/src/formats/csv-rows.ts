@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
 import { isFence } from '../input/lines.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
-import type { Problem } from '../types.js';
+import type { RowError } from '../types.js';
 import type { TableRow } from './table.js';
 
 interface Parsed {
@@ -23,7 +23,7 @@ const MOST_QUOTES = 200_000;
 export class CsvRows {
   private readonly parser: Papa.Parser;
   private readonly spacing: RegExp | undefined;
-  private rows: (TableRow | Problem)[] = [];
+  private rows: (TableRow | RowError)[] = [];
   private count = 0;
   /** The lines of a row whose quoted cell goes on. */
   private held: string[] = [];
@@ -39,7 +39,7 @@ export class CsvRows {
     this.parser = new Papa.Parser({ delimiter, newline: '\r\n' });
   }
 
-  read(lines: string[]): (TableRow | Problem)[] {
+  read(lines: string[]): (TableRow | RowError)[] {
     for (const line of lines) {
       if (line.length > MOST_QUOTES && line.split('"', MOST_QUOTES).length === MOST_QUOTES) {
         this.release();
@@ -50,7 +50,7 @@ export class CsvRows {
     return this.rows.splice(0);
   }
 
-  end(): (TableRow | Problem)[] {
+  end(): (TableRow | RowError)[] {
     this.release();
     return this.rows.splice(0);
   }

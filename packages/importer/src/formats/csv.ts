@@ -1,8 +1,7 @@
-import { CSV_HEADER } from '../csv-export.js';
 import { isDetailName } from '../fields/columns.js';
 import type { Text } from '../input/decode.js';
 import { LINE_END, linesOf } from '../input/lines.js';
-import type { ImportOptions, Problem, Reading, Rows } from '../types.js';
+import type { ImportOptions, RowError, FileContext, Rows } from '../types.js';
 import { CsvRows } from './csv-rows.js';
 import { findHeading } from './heading.js';
 import {
@@ -27,12 +26,15 @@ export interface Dialect {
 const DELIMITERS = ['\t', ',', ';', '|'];
 // Stands in for the delimiter of a table with one column, whose commas are part of the text.
 const NO_DELIMITER = '\u001f';
+// Of any version of our own export: later ones add columns at the end.
+const EXPORT_HEADER = /^source,id,createdAt,author,text,[\w,]*,scoredAt[\w,]*\r\n/;
 const SAMPLE_CHARACTERS = 256 * 1024;
 
 /** Undefined for a file that is no table. Throws for a table with no text column. */
 export function findDialect(head: string, options: ImportOptions): Dialect | undefined {
-  if (head.startsWith(CSV_HEADER.slice(1))) {
-    return { delimiter: ',', header: { row: 1, names: CSV_HEADER.trim().split(',') }, exactBreaks: true };
+  const exported = EXPORT_HEADER.exec(head)?.[0];
+  if (exported) {
+    return { delimiter: ',', header: { row: 1, names: exported.trim().split(',') }, exactBreaks: true };
   }
   const lines = head.slice(0, SAMPLE_CHARACTERS).split(LINE_END, 5 * SAMPLE_ROWS);
   const samples = DELIMITERS.map((delimiter) => ({ delimiter, rows: sampleOf(lines, delimiter) }));
@@ -72,15 +74,15 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
 export function readCsv(
   text: Text,
   { delimiter, header, spaced, exactBreaks }: Dialect,
-  reading: Reading,
+  context: FileContext,
 ): Rows {
-  async function* rows(): AsyncGenerator<(TableRow | Problem)[]> {
+  async function* rows(): AsyncGenerator<(TableRow | RowError)[]> {
     const csv = new CsvRows(delimiter, spaced);
     for await (const lines of linesOf(text, exactBreaks ? '\n' : LINE_END)) yield csv.read(lines);
     yield csv.end();
   }
-  reading.format = delimiter === '\t' ? 'tsv' : 'csv';
-  return readTable(rows(), header, reading);
+  context.format = delimiter === '\t' ? 'tsv' : 'csv';
+  return readTable(rows(), header, context);
 }
 
 function sampleOf(lines: string[], delimiter: string): TableRow[] {

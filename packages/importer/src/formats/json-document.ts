@@ -1,11 +1,11 @@
 import type { Text } from '../input/decode.js';
-import type { Reading, Row, Rows } from '../types.js';
+import type { FileContext, Row, Rows } from '../types.js';
 import { JsonRecords } from './json-records.js';
 import { jsonValues } from './json-values.js';
 
 /** A row's number is its place among the document's posts. */
-export async function* readJsonDocument(text: Text, reading: Reading): Rows {
-  const records = new JsonRecords(reading);
+export async function* readJsonDocument(text: Text, context: FileContext): Rows {
+  const records = new JsonRecords(context);
   let row = 0;
   // In a list of nothing but strings, each is a post.
   let onlyStrings = true;

@@ -3,7 +3,7 @@ import { TOO_DEEP } from '../errors.js';
 import type { Text } from '../input/decode.js';
 import { isBlank, LINE_END, linesOf } from '../input/lines.js';
 import { MAX_NESTING, MIB } from '../limits.js';
-import type { Reading, Row, Rows } from '../types.js';
+import type { FileContext, Row, Rows } from '../types.js';
 import { JsonRecords } from './json-records.js';
 
 const MOST_ROWS_AT_ONCE = 5000;
@@ -22,9 +22,9 @@ export function isJsonLines(head: string): boolean {
   return whole > 0 && whole >= lines.length / (/^\{\s*".*\}$/s.test(first) ? 200 : 3);
 }
 
-export async function* readJsonLines(text: Text, reading: Reading): Rows {
-  reading.format = 'jsonl';
-  const records = new JsonRecords(reading);
+export async function* readJsonLines(text: Text, context: FileContext): Rows {
+  context.format = 'jsonl';
+  const records = new JsonRecords(context);
   let row = 0;
   for await (const lines of linesOf(text)) {
     const rows: Row[] = [];

@@ -12,7 +12,7 @@ import {
   valueAt,
 } from '../fields/x-post.js';
 import { MAX_COLUMNS } from '../limits.js';
-import type { Reading, Row } from '../types.js';
+import type { FileContext, Row } from '../types.js';
 
 export interface JsonRecord {
   value: unknown;
@@ -30,8 +30,8 @@ export class JsonRecords {
   private dated = false;
   private named = false;
 
-  constructor(private readonly reading: Reading) {
-    const { textColumn, dateColumn } = reading.options;
+  constructor(private readonly context: FileContext) {
+    const { textColumn, dateColumn } = context.options;
     this.paths = [textColumn, dateColumn].filter((name): name is string => name?.includes('.') === true);
   }
 
@@ -58,7 +58,7 @@ export class JsonRecords {
 
   read(row: number, { value, includes }: JsonRecord): Row {
     if (!isObject(value)) return { row, message: 'is not a JSON object' };
-    const { textColumn, dateColumn } = this.reading.options;
+    const { textColumn, dateColumn } = this.context.options;
     if (textColumn !== undefined) return this.byKeys(row, value);
 
     const v1 = v1Post(row, value);
@@ -80,7 +80,7 @@ export class JsonRecords {
     const text = valueOf(layout.columns.text);
     if (text !== null && typeof text !== 'string') return { row, message: 'text must be a string' };
 
-    const { dateColumn = 'none' } = this.reading.options;
+    const { dateColumn = 'none' } = this.context.options;
     this.dated ||= layout.columns.date >= 0 || dateColumn === 'none';
     if (!this.dated) throw noSuchColumn('dateColumn', dateColumn, names);
     this.name(layout.format);
@@ -89,7 +89,7 @@ export class JsonRecords {
 
   private hasText(record: JsonObject, whole = false): boolean {
     if (typeof record.text === 'string') return true;
-    const { textColumn } = this.reading.options;
+    const { textColumn } = this.context.options;
     if (textColumn !== undefined && typeof fieldOf(record, textColumn) === 'string') return true;
     // A reply's own "message": "ok" is not a post.
     if (WRAPPERS.some((key) => Array.isArray(record[key]))) return false;
@@ -116,7 +116,7 @@ export class JsonRecords {
     const shape = names.join('\0');
     let layout = this.layouts.get(shape);
     if (layout === undefined) {
-      layout = layoutOf(names, this.reading.options, 'json');
+      layout = layoutOf(names, this.context.options, 'json');
       if (this.layouts.size >= MOST_LAYOUTS || shape.length > 65_536) this.layouts.clear();
       this.layouts.set(shape, layout);
     }
@@ -125,7 +125,7 @@ export class JsonRecords {
 
   /** The first post names the format. */
   private name(format: string | undefined): void {
-    if (!this.named && format && this.reading.format.startsWith('json')) this.reading.format = format;
+    if (!this.named && format && this.context.format.startsWith('json')) this.context.format = format;
     this.named = true;
   }
 }

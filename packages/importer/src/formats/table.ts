@@ -2,7 +2,7 @@ import { ImportError, listed, notPosts } from '../errors.js';
 import { columnNamed, isDetailName, isTextName, noSuchColumn } from '../fields/columns.js';
 import { readDate } from '../fields/date-spellings.js';
 import { layoutOf } from '../fields/layout.js';
-import type { ImportOptions, Problem, Reading, Row, Rows } from '../types.js';
+import type { ImportOptions, RowError, FileContext, Row, Rows } from '../types.js';
 
 /** A row of a CSV file or a sheet that is not blank, numbered as a spreadsheet shows it. */
 export interface TableRow {
@@ -113,20 +113,20 @@ export function noTextColumn(names: string[], { textColumn }: ImportOptions): Im
 }
 
 export async function* readTable(
-  table: AsyncIterable<(TableRow | Problem)[]>,
+  table: AsyncIterable<(TableRow | RowError)[]>,
   { row: headerRow, names }: Header,
-  reading: Reading,
+  context: FileContext,
 ): Rows {
-  const { options } = reading;
+  const { options } = context;
   const layout = layoutOf(names, options, 'table');
   const { text, date } = layout.columns;
   if (text < 0) throw noTextColumn(names, options);
   if (date < 0 && options.dateColumn !== undefined && options.dateColumn !== 'none') {
     throw noSuchColumn('dateColumn', options.dateColumn, names);
   }
-  reading.format = layout.format ?? reading.format;
+  context.format = layout.format ?? context.format;
 
-  function read(tableRow: TableRow | Problem): Row {
+  function read(tableRow: TableRow | RowError): Row {
     if ('message' in tableRow) return tableRow;
     const { row, cells } = tableRow;
     if (
@@ -139,7 +139,7 @@ export async function* readTable(
   }
 
   // Files that were joined together repeat their header.
-  const isHeader = (row: TableRow | Problem): boolean =>
+  const isHeader = (row: TableRow | RowError): boolean =>
     headerRow > 0 &&
     names.length > 1 &&
     'cells' in row &&

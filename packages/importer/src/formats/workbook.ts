@@ -6,7 +6,7 @@ import { openTempFile } from '../input/temp-file.js';
 import { elementsOf, type XmlElement } from '../input/xml.js';
 import type { Zip } from '../input/zip.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
-import type { ImportOptions, Reading, Rows } from '../types.js';
+import type { ImportOptions, FileContext, Rows } from '../types.js';
 import { findHeading } from './heading.js';
 import { richText, storeSharedStrings } from './shared-strings.js';
 import {
@@ -30,11 +30,11 @@ export function isWorkbook(zip: Zip): boolean {
 }
 
 /** Reads the first visible sheet that has a text column. */
-export async function* readWorkbook(zip: Zip, reading: Reading): Rows {
-  reading.format = 'xlsx';
-  const part = (name: string): Text => decoded(zip.read(name), reading);
+export async function* readWorkbook(zip: Zip, context: FileContext): Rows {
+  context.format = 'xlsx';
+  const part = (name: string): Text => decoded(zip.read(name), context);
   const [properties] = await attributesOf(part(WORKBOOK), 'workbookPr');
-  reading.date1904 = /^(1|true)$/.test(properties?.date1904 ?? '');
+  context.date1904 = /^(1|true)$/.test(properties?.date1904 ?? '');
   const links = await attributesOf(part('xl/_rels/workbook.xml.rels'), 'Relationship');
   const sheets = (await attributesOf(part(WORKBOOK), 'sheet')).flatMap((sheet) => {
     const id = Object.entries(sheet).find(([name]) => name.endsWith(':id'))?.[1];
@@ -50,17 +50,17 @@ export async function* readWorkbook(zip: Zip, reading: Reading): Rows {
     for (const sheet of sheets) {
       const { head, all } = await peek(rowsOf(part(sheet.path), stringAt), SAMPLE_ROWS);
       const sample = asGrid(head.flat());
-      const header = headerOf(sample, sheets.length === 1, reading.options);
+      const header = headerOf(sample, sheets.length === 1, context.options);
       firstNames ??= sample.find(({ cells }) => widthOf(cells) > 1)?.cells ?? sample[0]?.cells;
       if (header === undefined || sample.length === 0) continue;
 
       const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
       if (others.length > 0) {
-        reading.warnings.add(`Only the sheet ${quoted(sheet.name)} was read, not ${listed(others)}.`);
+        context.warnings.add(`Only the sheet ${quoted(sheet.name)} was read, not ${listed(others)}.`);
       }
-      return yield* readTable(fitted(all, header.names.length), header, reading);
+      return yield* readTable(fitted(all, header.names.length), header, context);
     }
-    throw firstNames ? noTextColumn(firstNames, reading.options) : notPosts('The workbook is empty.');
+    throw firstNames ? noTextColumn(firstNames, context.options) : notPosts('The workbook is empty.');
   } finally {
     await file.close();
   }

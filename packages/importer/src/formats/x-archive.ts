@@ -4,7 +4,7 @@ import { readDate } from '../fields/date-spellings.js';
 import { decoded } from '../input/decode.js';
 import type { Zip } from '../input/zip.js';
 import { MAX_ROW_CHARACTERS } from '../limits.js';
-import type { Reading, Row, Rows } from '../types.js';
+import type { FileContext, Row, Rows } from '../types.js';
 import { readJsonDocument } from './json-document.js';
 import { jsonValues } from './json-values.js';
 
@@ -17,11 +17,11 @@ export function isXArchive(zip: Zip): boolean {
 }
 
 /** The zip file that X hands out. Beside `tweets.js`, it has the author's name and the whole of long posts. */
-export async function* readXArchive(zip: Zip, reading: Reading): Rows {
-  reading.format = 'x-archive';
+export async function* readXArchive(zip: Zip, context: FileContext): Rows {
+  context.format = 'x-archive';
   let author: string | undefined;
-  for await (const item of itemsIn(zip, ACCOUNT, reading)) author = stringAt(item, 'account', 'username');
-  const longTexts = await longTextsByTime(zip, reading);
+  for await (const item of itemsIn(zip, ACCOUNT, context)) author = stringAt(item, 'account', 'username');
+  const longTexts = await longTextsByTime(zip, context);
 
   function completed(row: Row): Row {
     if ('message' in row) return row;
@@ -33,16 +33,16 @@ export async function* readXArchive(zip: Zip, reading: Reading): Rows {
   }
 
   for (const name of zip.names.filter((entry) => POSTS.test(entry))) {
-    for await (const rows of readJsonDocument(decoded(zip.read(name), reading), reading))
+    for await (const rows of readJsonDocument(decoded(zip.read(name), context), context))
       yield rows.map(completed);
   }
 }
 
-async function longTextsByTime(zip: Zip, reading: Reading): Promise<Map<number | undefined, string[]>> {
+async function longTextsByTime(zip: Zip, context: FileContext): Promise<Map<number | undefined, string[]>> {
   const texts = new Map<number | undefined, string[]>();
-  const limit = reading.bytesRead + 8 * MAX_ROW_CHARACTERS;
-  for await (const item of itemsIn(zip, LONG_POSTS, reading)) {
-    if (reading.bytesRead > limit) {
+  const limit = context.bytesRead + 8 * MAX_ROW_CHARACTERS;
+  for await (const item of itemsIn(zip, LONG_POSTS, context)) {
+    if (context.bytesRead > limit) {
       throw new ImportError('too-large', 'note-tweet.js is larger than 64 MiB. Import data/tweets.js alone.');
     }
     const second = secondOf(stringAt(item, 'noteTweet', 'createdAt'));
@@ -54,9 +54,9 @@ async function longTextsByTime(zip: Zip, reading: Reading): Promise<Map<number |
   return texts;
 }
 
-async function* itemsIn(zip: Zip, pattern: RegExp, reading: Reading): AsyncGenerator<unknown> {
+async function* itemsIn(zip: Zip, pattern: RegExp, context: FileContext): AsyncGenerator<unknown> {
   for (const name of zip.names.filter((entry) => pattern.test(entry))) {
-    for await (const values of jsonValues(decoded(zip.read(name), reading))) {
+    for await (const values of jsonValues(decoded(zip.read(name), context))) {
       yield* values.map(({ value }) => value);
     }
   }

@@ -1,35 +1,21 @@
 import { isUtf8 } from 'node:buffer';
+import { wideEncodingOf } from '@undertone/core/encoding';
 import { ImportError } from '../errors.js';
-import type { Reading } from '../types.js';
+import type { FileContext } from '../types.js';
 import { type Bytes, evenPieces, peek } from './bytes.js';
 
 export type Text = AsyncIterable<string>;
 
 /** The file's characters, with no byte-order mark. */
-export async function* decoded(bytes: Bytes, reading: Reading): AsyncGenerator<string> {
+export async function* decoded(bytes: Bytes, context: FileContext): AsyncGenerator<string> {
   const { head, all } = await peek(evenPieces(bytes), 1);
   const encoding = wideEncodingOf(head[0] ?? Buffer.alloc(0));
   let first = true;
-  for await (const text of encoding ? wide(all, encoding) : narrow(all, reading)) {
-    reading.bytesRead += text.length;
+  for await (const text of encoding ? wide(all, encoding) : narrow(all, context)) {
+    context.bytesRead += text.length;
     yield first ? text.replace(/^\uFEFF+/, '') : text;
     first = false;
   }
-}
-
-/** UTF-16 or UTF-32, told by the byte-order mark, or by zeros in every other byte. */
-export function wideEncodingOf(head: Buffer): string | undefined {
-  const mark = head.toString('hex', 0, 4);
-  if (mark === 'fffe0000') return 'utf-32le';
-  if (mark === '0000feff') return 'utf-32be';
-  if (mark.startsWith('fffe')) return 'utf-16le';
-  if (mark.startsWith('feff')) return 'utf-16be';
-
-  const sample = head.subarray(0, 1024);
-  const zeros = (parity: number): number => sample.filter((byte, at) => !byte && at % 2 === parity).length;
-  const [even, odd] = [zeros(0), zeros(1)];
-  if (Math.max(even, odd) <= Math.max(sample.length / 5, Math.min(even, odd) * 10)) return undefined;
-  return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
 async function* wide(bytes: Bytes, encoding: string): AsyncGenerator<string> {
@@ -40,9 +26,9 @@ async function* wide(bytes: Bytes, encoding: string): AsyncGenerator<string> {
 }
 
 /** Each piece is judged by itself, so a first odd byte late in the file changes nothing that came before. */
-async function* narrow(bytes: Bytes, reading: Reading): AsyncGenerator<string> {
+async function* narrow(bytes: Bytes, context: FileContext): AsyncGenerator<string> {
   const decode = async (piece: Buffer): Promise<string> =>
-    isUtf8(piece) ? piece.toString() : withWindows1252(piece, reading);
+    isUtf8(piece) ? piece.toString() : withWindows1252(piece, context);
 
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of bytes) {
@@ -69,7 +55,7 @@ const ANY_UTF8 = new RegExp(`((?:${SEQUENCE})+)`);
 const SURE_UTF8 = new RegExp(`((?:${SEQUENCE}){2,}|(?=[\\xc2\\xc3\\xe2\\xef\\xf0])${SEQUENCE})`);
 
 /** Reads as UTF-8 what is UTF-8 and the rest as Windows-1252, for files are often pasted together from both. */
-async function withWindows1252(piece: Buffer, reading: Reading): Promise<string> {
+async function withWindows1252(piece: Buffer, context: FileContext): Promise<string> {
   const { default: iconv } = await import('iconv-lite');
   const raw = piece.toString('latin1');
   const parts = raw.split(ANY_UTF8);
@@ -85,7 +71,7 @@ async function withWindows1252(piece: Buffer, reading: Reading): Promise<string>
         'Save it as UTF-8 (in Excel: "CSV UTF-8").',
     );
   }
-  reading.warnings.add(
+  context.warnings.add(
     'Some bytes are not UTF-8 and were read as Windows-1252. If letters look wrong, save the file as UTF-8.',
   );
   return (mostlyUtf8 ? parts : raw.split(SURE_UTF8))

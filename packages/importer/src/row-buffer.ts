@@ -6,8 +6,8 @@ import type { Row, Rows } from './types.js';
 
 const MOST_IN_MEMORY = 16 * MIB;
 
-/** Rows that wait for evidence from later in the file: in memory at first, then on disk. */
-export class Backlog {
+/** Rows that wait until a later row shows how to read them: in memory at first, then on disk. */
+export class RowBuffer {
   private readonly inMemory: Buffer[] = [];
   private readonly lengthsOnDisk: number[] = [];
   private size = 0;

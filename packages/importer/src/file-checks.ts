@@ -1,19 +1,19 @@
-import { Backlog } from './backlog.js';
+import { RowBuffer } from './row-buffer.js';
 import { ImportError, notPosts, quoted } from './errors.js';
 import type { Dates } from './fields/dates.js';
 import { digest, type Ids } from './fields/ids.js';
 import { mayBeHeading } from './formats/heading.js';
-import type { Draft, Problem, Reading, Row, Rows } from './types.js';
+import type { Draft, RowError, FileContext, Row, Rows } from './types.js';
 
-const OPENING_ROWS = 5000;
+const FIRST_ROWS = 5000;
 
 /**
- * Passes rows on once the file has shown how to read them. Its opening rows wait, so that a file with a
+ * Passes rows on once the file has shown how to read them. Its first rows wait, so that a file with a
  * fault throughout is refused whole; and all rows wait while a date could still be read two ways.
  */
-export async function* whenSettled(file: Rows, dates: Dates, ids: Ids, reading: Reading): Rows {
-  const backlog = new Backlog();
-  let opening: Opening | undefined = new Opening(dates, reading);
+export async function* checkedRows(file: Rows, dates: Dates, ids: Ids, context: FileContext): Rows {
+  const buffer = new RowBuffer();
+  let check: FirstRowsCheck | undefined = new FirstRowsCheck(dates, context);
   try {
     for await (const rows of file) {
       if (rows.length === 0) continue;
@@ -21,34 +21,34 @@ export async function* whenSettled(file: Rows, dates: Dates, ids: Ids, reading: 
         if (!('message' in row)) {
           dates.observe(row);
           ids.observe(row);
-          reading.countsRetweets ||= row.retweet === 'count';
+          context.countsRetweets ||= row.retweet === 'count';
         }
-        opening?.observe(row);
+        check?.observe(row);
       }
-      if (opening && opening.rows >= OPENING_ROWS) {
-        opening.judge();
-        opening = undefined;
+      if (check && check.rows >= FIRST_ROWS) {
+        check.finish();
+        check = undefined;
       }
-      if (opening || dates.undecided) {
-        await backlog.add(rows);
+      if (check || dates.undecided) {
+        await buffer.add(rows);
         continue;
       }
-      if (!backlog.isEmpty) yield* backlog.drain();
+      if (!buffer.isEmpty) yield* buffer.drain();
       yield rows;
     }
-    opening?.judge();
+    check?.finish();
     dates.decide();
-    yield* backlog.drain();
+    yield* buffer.drain();
   } finally {
-    await backlog.close();
+    await buffer.close();
   }
 }
 
 /** What the first rows say about the file as a whole. */
-class Opening {
+class FirstRowsCheck {
   rows = 0;
   private hasPosts = false;
-  private firstProblem: Problem | undefined;
+  private firstProblem: RowError | undefined;
   private hasReadableDate = false;
   private unreadableDates = 0;
   private firstDateProblem: string | undefined;
@@ -59,7 +59,7 @@ class Opening {
 
   constructor(
     private readonly dates: Dates,
-    private readonly reading: Reading,
+    private readonly context: FileContext,
   ) {}
 
   observe(row: Row): void {
@@ -82,7 +82,7 @@ class Opening {
     }
   }
 
-  judge(): void {
+  finish(): void {
     if (!this.hasPosts && this.firstProblem) {
       const { row, message } = this.firstProblem;
       const advice = message.startsWith('has no text')
@@ -98,13 +98,13 @@ class Opening {
       );
     }
     if (this.repeated) {
-      this.reading.warnings.add(
+      this.context.warnings.add(
         `The id ${this.repeated} comes again with another text. Rows with one id are one post, and the ` +
           'last text wins. If they are different posts, rename the id column.',
       );
     }
     if (this.twins) {
-      this.reading.warnings.add(
+      this.context.warnings.add(
         `Rows with no id and the same author, time and text, such as ${this.twins}, are one post. ` +
           'If they are different posts, add an id column.',
       );
@@ -112,7 +112,7 @@ class Opening {
   }
 
   private observeFirst({ row, text }: Draft): void {
-    const { format, warnings } = this.reading;
+    const { format, warnings } = this.context;
     const headerless = format === 'text' || (row === 1 && ['csv', 'xlsx'].includes(format));
     if (!headerless || !mayBeHeading(text)) return;
     warnings.add(
