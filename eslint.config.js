@@ -6,6 +6,13 @@ import ts from 'typescript-eslint';
 const services = ['producer', 'consumer', 'worker', 'api', 'local-hub'];
 const { devDependencies } = JSON.parse(readFileSync(`${import.meta.dirname}/package.json`, 'utf8'));
 
+const storeTable = String.raw`(public\.)?"?(posts|inbox|rollups|commits|rescores)\b`;
+const sqlOnStoreTable = [
+  String.raw`\b(from|join|insert\s+into|update|truncate)\s+${storeTable}`,
+  String.raw`\bfrom\s+\w+(\s+\w+)?,\s*${storeTable}`,
+  String.raw`^\s*${storeTable}(\s+\w)?\s+where\b`,
+].join('|');
+
 export default defineConfig(
   globalIgnores(['**/dist/', '**/fixtures/', '.undertone/']),
   js.configs.recommended,
@@ -51,6 +58,19 @@ export default defineConfig(
               message: 'Installs and the image lack devDependencies; move it to dependencies.',
             },
           ],
+        },
+      ],
+    },
+  },
+  {
+    files: ['{services,packages,infra}/*/src/**'],
+    ignores: ['packages/{store,testing}/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `Literal[value=/${sqlOnStoreTable}/i], TemplateElement[value.cooked=/${sqlOnStoreTable}/i]`,
+          message: 'Only packages/store has SQL on this table. Add a function there.',
         },
       ],
     },

@@ -1,5 +1,6 @@
 import { sleep } from '@undertone/core';
 import { Redis } from 'ioredis';
+import { ChaosChanges } from './chaos-changes.js';
 import { LocalRun, type Part } from './local-run.js';
 import { descendantsOf, listProcesses } from './processes.js';
 import { seededRandom } from './random.js';
@@ -12,6 +13,8 @@ export interface ChaosReport {
   /** Results beyond one for each post: stored, or written at any time. */
   doubled: number;
   rollupErrors: number;
+  /** Posts whose topics, correction or new score are not what was asked for. */
+  wronglyChanged: number;
   /** From the last fault until nothing was pending. */
   drainSeconds: number;
   /** The longest that the API took to say 503. */
@@ -58,16 +61,17 @@ const FAULTS: Record<string, Fault> = {
   },
 };
 
-/** Sends posts without pause while every fault strikes once, in a seeded order, and then counts. */
+/** Sends posts and changes stored ones while every fault strikes once, in a seeded order, and then counts. */
 export async function runChaos(
-  { posts, seed, workers }: { posts: number; seed: number; workers: number },
+  { posts, seed, workers, model }: { posts: number; seed: number; workers: number; model: string },
   onFault: (name: string) => void = () => undefined,
 ): Promise<ChaosReport> {
   const random = seededRandom(seed);
   const faults = Object.entries(FAULTS)
     .map((fault) => ({ fault, place: random() }))
     .sort((a, b) => a.place - b.place);
-  const run = await LocalRun.start({ SOURCES: 'test', WORKERS: String(workers) });
+  const run = await LocalRun.start({ SOURCES: 'test', WORKERS: String(workers), BUILTIN_MODEL: model });
+  const changes = new ChaosChanges(run);
   let slowestRefusalMs = 0;
 
   // As a careful client would: the same ids again until the answer is 202. What got a 202 is never sent again.
@@ -100,6 +104,10 @@ export async function runChaos(
       await send(from!, middle!);
       // Strike only once results flow again, so that each fault meets work in hand at every stage.
       await until(() => run.api.get(`/v1/posts/chaos/${from}`), { timeoutMs: 120_000 });
+      await changes.make(String(from), {
+        from: postNumber(from!).createdAt,
+        to: postNumber(middle!).createdAt,
+      });
       onFault(name);
       await Promise.all([
         send(middle!, to!),
@@ -112,6 +120,7 @@ export async function runChaos(
     const drainSeconds = (Date.now() - lastFaultAt) / 1000;
     return {
       sent: posts,
+      wronglyChanged: await changes.countWrong(900_000),
       ...(await count(run, posts)),
       drainSeconds,
       slowestRefusalSeconds: slowestRefusalMs / 1000,

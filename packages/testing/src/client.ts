@@ -47,6 +47,11 @@ export class ApiClient {
       { timeoutMs },
     );
   }
+
+  /** Waits until the changed topics apply to all stored posts. */
+  async retagged(timeoutMs?: number): Promise<void> {
+    await until(async () => (await this.status()).retagging === 0, { timeoutMs });
+  }
 }
 
 function successful<Body>({ status, body }: Answer<Body>): Body {

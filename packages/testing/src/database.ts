@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { readdir, readFile } from 'node:fs/promises';
 import { connectDatabase, type Database, migrate } from '@undertone/store';
 import { Redis } from 'ioredis';
 import { testLog } from './servers.js';
@@ -26,6 +27,14 @@ export async function createTestDatabase({ migrated = true } = {}): Promise<Test
       await administer(`drop database ${name} with (force)`);
     },
   };
+}
+
+/** Makes the tables of version 0.1.0, but for `migrations`. */
+export async function applyReleasedMigrations(db: Database): Promise<void> {
+  const folder = new URL('../../store/migrations/', import.meta.url);
+  for (const file of (await readdir(folder)).sort().slice(0, 4)) {
+    await db.query(await readFile(new URL(file, folder), 'utf8'));
+  }
 }
 
 /** Removes this installation's keys, and no others, from Redis. */

@@ -1,7 +1,7 @@
 import { freePort, type ServiceName, SERVICES } from '@undertone/cli';
 import { readSettings, type Running, type Settings } from '@undertone/core';
 import { type Database, seedTopics } from '@undertone/store';
-import { createTestDatabase } from './database.js';
+import { createTestDatabase, type TestDatabase } from './database.js';
 import { testLog } from './servers.js';
 
 type Variables = Record<string, string | undefined>;
@@ -23,8 +23,9 @@ const NOWHERE = 'http://127.0.0.1:1';
 export async function startStack(
   services: ServiceName[] = ['hub', 'consumer', 'worker', 'api'],
   given: Variables = {},
+  prepared?: TestDatabase,
 ): Promise<Stack> {
-  const database = await createTestDatabase();
+  const database = prepared ?? (await createTestDatabase());
   const env = {
     DATABASE_URL: database.url,
     REDIS_URL: process.env.TEST_REDIS_URL,

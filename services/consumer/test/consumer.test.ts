@@ -2,7 +2,7 @@ import { earliestEventPosition, EventHubConsumerClient, EventHubProducerClient }
 import { nextVersion, postEvent } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
 import { openQueue, workOnQueue } from '@undertone/queue';
-import { listFailures, liveReplicas, saveTopic, startHeartbeat } from '@undertone/store';
+import { listFailures, liveReplicas, saveTopic, startHeartbeat, transaction } from '@undertone/store';
 import {
   addScored,
   addWaiting,
@@ -79,6 +79,31 @@ describe.concurrent('the consumer', () => {
     context
       .expect(await rows('select id, text, topics from inbox'))
       .toEqual([{ id: 'kept', text: 'edited', topics: ['given', 'new'] }]);
+  });
+
+  test('re-tags a post that it was writing with the old topics', async (context) => {
+    const { hub, db, rows, holds } = await setUp(context, ['hub', 'consumer']);
+    const blocked = `pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+    await hub.publish([post('first')]);
+    await holds(4, 'checkpoints');
+    await holds(1);
+    let saved;
+    await transaction(db, async (tx) => {
+      await tx.query('lock checkpoints in share mode');
+      await hub.publish([post('racing', { text: 'Quillo' })]);
+      await holds(1, blocked);
+      saved = saveTopic(
+        db,
+        { name: 'Quillo', terms: ['Quillo'], exclude: [], languages: [] },
+        { retag: true },
+      );
+      await holds(2, blocked);
+    });
+    await saved;
+    await holds(0, 'retag_pass');
+    context
+      .expect(await rows(`select topics from inbox where id = 'racing'`))
+      .toEqual([{ topics: ['Quillo'] }]);
   });
 
   test('two replicas trade partitions and lose nothing', async (context) => {
