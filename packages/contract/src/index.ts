@@ -1,3 +1,4 @@
+export * from './access.js';
 export * from './alerts.js';
 export * from './failures.js';
 export * from './filters.js';
@@ -6,6 +7,7 @@ export * from './mood.js';
 export * from './parameters.js';
 export * from './posts.js';
 export * from './replies.js';
+export * from './source-switches.js';
 export * from './sources.js';
 export * from './status.js';
 export * from './terms.js';

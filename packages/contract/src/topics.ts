@@ -2,6 +2,7 @@ import { authorSchema, NOTIFY_CHOICES, type Topic, topicNameSchema } from '@unde
 import { z } from 'zod';
 import { choice, languageSchema } from './parameters.js';
 import { postSchema } from './posts.js';
+import { appSchema, appsInputSchema, feedSchema, feedsInputSchema } from './topic-sources.js';
 
 export type { Topic } from '@undertone/core';
 
@@ -22,6 +23,8 @@ export const topicSchema = z.object({
   languages: strings,
   excludeAuthors: strings,
   notify: z.enum(NOTIFY_CHOICES),
+  feeds: z.array(feedSchema),
+  apps: z.array(appSchema),
 }) satisfies z.ZodType<Required<Topic>>;
 
 export const topicParamsSchema = z.object({ name: topicNameSchema.trim() });
@@ -35,6 +38,8 @@ export const topicInputSchema = z.strictObject(
       .optional()
       .describe('Their posts do not count for this topic. Kept if left out'),
     notify: choice(NOTIFY_CHOICES).optional().describe('What goes to the webhook. Kept if left out'),
+    feeds: feedsInputSchema.optional().describe('Addresses of feeds, forums or blogs. Kept if left out'),
+    apps: appsInputSchema.optional().describe('App Store links, or ids with countries. Kept if left out'),
   },
   'must be an object with terms, exclude and languages, or other fields of a topic, and nothing else',
 );

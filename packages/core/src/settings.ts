@@ -20,7 +20,13 @@ export interface XSettings {
 }
 
 export interface Settings extends ScoringSettings {
-  api: { port: number; host: string; allowedHosts: string[]; key: string | undefined };
+  api: {
+    port: number;
+    host: string;
+    allowedHosts: string[];
+    key: string | undefined;
+    readKey: string | undefined;
+  };
   dataDir: string;
   workers: number;
   databaseUrl: string | undefined;
@@ -29,13 +35,24 @@ export interface Settings extends ScoringSettings {
   hub: HubSettings;
   localHub: { host: string; port: number };
   sources: SourceName[];
+  /** False when `sources` is only the default. */
+  sourcesGiven: boolean;
   firstTopics: Topic[];
   /** False when `firstTopics` is only the default. */
   topicsGiven: boolean;
+  /** The topic that is there only because TOPICS is not set. */
+  defaultTopic: string | undefined;
+  backfillDays: number;
+  /** None leaves it to each source. */
+  pollMs: number | undefined;
   test: { file: string | undefined; intervalMs: number };
   x: XSettings;
-  bluesky: { url: string };
+  bluesky: { url: string; searchUrl: string };
   mastodon: { url: string; token: string | undefined };
+  hackerNews: { url: string };
+  feeds: { allowPrivate: boolean };
+  appStore: { url: string };
+  github: { url: string; token: string | undefined };
   proxy: ProxySettings;
   retentionDays: number | undefined;
   alertWebhookUrl: string | undefined;
@@ -54,7 +71,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
   if (error) throw new UserError(describeInvalid(error));
 
   return {
-    api: { port: env.PORT, host: env.HOST, allowedHosts: env.ALLOWED_HOSTS, key: env.API_KEY },
+    api: apiSettings(env),
     dataDir: env.DATA_DIR,
     workers: env.WORKERS,
     databaseUrl: env.DATABASE_URL,
@@ -62,12 +79,20 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     hub: hubSettings(env),
     localHub: { host: env.HUB_HOST, port: env.HUB_PORT },
     sources: env.SOURCES,
+    sourcesGiven: given.SOURCES !== undefined,
     firstTopics: env.TOPICS.map((name) => ({ name, terms: [name], exclude: [], languages: env.LANGUAGES })),
     topicsGiven: (given.TOPICS ?? given.LANGUAGES) !== undefined,
+    defaultTopic: given.TOPICS === undefined ? env.TOPICS[0] : undefined,
+    backfillDays: env.BACKFILL_DAYS,
+    pollMs: env.POLL_SECONDS && env.POLL_SECONDS * 1000,
     test: { file: env.TEST_MESSAGES_FILE, intervalMs: env.TEST_INTERVAL_MS },
     x: xSettings(env),
-    bluesky: { url: env.BLUESKY_URL },
+    bluesky: { url: env.BLUESKY_URL, searchUrl: env.BLUESKY_SEARCH_URL },
     mastodon: { url: env.MASTODON_URL, token: env.MASTODON_TOKEN },
+    hackerNews: { url: env.HACKERNEWS_URL },
+    feeds: { allowPrivate: env.ALLOW_PRIVATE_FEEDS === 'true' },
+    appStore: { url: env.APPSTORE_URL },
+    github: { url: env.GITHUB_URL, token: env.GITHUB_TOKEN },
     ...scoringSettings(env),
     proxy: proxySettings(variables),
     retentionDays: env.RETENTION_DAYS,
@@ -77,6 +102,15 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     logLevel: env.LOG_LEVEL,
     logFormat: env.LOG_FORMAT,
   };
+}
+
+function apiSettings(env: Environment): Settings['api'] {
+  const { API_KEY: key, API_READ_KEY: readKey } = env;
+  if (readKey !== undefined && key === undefined) {
+    throw new UserError('API_READ_KEY needs API_KEY, since without that anyone may write');
+  }
+  if (readKey !== undefined && readKey === key) throw new UserError('API_READ_KEY must differ from API_KEY');
+  return { port: env.PORT, host: env.HOST, allowedHosts: env.ALLOWED_HOSTS, key, readKey };
 }
 
 function xSettings(env: Environment): XSettings {

@@ -10,6 +10,16 @@ export interface Topic {
   excludeAuthors?: string[];
   /** What goes to the webhook. */
   notify?: (typeof NOTIFY_CHOICES)[number];
+  /** Their items that match the terms count for this topic, and with `everything` all do. A URL may be a secret. */
+  feeds?: { url: string; everything?: boolean | undefined }[];
+  /** All their App Store reviews count for this topic. */
+  apps?: App[];
+}
+
+export interface App {
+  id: string;
+  /** In lower case, such as `us`. */
+  country: string;
 }
 
 export const NOTIFY_CHOICES = ['alerts', 'negative', 'all'] as const;
@@ -18,6 +28,8 @@ export const NOTIFY_CHOICES = ['alerts', 'negative', 'all'] as const;
 export const TOPIC_DEFAULTS: Omit<Required<Topic>, 'name' | 'terms' | 'exclude' | 'languages'> = {
   excludeAuthors: [],
   notify: 'alerts',
+  feeds: [],
+  apps: [],
 };
 
 /** The names of the topics a post belongs to. A post of unknown language gets the benefit of the doubt. */

@@ -4,6 +4,19 @@ import { tmpdir } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { SETTING_NAMES } from '@undertone/core';
 
+/** Nothing listens there, so a test that forgets a source's URL cannot reach the real service. */
+export const NO_OUTSIDE_SERVICES = Object.fromEntries(
+  [
+    'X_API_URL',
+    'BLUESKY_URL',
+    'BLUESKY_SEARCH_URL',
+    'MASTODON_URL',
+    'HACKERNEWS_URL',
+    'APPSTORE_URL',
+    'GITHUB_URL',
+  ].map((name) => [name, 'http://127.0.0.1:1']),
+);
+
 const BIN = fileURLToPath(new URL('../../../bin/undertone.js', import.meta.url));
 
 export interface Command {
@@ -24,7 +37,7 @@ export function undertone(
   const child = spawn(process.execPath, [BIN, ...args], {
     cwd,
     detached,
-    env: { ...withoutSettings(), ...env },
+    env: { ...withoutSettings(), ...NO_OUTSIDE_SERVICES, ...env },
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr])

@@ -8,6 +8,7 @@ import { authHook } from './http/auth.js';
 import { onClientError } from './http/client-error.js';
 import { servePages, serveReference } from './http/pages.js';
 import { errorHandler, Problem } from './http/problem.js';
+import { accessRoutes } from './routes/access.js';
 import { alertRoutes } from './routes/alerts.js';
 import { exportRoutes } from './routes/export.js';
 import { failureRoutes } from './routes/failures.js';
@@ -70,6 +71,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     failureRoutes,
     rescoreRoutes,
     statusRoutes,
+    accessRoutes,
     metricsRoutes,
   ]) {
     routes(app, context);

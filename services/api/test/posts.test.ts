@@ -204,6 +204,8 @@ test('a topic tags what arrives from then on', async () => {
     languages: ['en'],
     excludeAuthors: [],
     notify: 'alerts',
+    feeds: [],
+    apps: [],
   };
   expect((await api.call('PUT', '/v1/topics/C%2FC++', { ...topic, languages: ['EN-us'] })).body).toEqual(
     topic,

@@ -16,7 +16,8 @@ const HEADERS = {
 };
 
 /** With a key, allows requests that carry it. Without one, allows all but those of a foreign web page. */
-export function authHook({ key, allowedHosts }: Settings['api']): onRequestHookHandler {
+export function authHook(api: Settings['api']): onRequestHookHandler {
+  const { key, allowedHosts } = api;
   const allowed = allowedHosts.map((host) => hostnameOf(`http://${host}`));
   return (request, reply, done) => {
     reply.headers(HEADERS);
@@ -24,14 +25,26 @@ export function authHook({ key, allowedHosts }: Settings['api']): onRequestHookH
     const path = request.routeOptions.url ?? request.url;
     const holdsData = /^\/(v1|metrics)\b/.test(path);
     if (holdsData) reply.header('cache-control', 'no-store');
-    if (key !== undefined) return done(holdsData ? checkKey(request, key) : undefined);
+    if (key !== undefined) return done(holdsData ? checkKey(request, api) : undefined);
     done(['/healthz', '/readyz'].includes(path) ? undefined : checkHostAndOrigin(request, allowed));
   };
 }
 
-function checkKey(request: FastifyRequest, key: string): Problem | undefined {
+export function hasReadKey(request: FastifyRequest, { readKey }: Settings['api']): boolean {
+  return carries(request, readKey);
+}
+
+function carries(request: FastifyRequest, key: string | undefined): boolean {
   const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
-  if (timingSafeEqual(digest(given), digest(key))) return undefined;
+  return key !== undefined && timingSafeEqual(digest(given), digest(key));
+}
+
+function checkKey(request: FastifyRequest, api: Settings['api']): Problem | undefined {
+  if (carries(request, api.key)) return undefined;
+  if (hasReadKey(request, api)) {
+    if (['GET', 'HEAD'].includes(request.method)) return undefined;
+    return new Problem(403, 'This key may only read; send the API_KEY to change something');
+  }
   return new Problem(401, 'Send the API_KEY in the header "Authorization: Bearer KEY"');
 }
 

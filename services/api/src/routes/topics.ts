@@ -10,15 +10,26 @@ import {
 import { deleteTopic, listTopics, previewTopic, saveTopic } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
+import { hasReadKey } from '../http/auth.js';
 import { Problem } from '../http/problem.js';
 
 const PREVIEW_MS = 1500;
 
-export function topicRoutes(app: App, { db, queries }: ApiContext): void {
+export function topicRoutes(app: App, { db, queries, settings }: ApiContext): void {
   app.get(
     '/v1/topics',
     { schema: { tags: ['Topics'], summary: 'List the topics', response: { 200: itemsOf(topicSchema) } } },
-    async () => ({ items: await listTopics(db) }),
+    async (request) => {
+      const items = await listTopics(db);
+      if (!hasReadKey(request, settings.api)) return { items };
+      // A feed's URL may be a secret.
+      return {
+        items: items.map((topic) => ({
+          ...topic,
+          feeds: topic.feeds.map((feed) => ({ ...feed, url: '(hidden)' })),
+        })),
+      };
+    },
   );
 
   app.put(
