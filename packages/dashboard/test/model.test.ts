@@ -19,6 +19,7 @@ describe('the view', () => {
       ...{ topic: text, source: text, q: text, zoom: fc.option(zoom) },
       range: fc.constantFrom('15m', '24h', 'all'),
       sentiment: fc.constantFrom('', 'mixed'),
+      sort: fc.constantFrom('', 'likes'),
     });
     fc.assert(fc.property(views, (view) => void expect(parseView(searchOf(view))).toEqual(view)));
   });

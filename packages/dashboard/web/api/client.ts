@@ -1,6 +1,7 @@
 import { keyEvents, keyHeader } from './key.js';
 
 export type Query = Record<string, string | number | undefined>;
+type Method = 'PUT' | 'PATCH' | 'POST' | 'DELETE';
 
 const ANSWER_WITHIN_MS = 20_000;
 
@@ -28,15 +29,26 @@ export function urlOf(path: string, query: Query = {}): string {
   return `v1/${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ''}`;
 }
 
-export async function get<T>(path: string, query: Query, signal: AbortSignal): Promise<T> {
-  const inTime = AbortSignal.any([signal, AbortSignal.timeout(ANSWER_WITHIN_MS)]);
-  const response = await request(urlOf(path, query), { signal: inTime });
-  return (await response.json().catch(() => Promise.reject(noAnswer()))) as T;
+export async function get<T>(path: string, query: Query = {}, signal?: AbortSignal): Promise<T> {
+  const inTime = AbortSignal.any([...(signal ? [signal] : []), AbortSignal.timeout(ANSWER_WITHIN_MS)]);
+  return jsonOf(await request(urlOf(path, query), { signal: inTime }));
 }
 
-export async function send(method: 'PUT' | 'POST' | 'DELETE', url: string, body?: object): Promise<void> {
-  const json = body && { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } };
-  await request(url, { method, ...json });
+export async function send(method: Method, url: string, body?: object): Promise<void> {
+  await request(url, { method, ...jsonBody(body) });
+}
+
+/** As `send`, for a route whose reply matters. */
+export async function ask<T>(method: Method, url: string, body?: object, signal?: AbortSignal): Promise<T> {
+  return jsonOf(await request(url, { method, signal, ...jsonBody(body) }));
+}
+
+function jsonBody(body?: object): { body: string; headers: Record<string, string> } | undefined {
+  return body && { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } };
+}
+
+async function jsonOf<T>(response: Response): Promise<T> {
+  return (await response.json().catch(() => Promise.reject(noAnswer()))) as T;
 }
 
 export async function request(

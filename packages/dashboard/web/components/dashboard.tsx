@@ -1,4 +1,4 @@
-import type { Items, Status, Topic } from '@undertone/contract';
+import type { Items, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useCallback, useEffect, useState } from 'preact/hooks';
 import { get } from '../api/client.js';
@@ -7,6 +7,7 @@ import { ExportDialog } from '../dialogs/export-dialog.js';
 import { ImportDialog } from '../dialogs/import-dialog.js';
 import { TopicsDialog } from '../dialogs/topics-dialog.js';
 import { usePolled } from '../hooks/use-polled.js';
+import { useStatus } from '../hooks/use-status.js';
 import { useView } from '../hooks/use-view.js';
 import { MINUTE, SECOND } from '../model/format.js';
 import { searchOf } from '../model/view.js';
@@ -24,26 +25,25 @@ export function Dashboard(): JSX.Element {
   const [dialog, setDialog] = useState<DialogName | null>(null);
   const [revision, setRevision] = useState(0);
   const refresh = useCallback(() => setRevision((count) => count + 1), []);
+  const [recount, setRecount] = useState(0);
+  const countAgain = useCallback(() => setRecount((count) => count + 1), []);
   const openImport = useCallback(() => setDialog('import'), []);
   const close = (): void => setDialog(null);
 
-  const question = searchOf({ ...view, q: '', sentiment: '' });
-  const status = usePolled((signal) => get<Status>('status', {}, signal), {
-    revision,
-    everyMs: () => 4 * SECOND,
-  });
+  const question = searchOf({ ...view, q: '', sentiment: '', sort: '' });
+  const status = useStatus(revision + recount, countAgain);
   const topics = usePolled((signal) => get<Items<Topic>>('topics', {}, signal), {
-    revision,
+    revision: revision + recount,
     everyMs: () => MINUTE,
   });
   const overview = usePolled((signal) => loadOverview(view, signal), {
     question,
-    revision,
+    revision: revision + recount,
     everyMs: ({ step, summary }) => (step.ms <= MINUTE || summary.total < 1000 ? 3 : 10) * SECOND,
   });
   const drivers = usePolled((signal) => loadDrivers(view, signal), {
     question,
-    revision,
+    revision: revision + recount,
     everyMs: ({ terms: { sample } }) => (sample.negative + sample.positive < 200 ? 5 : 15) * SECOND,
   });
 
@@ -77,7 +77,14 @@ export function Dashboard(): JSX.Element {
             {alerts.length > 0 && <Alerts alerts={alerts} change={change} />}
             {!!overview.data?.summary.total && <Drivers drivers={drivers} view={view} change={change} />}
           </div>
-          <Feed view={view} change={change} revision={revision} />
+          <Feed
+            view={view}
+            change={change}
+            topics={topicList.map(({ name }) => name)}
+            revision={revision}
+            recount={recount}
+            onEdited={countAgain}
+          />
         </div>
         <Pipeline status={status} onChanged={refresh} />
       </main>

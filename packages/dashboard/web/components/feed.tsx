@@ -1,19 +1,27 @@
+import type { Post } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { useHeldPosts } from '../hooks/use-held-posts.js';
 import { type LatestPosts, PAGE_SIZE, useLatestPosts } from '../hooks/use-latest-posts.js';
 import { capitalized } from '../model/format.js';
 import { keyOf } from '../model/posts.js';
-import { type ChangeView, searchOf, SENTIMENTS, type View } from '../model/view.js';
+import { type ChangeView, searchOf, SENTIMENTS, SORTS, type View } from '../model/view.js';
 import { ErrorText } from './error-text.js';
 import { Icon } from './icon.js';
 import { Picker } from './picker.js';
+import { PostEditor } from './post-editor.js';
 import { PostItem } from './post-item.js';
+import { type Outcome, Toast } from './toast.js';
 
 interface Props {
   view: View;
   change: ChangeView;
+  topics: string[];
+  /** Starts the feed afresh when it changes. */
   revision: number;
+  /** Lists the posts again when it changes, without disturbing a reader. */
+  recount: number;
+  onEdited: () => void;
 }
 
 /** Each of these is a sign that the feed is being read. */
@@ -24,33 +32,44 @@ const CONNECTIONS: Record<LatestPosts['connection'], string> = {
   lost: 'Reconnecting',
 };
 
-export function Feed({ view, change, revision }: Props): JSX.Element {
+export function Feed({ view, change, topics, revision, recount, onEdited }: Props): JSX.Element {
   const scroller = useRef<HTMLDivElement>(null);
   const [reading, setReading] = useState(NOT_READING);
   const note = (sign: keyof typeof NOT_READING, shown: boolean): void =>
     setReading((signs) => (signs[sign] === shown ? signs : { ...signs, [sign]: shown }));
-  const holding = Object.values(reading).includes(true);
-  const latest = useLatestPosts(view, revision);
-  const { posts, hasOlder, unseen, loadOlder, older } = useHeldPosts(view, latest, holding);
+  const [editing, setEditing] = useState<string | null>(null);
+  const [outcome, setOutcome] = useState<Outcome | null>(null);
+  const holding = editing !== null || Object.values(reading).includes(true);
+  const latest = useLatestPosts(view, revision + recount);
+  const { posts, hasOlder, unseen, loadOlder, older, replace } = useHeldPosts(view, latest, holding);
 
   function resume(): void {
     scroller.current?.scrollTo({ top: 0 });
     setReading(NOT_READING);
+    setEditing(null);
   }
   useEffect(resume, [searchOf(view), revision]);
+
+  function showEdit(post: Post, edited: Post | null): void {
+    replace(post, edited);
+    if (!edited) setEditing(null);
+    onEdited();
+  }
 
   const held = unseen > 0 ? `Show ${unseen}${unseen === PAGE_SIZE ? '+' : ''} new` : 'Paused';
   return (
     <section class="card feed" id="feed" aria-labelledby="feed-title">
       <div class="heading">
         <h2 id="feed-title">Posts</h2>
-        <button
-          class={`pulse ${holding ? (unseen > 0 ? 'behind' : 'held') : latest.connection}`}
-          title={holding ? 'Resume the feed' : 'Pause the feed'}
-          onClick={holding ? resume : () => note('paused', true)}
-        >
-          {holding ? held : CONNECTIONS[latest.connection]}
-        </button>
+        {!view.sort && (
+          <button
+            class={`pulse ${holding ? (unseen > 0 ? 'behind' : 'held') : latest.connection}`}
+            title={holding ? 'Resume the feed' : 'Pause the feed'}
+            onClick={holding ? resume : () => note('paused', true)}
+          >
+            {holding ? held : CONNECTIONS[latest.connection]}
+          </button>
+        )}
       </div>
       <div class="feed-filters">
         <SearchBox q={view.q} onSearch={(q) => change({ q })} />
@@ -62,13 +81,21 @@ export function Feed({ view, change, revision }: Props): JSX.Element {
           value={view.sentiment}
           onPick={(sentiment) => change({ sentiment })}
         />
+        <Picker
+          label="Order"
+          any="Newest first"
+          values={Object.keys(SORTS) as (keyof typeof SORTS)[]}
+          nameOf={(sort) => SORTS[sort]}
+          value={view.sort}
+          onPick={(sort) => change({ sort })}
+        />
       </div>
       <div
         class="scroller"
         ref={scroller}
         tabIndex={0}
         role="group"
-        aria-label="Posts, newest first"
+        aria-label="The list of posts"
         onPointerMove={() => note('pointing', true)}
         onPointerLeave={() => note('pointing', false)}
         onFocusIn={() => note('focused', true)}
@@ -79,21 +106,42 @@ export function Feed({ view, change, revision }: Props): JSX.Element {
       >
         <ul class="posts">
           {posts?.map((post) => (
-            <PostItem key={keyOf(post)} post={post} />
+            <PostItem
+              key={keyOf(post)}
+              post={post}
+              onEdit={() => setEditing(editing === keyOf(post) ? null : keyOf(post))}
+            >
+              {editing === keyOf(post) && (
+                <PostEditor
+                  post={post}
+                  topics={topics}
+                  topic={view.topic}
+                  onChanged={(edited) => showEdit(post, edited)}
+                  onDone={setOutcome}
+                />
+              )}
+            </PostItem>
           ))}
         </ul>
         <div class="feed-end">
           {!posts && (latest.error ? <ErrorText error={latest.error} /> : <p>Loading posts…</p>)}
           {posts?.length === 0 && <NoMatches view={view} change={change} />}
           <ErrorText error={older.error} />
-          {hasOlder && <button onClick={loadOlder}>{older.busy ? 'Loading…' : 'Show older posts'}</button>}
+          {hasOlder && (
+            <button onClick={loadOlder}>
+              {older.busy ? 'Loading…' : `Show ${view.sort ? 'more' : 'older'} posts`}
+            </button>
+          )}
         </div>
+      </div>
+      <div role="status">
+        {outcome && <Toast key={outcome} outcome={outcome} onClose={() => setOutcome(null)} />}
       </div>
     </section>
   );
 }
 
-function NoMatches({ view, change }: Omit<Props, 'revision'>): JSX.Element {
+function NoMatches({ view, change }: Pick<Props, 'view' | 'change'>): JSX.Element {
   if (!view.q && !view.sentiment) return <p>New posts will appear here.</p>;
   return (
     <>

@@ -1,13 +1,13 @@
 import type { StoredSource, Status } from '@undertone/contract';
-import type { ComponentChildren, JSX } from 'preact';
+import type { JSX } from 'preact';
 import { send, urlOf } from '../api/client.js';
 import type { Overview } from '../api/overview.js';
 import { useAction } from '../hooks/use-action.js';
 import type { Polled } from '../hooks/use-polled.js';
-import { counted, DAY, sourceLabel, TIME_FORMATS } from '../model/format.js';
+import { counted, DAY, sourceLabel, TIME_FORMATS, whole } from '../model/format.js';
 import type { ChangeView } from '../model/view.js';
 import { ErrorText } from './error-text.js';
-import { Icon } from './icon.js';
+import { Notice } from './notice.js';
 
 interface Props {
   status: Polled<Status>;
@@ -36,17 +36,14 @@ export function Notices({ status, overview, change, onChanged }: Props): JSX.Ele
           ))}
         </Notice>
       )}
+      {!error && !!status.data?.retagging && (
+        <Notice icon="clock">
+          <strong>Applying the topics to stored posts:</strong> {whole(status.data.retagging)} to go. The
+          figures follow as it goes.
+        </Notice>
+      )}
       {data && status.data && <SampleNotice overview={data} status={status.data} onChanged={onChanged} />}
       {data && data.summary.total > 0 && <ArchiveNotice overview={data} change={change} />}
-    </div>
-  );
-}
-
-function Notice({ warning, children }: { warning?: boolean; children: ComponentChildren }): JSX.Element {
-  return (
-    <div class={warning ? 'notice warning' : 'notice'} role={warning ? 'alert' : undefined}>
-      <Icon name={warning ? 'warning' : 'info'} />
-      <div>{children}</div>
     </div>
   );
 }

@@ -1,13 +1,20 @@
 import type { Post } from '@undertone/contract';
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { capitalized, moment, safeLink, sourceLabel } from '../model/format.js';
+import { capitalized, compact, counted, moment, safeLink, sourceLabel } from '../model/format.js';
 import { Icon, Mark } from './icon.js';
 
 const SHOWN_CHARACTERS = /^.{0,400}/su;
 const SHOWN_LINES = 6;
 
-export function PostItem({ post }: { post: Post }): JSX.Element {
+interface Props {
+  post: Post;
+  /** Opens or closes the editor, which is passed as the child. */
+  onEdit?: () => void;
+  children?: ComponentChildren;
+}
+
+export function PostItem({ post, onEdit, children }: Props): JSX.Element {
   const [unfolded, setUnfolded] = useState(false);
   const opening = SHOWN_CHARACTERS.exec(post.text)![0].split('\n', SHOWN_LINES).join('\n');
   const long = opening.length < post.text.trimEnd().length;
@@ -21,8 +28,24 @@ export function PostItem({ post }: { post: Post }): JSX.Element {
         </p>
         <p class="meta">
           <span class={`verdict ${post.sentiment}`}>
-            {capitalized(post.sentiment)} {post.score?.toFixed(2)}
+            {capitalized(post.sentiment)} {!post.corrected && post.score?.toFixed(2)}
           </span>
+          {post.corrected && <span class="flag">Corrected</span>}
+          {post.provisional && !post.corrected && (
+            <span title="A quick first result, which the main model will replace">Provisional</span>
+          )}
+          {post.rating !== null && (
+            <span class="amount" role="img" aria-label={`${post.rating} of 5 stars`}>
+              <Icon name="star" />
+              {Number(post.rating.toFixed(1))}/5
+            </span>
+          )}
+          {!!post.likes && (
+            <span class="amount" role="img" aria-label={counted(post.likes, 'like')}>
+              <Icon name="heart" />
+              {compact(post.likes)}
+            </span>
+          )}
           {post.reason && <span>{post.reason}</span>}
           {post.author && <bdi>{post.author}</bdi>}
           <span>{sourceLabel(post.source)}</span>
@@ -40,7 +63,13 @@ export function PostItem({ post }: { post: Post }): JSX.Element {
               {unfolded ? 'Less' : 'More'}
             </button>
           )}
+          {onEdit && (
+            <button class="link edit" aria-expanded={!!children} onClick={onEdit}>
+              {children ? 'Done' : 'Edit'}
+            </button>
+          )}
         </p>
+        {children}
       </div>
     </li>
   );

@@ -14,6 +14,8 @@ export interface LatestPosts {
   /** Undefined until the first answer for this view. */
   posts?: Post[];
   hasOlder: boolean;
+  /** The cursor after the listed page. */
+  next?: string | null;
   connection: 'opening' | 'open' | 'lost';
   error?: string;
 }
@@ -34,7 +36,11 @@ export function useLatestPosts(view: View, revision: number): LatestPosts {
   const { data, stale, error } = usePolled(
     async (signal) => ({
       askedAt: performance.now(),
-      ...(await get<PostPage>('posts', { ...feedFiltersOf(view), limit: PAGE_SIZE }, signal)),
+      ...(await get<PostPage>(
+        'posts',
+        { ...feedFiltersOf(view), sort: view.sort, limit: PAGE_SIZE },
+        signal,
+      )),
     }),
     { question, revision: revision + openings, everyMs: () => 20 * SECOND },
   );
@@ -64,10 +70,12 @@ export function useLatestPosts(view: View, revision: number): LatestPosts {
       await sleep(SECOND, signal);
     }
   }
-  useEffect(() => whileVisible(follow), [question, revision]);
+  // Only the newest-first order has an obvious place for a post that has just come.
+  useEffect(() => (view.sort ? undefined : whileVisible(follow)), [question, revision]);
 
   const page = useMemo(() => {
     if (!data || stale) return { hasOlder: false };
+    if (view.sort) return { posts: data.items, hasOlder: data.next !== null, next: data.next };
     const since =
       streamed.question === question ? streamed.arrivals.filter(({ at }) => at > data.askedAt) : [];
     const posts = mergePosts(

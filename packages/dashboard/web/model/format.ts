@@ -5,6 +5,7 @@ export const DAY = 24 * HOUR;
 
 const WHOLE = new Intl.NumberFormat('en');
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+const LIST = new Intl.ListFormat('en-GB');
 const CLOCK = { hour: 'numeric', minute: '2-digit' } as const;
 const DATE = { day: 'numeric', month: 'short' } as const;
 
@@ -32,6 +33,10 @@ export function counted(count: number, noun: string): string {
 
 export function percent(share: number): string {
   return `${Math.round(share * 100)}%`;
+}
+
+export function listed(items: string[]): string {
+  return LIST.format(items);
 }
 
 export function capitalized(word: string): string {

@@ -13,6 +13,9 @@ export const RANGES = {
 
 export const SENTIMENTS: Sentiment[] = ['negative', 'positive', 'neutral', 'mixed', 'unscored'];
 
+/** The feed's orders, other than newest first. */
+export const SORTS = { negative: 'Most negative', positive: 'Most positive', likes: 'Most liked' };
+
 export interface Span {
   from: number;
   to: number;
@@ -28,6 +31,7 @@ export interface View {
   /** These two narrow only the feed and the export. */
   q: string;
   sentiment: Sentiment | '';
+  sort: keyof typeof SORTS | '';
 }
 
 export type ChangeView = (change: Partial<View>) => void;
@@ -48,6 +52,7 @@ export function parseView(search: string): View {
     zoom: from < to ? { from, to } : null,
     q: text('q'),
     sentiment: SENTIMENTS.find((sentiment) => sentiment === text('sentiment')) ?? '',
+    sort: Object.hasOwn(SORTS, text('sort')) ? (text('sort') as View['sort']) : '',
   };
 }
 

@@ -1,0 +1,24 @@
+import type { Status } from '@undertone/contract';
+import { useEffect, useRef } from 'preact/hooks';
+import { get } from '../api/client.js';
+import { SECOND } from '../model/format.js';
+import { type Polled, usePolled } from './use-polled.js';
+
+/** The status. `onSettled` is called when work on stored posts ends, which the stream does not tell. */
+export function useStatus(revision: number, onSettled: () => void): Polled<Status> {
+  const status = usePolled((signal) => get<Status>('status', {}, signal), {
+    revision,
+    everyMs: (status) => (isWorking(status) ? 1.5 : 4) * SECOND,
+  });
+  const working = !!status.data && isWorking(status.data);
+  const wasWorking = useRef(false);
+  useEffect(() => {
+    if (wasWorking.current && !working) onSettled();
+    wasWorking.current = working;
+  }, [working]);
+  return status;
+}
+
+function isWorking({ retagging }: Status): boolean {
+  return retagging > 0;
+}
