@@ -100,7 +100,8 @@ describe('the pipeline', () => {
   const running = { state: 'running', reason: null };
   const scoring = {
     ...running,
-    scorer: 'azure',
+    label: 'Azure AI Language',
+    metered: true,
     resumesAt: null,
     recordsThisMonth: 10,
     monthlyRecords: 5000,

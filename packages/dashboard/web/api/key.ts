@@ -1,3 +1,5 @@
+import { withStorage } from '../model/storage.js';
+
 const STORED_AS = 'undertone-api-key';
 
 let key = withStorage((storage) => storage.getItem(STORED_AS));
@@ -21,13 +23,4 @@ export function rememberKey(given: string): void {
 export function forgetKey(): void {
   key = null;
   withStorage((storage) => storage.removeItem(STORED_AS));
-}
-
-/** Where the browser blocks storage, the key lasts as long as the page. */
-function withStorage<T>(use: (storage: Storage) => T): T | null {
-  try {
-    return use(localStorage);
-  } catch {
-    return null;
-  }
 }

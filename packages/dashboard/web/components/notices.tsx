@@ -8,6 +8,7 @@ import { counted, DAY, sourceLabel, TIME_FORMATS, whole } from '../model/format.
 import type { ChangeView } from '../model/view.js';
 import { ErrorText } from './error-text.js';
 import { Notice } from './notice.js';
+import { ScoringNotices } from './scoring-notices.js';
 
 interface Props {
   status: Polled<Status>;
@@ -42,6 +43,7 @@ export function Notices({ status, overview, change, onChanged }: Props): JSX.Ele
           figures follow as it goes.
         </Notice>
       )}
+      {!error && status.data && <ScoringNotices status={status.data} onChanged={onChanged} />}
       {data && status.data && <SampleNotice overview={data} status={status.data} onChanged={onChanged} />}
       {data && data.summary.total > 0 && <ArchiveNotice overview={data} change={change} />}
     </div>

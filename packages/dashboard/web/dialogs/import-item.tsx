@@ -64,7 +64,7 @@ function Report({ rows, accepted, skipped, warnings, problems }: ImportReport): 
   );
 }
 
-function viewOf({ sources, from, to, undated }: ImportReport): View {
+function viewOf({ sources, from, to, undated }: ImportReport): Partial<View> {
   // Posts with no date keep the time of their first import, which a later report does not know.
   const zoom = from && to && undated === 0 ? spanOfSources([{ from, to }]) : null;
   return {

@@ -19,6 +19,6 @@ export function useStatus(revision: number, onSettled: () => void): Polled<Statu
   return status;
 }
 
-function isWorking({ retagging }: Status): boolean {
-  return retagging > 0;
+function isWorking({ retagging, rescoring }: Status): boolean {
+  return retagging + rescoring > 0;
 }

@@ -55,15 +55,14 @@ function queue({ inbox }: Status, now: number): Stage {
 function workers({ workers, scoring }: Status): Stage {
   if (workers === 0)
     return { name: 'Workers', health: 'stuck', value: 'None running', detail: 'Nothing is being scored' };
-  const detail = scoring.scorer === 'azure' ? 'Azure AI Language' : 'Built-in model';
-  return { name: 'Workers', health: 'flowing', value: `${whole(workers)} running`, detail };
+  return { name: 'Workers', health: 'flowing', value: `${whole(workers)} running`, detail: scoring.label };
 }
 
 function quota({ scoring, workers }: Status): Stage {
-  const { scorer, recordsThisMonth: spent, monthlyRecords: limit, resumesAt } = scoring;
+  const { metered, recordsThisMonth: spent, monthlyRecords: limit, resumesAt } = scoring;
   // Scoring also counts as paused without workers, which is their stage's fault and not the quota's.
   const state = workers === 0 ? 'running' : scoring.state;
-  if (scorer !== 'azure' && spent === 0 && state === 'running') {
+  if (!metered && spent === 0 && state === 'running') {
     return { name: 'Quota', health: 'flowing', value: 'No limit', detail: 'Scoring costs nothing' };
   }
   const halt = `${capitalized(state)}${resumesAt ? ` until ${moment(resumesAt)}` : ''}`;
@@ -71,7 +70,7 @@ function quota({ scoring, workers }: Status): Stage {
     name: 'Quota',
     health: HEALTH[state],
     value: limit === null ? whole(spent) : `${whole(spent)} of ${whole(limit)}`,
-    detail: state === 'running' ? 'Azure records this month' : halt,
+    detail: state === 'running' ? 'Billed records this month' : halt,
     used: limit ? Math.min(1, spent / limit) : undefined,
   };
 }

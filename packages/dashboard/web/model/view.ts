@@ -1,4 +1,5 @@
 import type { Sentiment } from '@undertone/contract';
+import { LAST_TIME } from '@undertone/core/time-range';
 import type { Query } from '../api/client.js';
 import { DAY, HOUR, MINUTE } from './format.js';
 
@@ -37,8 +38,6 @@ export interface View {
 export type ChangeView = (change: Partial<View>) => void;
 
 const DEFAULT_RANGE = '24h';
-/** The API takes no later time. */
-const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 
 export function parseView(search: string): View {
   const params = new URLSearchParams(search);
@@ -80,7 +79,7 @@ export function spanOfSources(sources: { from: string; to: string }[]): Span | n
   const to = Math.max(...sources.map((source) => Date.parse(source.to)));
   return {
     from: Math.floor(from / MINUTE) * MINUTE,
-    to: Math.min((Math.floor(to / MINUTE) + 1) * MINUTE, LATEST),
+    to: Math.min((Math.floor(to / MINUTE) + 1) * MINUTE, LAST_TIME),
   };
 }
 
