@@ -10,7 +10,14 @@ import { benchPosts } from './support/corpus.js';
 import { secondsFor, whole } from './support/figures.js';
 
 const TARGET = 5000;
-const TERMS = Array.from({ length: 500 }, (_, n) => `product${n}`);
+// Names of every shape. Many start with a common word, so that the matcher has to look further.
+const TERMS = Array.from({ length: 100 }, (_, n) => [
+  `product${n}`,
+  `The Product ${n}x`,
+  `#OurProduct${n}`,
+  `Café-Brand${n}'s`,
+  `release${n}.js`,
+]).flat();
 
 const [events = 200_000, percent = 2] = process.argv.slice(2).map(Number);
 if (!(events >= 100 && percent > 0 && percent <= 100)) {

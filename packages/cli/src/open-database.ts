@@ -1,4 +1,4 @@
-import { errorCode, type Log, type Settings, sleep, UserError } from '@undertone/core';
+import { errorCode, type Log, type Settings, sleep, termProblem, UserError } from '@undertone/core';
 import { connectDatabase, type Database, databaseError, migrate, seedTopics } from '@undertone/store';
 
 // A wrong password or database name, or too few rights: waiting will not help.
@@ -21,6 +21,10 @@ export async function openDatabase(
     try {
       await migrate(db);
       await seedTopics(db, settings);
+      // Not refused as in the API, since a setting that once started must still start.
+      for (const problem of settings.firstTopics.flatMap(({ name }) => termProblem(name) ?? [])) {
+        log.warn(`In TOPICS, ${problem}, with commas between them`);
+      }
       return db;
     } catch (error) {
       if (

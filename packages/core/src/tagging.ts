@@ -1,4 +1,5 @@
-import { type Topic, topicMatcher } from './topics.js';
+import { topicMatcher } from './topic-matcher.js';
+import type { Topic } from './topics.js';
 
 /** All that decides a post's topics. */
 export interface Taggable {

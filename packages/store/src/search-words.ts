@@ -1,8 +1,10 @@
-import { wordsOf } from '@undertone/core';
+import { spellingsOf, tokenize } from '@undertone/core';
 
 // Postgres refuses a word of over 2,046 bytes, and counts no further than this position.
 const LONGEST_WORD = 200;
 const LAST_POSITION = 16_383;
+// It also refuses a vector whose words take over a megabyte.
+const MOST_CHARACTERS = 300_000;
 
 /**
  * A text as a `tsvector` literal. Postgres's own parser goes by the server's locale and finds no
@@ -11,7 +13,16 @@ const LAST_POSITION = 16_383;
 export function searchVector(text: string): string {
   let vector = '';
   let position = 0;
-  for (const word of wordsOf(text)) vector += `${lexeme(word)}:${Math.min(++position, LAST_POSITION)} `;
+  let characters = 0;
+  const add = (key: string): void => {
+    characters += key.length;
+    if (characters <= MOST_CHARACTERS) vector += `${lexeme(key)}:${position} `;
+  };
+  for (const { key, otherKeys } of tokenize(text).tokens) {
+    if (position < LAST_POSITION) position++;
+    add(key);
+    otherKeys?.forEach(add);
+  }
   return vector;
 }
 
@@ -41,9 +52,11 @@ export function searchQuery(q: string): string {
   return required.map((alternatives) => `(${alternatives.join(' | ')})`).join(' & ');
 }
 
-/** A `tsquery` literal for the words of `text` in a row; empty if it has none. */
-export function searchPhrase(text: string): string {
-  return wordsOf(text).map(lexeme).join(' <-> ');
+/** A `tsquery` literal for the words of `text` in a row, in each spelling that a topic takes; empty if it has none. */
+function searchPhrase(text: string): string {
+  return spellingsOf(text)
+    .map(({ keys }) => keys.map(lexeme).join(' <-> '))
+    .join(' | ');
 }
 
 // A word holds no quote or backslash, so there is nothing to escape.

@@ -1,5 +1,6 @@
-import { type Topic, topicMatcher, type Taggable, textToMatch, topicTagger } from '@undertone/core';
+import { type Taggable, type Topic, topicTagger } from '@undertone/core';
 import type { Queryable } from './database.js';
+import { legacyMatcher } from './legacy-matcher.js';
 
 /** What decides the tags of a row of `inbox` or `posts`. */
 export interface TaggedRow extends Required<Taggable> {
@@ -36,12 +37,11 @@ export async function createRetagger(db: Queryable, names: string[], topics: Top
 
 /** Works out a legacy row's given topics and declared language from the topics that it was tagged by. */
 function legacyFacts(topics: Topic[]): Retagger {
-  const match = topicMatcher(topics);
+  const match = legacyMatcher(topics);
   const languagesOf = new Map(topics.map(({ name, languages }) => [name, languages]));
   return (row) => {
-    const matched = row.topics.length > 0 ? match(textToMatch(row), null) : [];
-    const explained = row.topics.filter((name) => matched.includes(name));
-    const unexplained = row.topics.filter((name) => !matched.includes(name));
+    const explained = match(row.text, row.topics);
+    const unexplained = row.topics.filter((name) => !explained.includes(name));
     // A topic takes a post outside its languages only if that came with none, so this one was detected.
     const detected = explained.some((name) => {
       const languages = languagesOf.get(name)!;

@@ -6,6 +6,7 @@ import {
   topicMatcher,
   type TopicTagger,
   topicTagger,
+  unquoteTerm,
 } from '@undertone/core';
 import { type Database, type Queryable, queryRow, type Transaction, transaction } from './database.js';
 import { lock, POSTS_LOCK } from './locks.js';
@@ -130,6 +131,14 @@ async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> 
   );
 }
 
+/** Quotes are dropped here, so that it holds for terms from the API, from TOPICS and from before the rule. */
 function toTopic({ options, ...topic }: TopicRow): Required<Topic> {
-  return { ...topic, ...TOPIC_DEFAULTS, ...options };
+  const unquoted = (terms: string[]): string[] => [...new Set(terms.map(unquoteTerm))];
+  return {
+    ...topic,
+    terms: unquoted(topic.terms),
+    exclude: unquoted(topic.exclude),
+    ...TOPIC_DEFAULTS,
+    ...options,
+  };
 }

@@ -1,6 +1,7 @@
 export * from './client.js';
 export * from './database.js';
 export * from './local-run.js';
+export * from './mentions.js';
 export * from './posts.js';
 export * from './processes.js';
 export * from './proxy.js';

@@ -298,3 +298,18 @@ test('a time series that one odd date stretches too far says so', async () => {
     ),
   ]);
 });
+
+test('a term loses its quotes, and other search syntax is refused', async () => {
+  const saved = await api.call('PUT', '/v1/topics/Syntax', { terms: ['"Azure DevOps"', 'Azure DevOps'] });
+  expect(saved.body.terms).toEqual(['Azure DevOps']);
+  await api.call('DELETE', '/v1/topics/Syntax');
+  for (const [name, body] of [
+    ['Syntax', { terms: ['Azure OR AWS'] }],
+    ['Syntax', { exclude: ['job*'] }],
+    ['Azure*', {}],
+  ]) {
+    const refused = await api.call('PUT', `/v1/topics/${name}`, body);
+    expect(refused.status).toBe(400);
+    expect(refused.body.detail).toContain('list the terms one by one');
+  }
+});

@@ -2,11 +2,13 @@ import {
   flagParameter,
   itemsOf,
   parameters,
+  type Topic,
   topicInputSchema,
   topicParamsSchema,
   topicPreviewSchema,
   topicSchema,
 } from '@undertone/contract';
+import { termProblem } from '@undertone/core';
 import { deleteTopic, listTopics, previewTopic, saveTopic } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
@@ -47,7 +49,7 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
       },
     },
     ({ params: { name }, query, body }) =>
-      saveTopic(db, { ...body, name, terms: body.terms ?? [name] }, query),
+      saveTopic(db, { ...body, name, terms: checkedTerms(name, body) }, query),
   );
 
   app.post(
@@ -63,7 +65,7 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
     },
     async ({ params: { name }, body }) => {
       const stored = (await listTopics(queries)).find((topic) => topic.name === name);
-      return previewTopic(queries, { ...stored, ...body, name, terms: body.terms ?? [name] }, PREVIEW_MS);
+      return previewTopic(queries, { ...stored, ...body, name, terms: checkedTerms(name, body) }, PREVIEW_MS);
     },
   );
 
@@ -86,4 +88,14 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
       return reply.code(204).send(undefined);
     },
   );
+}
+
+/** The topic's terms, by default its name. Refuses search syntax in them and in its excludes. */
+function checkedTerms(
+  name: string,
+  { terms = [name], exclude }: Pick<Topic, 'exclude'> & Partial<Topic>,
+): string[] {
+  const problem = [...terms, ...exclude].map(termProblem).find(Boolean);
+  if (problem) throw new Problem(400, problem);
+  return terms;
 }
