@@ -11,4 +11,5 @@ export * from './source-switches.js';
 export * from './sources.js';
 export * from './status.js';
 export * from './terms.js';
+export * from './themes.js';
 export * from './topics.js';
