@@ -36,6 +36,7 @@ for (const workers of values.workers.split(',')) {
 async function measure(run: LocalRun): Promise<void> {
   const { api } = run;
   const provisional = async (): Promise<number> => (await api.status()).provisional;
+  console.log(`Live posts, idle: ${describeLatency(await probeWhile(api, 10, (probes) => probes < 20))}`);
   const importSeconds = await secondsFor(async () => {
     await api.post('/v1/imports?source=bench&retweets=keep', file);
     await api.settled(3_600_000);
@@ -45,17 +46,14 @@ async function measure(run: LocalRun): Promise<void> {
   if (imported === 0) throw new Error('That was no backlog; give more --posts');
 
   await until(async () => (await provisional()) < imported, { everyMs: 500 });
-  const before = await api.status();
-  let replaced = 0;
-  const seconds = await secondsFor(async () => {
-    await sleep(phaseMs);
-    replaced = before.provisional - (await provisional());
-  });
-  const rate = replaced / seconds;
+  const [before, began] = [await provisional(), performance.now()];
+  await sleep(phaseMs);
+  const after = await api.status();
+  const rate = ((before - after.provisional) * 1000) / (performance.now() - began);
   firstRate ??= rate;
   console.log(`Replaced: ${whole(rate)} a second, ${(rate / firstRate).toFixed(2)} times the first run`);
   console.log(
-    `Time left: ${whole(before.provisional / rate)} s, of which the status said ${before.rescoringSeconds} s`,
+    `Time left: ${whole(after.provisional / rate)} s; the status says ${after.rescoringSeconds} s`,
   );
 
   const end = performance.now() + phaseMs;

@@ -11,7 +11,7 @@ const LARGEST_JOB = 200;
 const LONGEST_WAIT_MS = 3000;
 const WARM_UP_TEXT =
   'The new release is a little slower than the last one, but so far the support team has been quick to help';
-const WARM_UP_MS = 50;
+const WARM_UP_RUNS = 5;
 
 interface Task {
   post: WaitingPost;
@@ -23,9 +23,8 @@ interface Task {
 /** The shipped model, or the one in `folder`. A string says why the fast model has to take its place. */
 export async function startNeuralScorer(folder: string | undefined): Promise<Scorer | string> {
   try {
-    const scorer = new NeuralScorer(await loadClassifier(folder));
-    await scorer.warmUp();
-    return scorer;
+    const classifier = await loadClassifier(folder);
+    return new NeuralScorer(classifier, new PaceMeter(await firstTimeMs(classifier)));
   } catch (error) {
     if (folder === undefined || error instanceof RuntimeUnavailableError) {
       return `The fast model scores in place of the neural one. ${describeError(error)}`;
@@ -36,24 +35,27 @@ export async function startNeuralScorer(folder: string | undefined): Promise<Sco
   }
 }
 
+/** The dispatcher needs a pace before the first job. The best run counts, as a start keeps the machine busy. */
+async function firstTimeMs(classifier: Classifier): Promise<number> {
+  let best = Infinity;
+  for (let run = 0; run < WARM_UP_RUNS; run++) {
+    const began = performance.now();
+    await classifier.score(WARM_UP_TEXT, 'en');
+    best = Math.min(best, performance.now() - began);
+  }
+  return best;
+}
+
 /** Runs the classifier on one post at a time, live posts first. */
-export class NeuralScorer implements Scorer {
+class NeuralScorer implements Scorer {
   readonly name = 'builtin';
   readonly model: string;
-  private readonly pace = new PaceMeter();
   /** In order of priority, then of arrival. */
   private readonly tasks: Task[] = [];
   private working = false;
 
-  constructor(private readonly classifier: Classifier) {
+  constructor(private readonly classifier: Classifier, private readonly pace: PaceMeter) {
     this.model = classifier.model;
-  }
-
-  /** Measures a first pace, which the dispatcher needs before the first job. */
-  async warmUp(): Promise<void> {
-    await this.classifier.score(WARM_UP_TEXT, null);
-    const until = performance.now() + WARM_UP_MS;
-    while (performance.now() < until) await this.pace.time(() => this.classifier.score(WARM_UP_TEXT, null));
   }
 
   capacity(): Capacity {

@@ -1,9 +1,15 @@
 const MEMORY_MS = 3000;
+// Enough that one slow call, such as the first to need a language table, does not make the model seem slow.
+const FIRST_GUESS_CALLS = 50;
 
 /** How many calls a second get done, going by the last few seconds of work. Idle time does not count. */
 export class PaceMeter {
-  private calls = 0;
-  private ms = 0;
+  private calls = FIRST_GUESS_CALLS;
+  private ms: number;
+
+  constructor(firstGuessMs: number) {
+    this.ms = firstGuessMs * FIRST_GUESS_CALLS;
+  }
 
   async time<T>(call: () => Promise<T>): Promise<T> {
     const began = performance.now();
