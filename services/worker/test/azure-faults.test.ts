@@ -191,3 +191,15 @@ test("a dead worker's claim on a text runs out", async () => {
   await rig.drained();
   expect(rig.azure.requests[0]!.at - claimedAt).toBeGreaterThan(1200);
 });
+
+test('a bug in recording a reply is logged as one, and neither holds up nor loses the result', async () => {
+  const rig = await startRig();
+  await rig.db.query(`
+    create function fail() returns trigger language plpgsql as 'begin raise undefined_column; end';
+    create trigger fail before update on azure_requests execute function fail()`);
+  await rig.add([{ text: 'I love it' }]);
+  await rig.startWorker();
+  await rig.drained();
+  expect(await rig.results()).toMatchObject([{ sentiment: 'positive', scorer: 'azure' }]);
+  expect([rig.bugs, rig.azure.billed]).toMatchObject([[{ message: 'undefined_column' }], 1]);
+});

@@ -38,8 +38,10 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
   });
 
   const warnings: string[] = [];
+  const bugs: unknown[] = [];
   const log = Object.assign(testLog.child({}), {
     warn: (...parts: unknown[]) => warnings.push(String(parts.at(-1))),
+    error: ({ err }: { err: unknown }) => bugs.push(err),
   });
   const count = async (from: string): Promise<number> =>
     (await db.query(`select count(*) from ${from}`)).rows[0].count;
@@ -86,6 +88,7 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
     azure,
     db,
     warnings,
+    bugs,
     count,
     startWorker,
     startWorkers: (n: number) => Promise.all(Array.from({ length: n }, () => startWorker())),
