@@ -52,9 +52,7 @@ async function measure(run: LocalRun): Promise<void> {
   const rate = ((before - after.provisional) * 1000) / (performance.now() - began);
   firstRate ??= rate;
   console.log(`Replaced: ${whole(rate)} a second, ${(rate / firstRate).toFixed(2)} times the first run`);
-  console.log(
-    `Time left: ${whole(after.provisional / rate)} s; the status says ${after.rescoringSeconds} s`,
-  );
+  console.log(`Time left: ${whole(after.provisional / rate)} s; the status says ${after.rescoringSeconds} s`);
 
   const end = performance.now() + phaseMs;
   console.log(

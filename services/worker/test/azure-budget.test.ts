@@ -1,6 +1,7 @@
-import { until } from '@undertone/testing';
+import { migrate, readQuotaStatus, THIS_MONTH } from '@undertone/store';
+import { applyReleasedMigrations, createTestDatabase, until } from '@undertone/testing';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { pay } from '../src/scorers/azure/budget.js';
 import { distinctPosts, startRig } from './rig.js';
 
@@ -80,4 +81,22 @@ test('no run of payments overdraws the budget, or takes what was kept back for o
       expect(budget.left).toBeGreaterThanOrEqual(keptBack);
     }),
   );
+});
+
+test("an upgrade keeps the month's spend, the reservations and a pause", async () => {
+  const { db, drop } = await createTestDatabase({ migrated: false });
+  onTestFinished(drop);
+  await applyReleasedMigrations(db);
+  await db.query(`
+    create table migrations as select generate_series(1, 4) as version;
+    update azure_pool set monthly_records = 5000, pause = 'access', pause_reason = 'Wrong key';
+    insert into azure_spend values (${THIS_MONTH}, 1234);
+    insert into azure_earmarks values (7, 'key', 2)`);
+  await migrate(db);
+  expect(await readQuotaStatus(db)).toMatchObject({
+    reason: 'Wrong key',
+    recordsThisMonth: 1234,
+    monthlyRecords: 5000,
+  });
+  expect((await db.query('select * from azure_reservations')).rows).toMatchObject([{ ref: 7, records: 2 }]);
 });

@@ -54,7 +54,10 @@ class NeuralScorer implements Scorer {
   private readonly tasks: Task[] = [];
   private working = false;
 
-  constructor(private readonly classifier: Classifier, private readonly pace: PaceMeter) {
+  constructor(
+    private readonly classifier: Classifier,
+    private readonly pace: PaceMeter,
+  ) {
     this.model = classifier.model;
   }
 
