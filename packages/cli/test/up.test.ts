@@ -47,6 +47,10 @@ test(
     expect(await twin.exited).toBe(1);
     expect(twin.output()).toMatch(/^undertone: Undertone already runs on .*DATA_DIR.*\n$/);
 
+    const doctor = undertone(['doctor'], env);
+    expect(await doctor.exited).toBe(0);
+    expect(doctor.output()).toMatch(/^ok +Postgres[^]*^ok +Event Hubs/m);
+
     const processes = descendantsOf(first.child.pid);
     const { total } = await api.get('/v1/summary');
     process.kill(-first.child.pid, 'SIGINT');

@@ -4,6 +4,7 @@ import { checkSource } from '@undertone/producer';
 import { checkRedis } from '@undertone/queue';
 import { checkDatabase } from '@undertone/store';
 import { scorerChecks } from '@undertone/worker';
+import { readOwnServers } from '../local/own-servers.js';
 import { paint } from '../terminal.js';
 
 /** Resolves to what was found, or rejects with what to fix. A string says why there is nothing to try. */
@@ -11,7 +12,9 @@ type Check = string | (() => Promise<string>);
 
 /** Tries each configured connection and key, changing nothing. Exits with 1 if any fails. */
 export async function doctor(): Promise<void> {
-  const lines = Object.entries(checksFor(readSettings(process.env))).map(async ([name, check]) => {
+  const ownServers = await readOwnServers(readSettings(process.env).dataDir);
+  const settings = readSettings({ ...process.env, ...ownServers });
+  const lines = Object.entries(checksFor(settings)).map(async ([name, check]) => {
     const title = name.padEnd(18);
     if (typeof check === 'string') return paint('dim', `-     ${title}${check}`);
     try {

@@ -1,5 +1,6 @@
 import { createLog, listenError, type Log, readSettings, type Running, type Settings } from '@undertone/core';
 import { claimDataDir } from '../local/data-dir.js';
+import { recordOwnServers } from '../local/own-servers.js';
 import { freePort } from '../local/ports.js';
 import { startPostgres } from '../local/postgres.js';
 import { startRedis } from '../local/redis.js';
@@ -30,6 +31,7 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
       env.HUB_PORT = await portFor(settings.localHub, { host: 'HUB_HOST', port: 'HUB_PORT' });
     const dataDir = await claimDataDir(settings.dataDir);
     stages.push([dataDir]);
+    const own: NodeJS.ProcessEnv = { HUB_PORT: env.HUB_PORT };
     for (const [variable, start] of [
       ['DATABASE_URL', startPostgres],
       ['REDIS_URL', startRedis],
@@ -37,12 +39,13 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
       const server = env[variable]?.trim() ? undefined : await start(dataDir.path, log);
       if (!server) continue;
       stages.push([server]);
-      env[variable] = server.url;
+      env[variable] = own[variable] = server.url;
     }
     // Tried here first, so that a fault is reported once and not by every service.
     await (await openDatabase(readSettings(env), log, { patienceMs: 3000, signal })).end();
 
     if (settings.hub.local) await startStage(['hub']);
+    stages.push([await recordOwnServers(dataDir.path, own)]);
     await startStage(['api', 'producer', 'consumer', ...Array<ServiceName>(settings.workers).fill('worker')]);
     announce(readSettings(env), dataDir.path, log);
     await aborted(signal);
