@@ -15,6 +15,7 @@ const FILTERS = [
   'source=mastodon',
   'sentiment=positive',
   'q=love',
+  'q=awful',
   'q=the',
   'language=en',
 ];
@@ -84,12 +85,15 @@ async function measureSorting({ api }: LocalRun): Promise<void> {
     rows[sort] = {};
     for (const filter of FILTERS) {
       const samples: number[] = [];
-      let next: string | null = null;
+      let cursor = '';
       for (let n = 0; n < REQUESTS; n++) {
-        const path: string = `/v1/posts?sort=${sort}&${filter}${next ? `&cursor=${next}` : ''}`;
-        samples.push(await secondsFor(async () => ({ next } = await api.get<PostPage>(path))));
+        const path = `/v1/posts?sort=${sort}&${filter}${cursor}`;
+        const began = performance.now();
+        const { next } = await api.get<PostPage>(path);
+        samples.push(performance.now() - began);
+        cursor = next ? `&cursor=${next}` : '';
       }
-      rows[sort][filter || 'alone'] = Math.round(percentile(samples, 0.95) * 1000);
+      rows[sort][filter || 'alone'] = Math.round(percentile(samples, 0.95));
     }
   }
   console.log(`Milliseconds at p95, of ${REQUESTS} pages in a row:`);

@@ -50,7 +50,8 @@ alter table posts
 
 -- The sentiment comes first, or the most negative of the positive posts would lie behind all others.
 create index posts_by_score on posts (sentiment, score, created_at, ref) where score is not null;
-create index posts_by_likes on posts (likes, created_at, ref) where likes is not null;
+-- With the source, so that a list of one that has no likes need not fetch the posts of all others.
+create index posts_by_likes on posts (likes, created_at, ref, source) where likes is not null;
 
 -- The topics as they stood. A legacy post's tag that these do not explain counts as given.
 create table legacy_topics as select name, terms, exclude, languages from topics;

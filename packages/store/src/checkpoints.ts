@@ -25,7 +25,8 @@ export async function listCheckpoints(db: Queryable, reader: Reader): Promise<Ch
 /** Moves only forward, since a partition's former owner may still be finishing a batch. */
 export async function saveCheckpoint(db: Queryable, reader: Reader, checkpoint: Checkpoint): Promise<void> {
   await db.query(
-    `insert into checkpoints as c values ($1, $2, $3, $4, $5)
+    `insert into checkpoints as c (reader, partition, hub_created_at, "offset", sequence_number)
+     values ($1, $2, $3, $4, $5)
      on conflict (reader, partition) do update set hub_created_at = $3, "offset" = $4, sequence_number = $5
      where c.hub_created_at <> $3 or c.sequence_number < $5`,
     [reader.name, checkpoint.partition, reader.hubCreatedAt, checkpoint.offset, checkpoint.sequenceNumber],

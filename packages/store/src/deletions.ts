@@ -20,7 +20,7 @@ export async function deletePosts(tx: Transaction, keys: PostKey[]): Promise<voi
   const values = [keys.map((key) => key.source), keys.map((key) => key.id)];
   const listed = 'select * from unnest($1::text[], $2::text[])';
   await lock(tx, POSTS_LOCK);
-  await tx.query(`insert into deleted_posts ${listed} on conflict do nothing`, values);
+  await tx.query(`insert into deleted_posts (source, id) ${listed} on conflict do nothing`, values);
   await eraseStep(tx, { where: `(source, id) in (${listed})`, values }, keys.length);
 }
 
@@ -67,7 +67,7 @@ export async function forgetOldTombstones(db: Queryable): Promise<void> {
 async function recordPurge(tx: Transaction, { source = '', author = '', until }: Purge): Promise<void> {
   await lock(tx, POSTS_LOCK);
   await tx.query(
-    `insert into purges values ($1, $2, $3)
+    `insert into purges (source, author, until) values ($1, $2, $3)
      on conflict (source, author) do update set until = greatest(purges.until, $3)`,
     [source, author, until],
   );

@@ -3,6 +3,7 @@ import { type Queryable, queryRow } from './database.js';
 import { postConditions, type PostFilters, rollupConditions, SqlValues } from './filters.js';
 import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 import { SCORED_SENTIMENTS } from './rollups.js';
+import { matchesMany } from './wide-count.js';
 
 /** The last post of a page. No two posts share a `ref`. */
 export interface PageCursor {
@@ -119,13 +120,14 @@ async function ranked(
     conditions.push(`(${column}, created_at, ref) ${direction === 'asc' ? '>' : '<'} ${cursor}`);
   }
   const first = `order by ${column} ${direction}, created_at ${direction}, ref ${direction} limit ${values.add(limit)}`;
+  const matching = `select ${POST_ROW_COLUMNS} from posts where ${conditions.join(' and ')}`;
   // The index of scores is in order only within each sentiment.
   const parts =
     column === 'score' ? SCORED_SENTIMENTS.map((sentiment) => `sentiment = '${sentiment}'`) : ['true'];
-  const lists = parts.map(
-    (part) =>
-      `(select ${POST_ROW_COLUMNS} from posts where ${part} and ${conditions.join(' and ')} ${first})`,
-  );
+  // Few posts are fetched and then sorted. Along the index, a search for "awful" would pass most positive posts.
+  const lists = (await matchesMany(db, filters))
+    ? parts.map((part) => `(${matching} and ${part} ${first})`)
+    : [`${matching} offset 0`];
   return (await db.query<PostRow>(`select * from (${lists.join(' union all ')}) lists ${first}`, values.list))
     .rows;
 }

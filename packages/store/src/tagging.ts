@@ -1,24 +1,9 @@
-import { type Taggable, type Topic, topicTagger } from '@undertone/core';
+import { type Topic, topicTagger } from '@undertone/core';
 import type { Queryable } from './database.js';
 import { legacyMatcher } from './legacy-matcher.js';
+import type { TaggedRow } from './tagged-rows.js';
 
-/** What decides the tags of a row of `inbox` or `posts`. */
-export interface TaggedRow extends Required<Taggable> {
-  /** Its tags, but for a person's correction. */
-  topics: string[];
-  legacy: boolean;
-}
-
-const TAGGED_COLUMNS = 'text, extra_text as "extraText", author, given_topics as "givenTopics", legacy';
-
-/** SQL for the fields of a `TaggedRow` in each table. */
-export const TAGGED_ROW_COLUMNS = {
-  inbox: `${TAGGED_COLUMNS}, topics, language`,
-  posts: `${TAGGED_COLUMNS}, coalesce(uncorrected_topics, topics) as topics,
-    case when legacy then language else declared_language end as language`,
-};
-
-export type Retagger = <Row extends TaggedRow>(row: Row) => Row;
+export type Retagger = (row: TaggedRow) => TaggedRow;
 
 /**
  * Gives a function that sets a row's tags for the topics in `names` anew, and keeps its other tags.

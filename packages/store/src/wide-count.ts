@@ -1,4 +1,4 @@
-import { type Database, queryRow, transaction } from './database.js';
+import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 
 // From this share on, the matching posts lie on about half of the table's pages.
@@ -17,14 +17,19 @@ export async function readAllMatching<Row extends object>(
   sql: string,
   values: SqlValues,
 ): Promise<Row[]> {
-  const wide = (await expectedPosts(db, filters)) > (await expectedPosts(db, {})) * WIDE_SHARE;
+  const wide = await matchesMany(db, filters);
   return transaction(db, async (tx) => {
     if (wide) await tx.query(READ_IN_ORDER);
     return (await tx.query<Row>(sql, values.list)).rows;
   });
 }
 
-async function expectedPosts(db: Database, filters: PostFilters): Promise<number> {
+/** Goes by the planner's estimate, so it reads no post. */
+export async function matchesMany(db: Queryable, filters: PostFilters): Promise<boolean> {
+  return (await expectedPosts(db, filters)) > (await expectedPosts(db, {})) * WIDE_SHARE;
+}
+
+async function expectedPosts(db: Queryable, filters: PostFilters): Promise<number> {
   const values = new SqlValues();
   const sql = `explain (format json) select from posts where ${postConditions(filters, values)}`;
   const row = await queryRow<{ 'QUERY PLAN': [{ Plan: { 'Plan Rows': number } }] }>(db, sql, values.list);

@@ -63,14 +63,14 @@ test('a change of TOPICS applies to stored posts, and a restart starts no pass',
 
 test('a preview that runs out of time says so', async () => {
   expect(await previewTopic(db, topic('four'), 0)).toMatchObject({
-    gained: 1000,
-    checked: 1000,
+    gained: 500,
+    checked: 500,
     complete: false,
   });
   expect(await previewTopic(db, topic('four'), 60_000)).toMatchObject({ gained: POSTS, complete: true });
 });
 
-test.each([0, 1, 2, 5])('a post that a worker holds, and saves after %i steps, is covered', async (steps) => {
+test.each([0, 1, 3, 6])('a post that a worker holds, and saves after %i steps, is covered', async (steps) => {
   const name = `held${steps}`;
   await addWaiting(db, [{ text: name }]);
   const [post] = await readWaiting(db, await nextRefs(db, 1, []));
@@ -79,6 +79,14 @@ test.each([0, 1, 2, 5])('a post that a worker holds, and saves after %i steps, i
   expect(await saveResults(db, [{ post, verdict: verdict('neutral') }])).toBe(1);
   await finish();
   expect(await total({ topic: name })).toBe(1);
+});
+
+test('long posts are gone over a few at a time', async () => {
+  await addScored(db, Array(40).fill({ text: 'long '.repeat(6500) }));
+  expect(await previewTopic(db, topic('long'), 0)).toMatchObject({ checked: 16, complete: false });
+  await follow('long');
+  await finish();
+  expect(await total({ topic: 'long' })).toBe(40);
 });
 
 test('a migration can have the search words rebuilt', async () => {
