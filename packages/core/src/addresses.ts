@@ -9,15 +9,16 @@ export interface Address {
 // Each pattern starts only at the start of a run of its own characters, which keeps the search linear.
 const MAILBOX = String.raw`[\w.+\u00C0-\u024F-]`;
 const LABELS = String.raw`(?:[\w-]+\.)+`;
-const LINK_REST = String.raw`(?:[!#-(*-;=?-~\u00C0-\u06FF]|\)(?=[/?#]))*`;
+// A bracket, or a script that may follow with no space, ends a link unless more of the link comes after it.
+const LINK_REST = String.raw`(?:[!#-(*-;=?-~\u00C0-\u06FF]|\)(?=[/?#])|[\u0900-\uD7FF][^\s?]{0,200}(?=\?\w+=))*`;
 const COMMON_DOMAINS = 'com|net|org|io|co|edu|gov|info|dev|app|social|uk|de';
 // Written in lower case, these look like hosts. In capitals, no name is taken for one.
 const FRAMEWORKS = String.raw`(?:[Aa]sp|ASP|[Vv]b|VB|[Aa]do|ADO|ml|ML|[Jj]son|JSON)\.net\b`;
 
 const ADDRESS = new RegExp(
   [
-    String.raw`(?<!${MAILBOX})(?<mailbox>${MAILBOX}+)(?<![.+-])@${LABELS}(?:[a-z]{2,}|[A-Z]{2,})\b`,
-    String.raw`(?<=@)[\w-]+(?<server>\.bsky\.social)\b`,
+    String.raw`(?<!${MAILBOX})(${MAILBOX}+)(?<![.+-])@${LABELS}[a-zA-Z]{2,}\b`,
+    String.raw`(?<=@)[\w-]+(\.bsky\.social)\b`,
     String.raw`(?:https?://|HTTPS?://|Https?://|\b(?:www|WWW)\.(?=\w))${LINK_REST}`,
     // Networks show links without their scheme.
     String.raw`(?<![\w-]|[\w-]\.)(?!${FRAMEWORKS})${LABELS}(?:(?:${COMMON_DOMAINS})\b|(?!js)[a-z]{2,}(?=/|\?\w+=))` +
@@ -25,17 +26,22 @@ const ADDRESS = new RegExp(
   ].join('|'),
   'g',
 );
-const SIGN_OF_ADDRESS = /\.(?<=\w\.)[a-zA-Z]{2}|:\/\//;
+const SIGN_OF_ADDRESS = /\.(?<=\w\.)[a-zA-Z]{2}|:\/\//g;
 
-/** The links, e-mail addresses and handles with a server in a text, in order. */
+/** The links, e-mail addresses and handles with a server in a normalized text, in order. */
 export function addressesIn(text: string): Address[] {
-  if (!SIGN_OF_ADDRESS.test(text)) return [];
-  return Array.from(text.matchAll(ADDRESS), ({ 0: found, index: start, groups }) => {
-    const { mailbox, server } = groups!;
-    const end = start + found.length;
-    if (server) return { start: end - server.length, end, hiddenFrom: 0 };
-    if (mailbox)
-      return { start: text[start - 1] === '@' ? start + mailbox.length : start, end, hiddenFrom: 0 };
-    return { start, end, hiddenFrom: start + found.search(/[?#]|$/) };
-  });
+  const addresses: Address[] = [];
+  SIGN_OF_ADDRESS.lastIndex = 0;
+  if (!SIGN_OF_ADDRESS.test(text)) return addresses;
+  // The full pattern is slow, so it skips the words before the first sign.
+  ADDRESS.lastIndex = text.lastIndexOf(' ', SIGN_OF_ADDRESS.lastIndex - 1) + 1;
+  for (let match; (match = ADDRESS.exec(text));) {
+    const { 0: found, 1: mailbox, 2: server, index } = match;
+    const end = index + found.length;
+    if (server) addresses.push({ start: end - server.length, end, hiddenFrom: 0 });
+    else if (!mailbox) addresses.push({ start: index, end, hiddenFrom: index + found.search(/[?#]|$/) });
+    else
+      addresses.push({ start: text[index - 1] === '@' ? index + mailbox.length : index, end, hiddenFrom: 0 });
+  }
+  return addresses;
 }

@@ -12,7 +12,7 @@ export function termProblem(given: string): string | undefined {
   // In a name written all in capitals, AND and NOT are words.
   const operator = (/\p{Ll}/u.test(term) ? /\s(OR|AND|NOT|\|\|?)\s/ : /\s(OR|\|\|?)\s/).exec(term)?.[1];
   const advice = 'list the terms one by one';
-  if (operator === 'NOT')
+  if (operator === 'NOT' || /\S -\p{L}{3}/u.test(term))
     return `${term} is search syntax: put unwanted words in the topic's exclude, and ${advice}`;
   if (operator) return `${term} is search syntax, and a term takes no ${operator}: ${advice}`;
   if (/["”]\s+["“]/.test(term)) return `${term} is several phrases: ${advice}`;

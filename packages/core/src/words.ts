@@ -46,6 +46,7 @@ export function forEachWord(text: string, visit: WordVisitor): void {
     let plain = isPlain(code);
     while (at < text.length) {
       code = codeAt(text, at);
+      if (code === 0x20) break;
       if (kind !== LETTER || !isPlain(code)) {
         const next = kindOf(code);
         const goesOn = next === kind && (kind === LETTER || (kind === HALF_FLAG && at === start + 2));

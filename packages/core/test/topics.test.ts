@@ -109,6 +109,7 @@ describe('search syntax in a term', () => {
     '"a b" "c d"',
     'Azure AND down',
     'Azure NOT sky',
+    'Azure -sky',
     'a | b',
     'Azure*',
     '*Azure',

@@ -5,6 +5,8 @@ const LONGEST_WORD = 200;
 const LAST_POSITION = 16_383;
 // It also refuses a vector whose words take over a megabyte.
 const MOST_CHARACTERS = 300_000;
+// What follows a word at each position, up to the next word's opening quote. Reusing them saves time.
+const ENDINGS: string[] = [];
 
 /**
  * A text as a `tsvector` literal. Postgres's own parser goes by the server's locale and finds no
@@ -14,16 +16,20 @@ export function searchVector(text: string): string {
   let vector = '';
   let position = 0;
   let characters = 0;
-  const add = (key: string): void => {
-    characters += key.length;
-    if (characters <= MOST_CHARACTERS) vector += `${lexeme(key)}:${position} `;
-  };
   for (const { key, otherKeys } of tokenize(text).tokens) {
     if (position < LAST_POSITION) position++;
-    add(key);
-    otherKeys?.forEach(add);
+    const ending = (ENDINGS[position] ??= `':${position} '`);
+    vector += shortened(key) + ending;
+    characters += key.length;
+    if (otherKeys) {
+      for (const other of otherKeys) {
+        vector += shortened(other) + ending;
+        characters += other.length;
+      }
+    }
+    if (characters > MOST_CHARACTERS) break;
   }
-  return vector;
+  return vector && `'${vector.slice(0, -1)}`;
 }
 
 const SEARCH_PART = /(-?)(?:["“”„]([^"“”„]*)["“”„]?|([^\s"“”„]+))/g;
@@ -55,11 +61,11 @@ export function searchQuery(q: string): string {
 /** A `tsquery` literal for the words of `text` in a row, in each spelling that a topic takes; empty if it has none. */
 function searchPhrase(text: string): string {
   return spellingsOf(text)
-    .map(({ keys }) => keys.map(lexeme).join(' <-> '))
+    .map(({ keys }) => keys.map((key) => `'${shortened(key)}'`).join(' <-> '))
     .join(' | ');
 }
 
 // A word holds no quote or backslash, so there is nothing to escape.
-function lexeme(word: string): string {
-  return `'${word.length > LONGEST_WORD ? word.slice(0, LONGEST_WORD).toWellFormed() : word}'`;
+function shortened(word: string): string {
+  return word.length > LONGEST_WORD ? word.slice(0, LONGEST_WORD).toWellFormed() : word;
 }

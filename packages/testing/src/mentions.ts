@@ -93,6 +93,7 @@ export const NO_MENTIONS: [term: string, text: string][] = [
   ['AT&T', 'at T-Mobile'],
   ['Slack', 'https://news.example/b?ref=slack'],
   ['Slack', 'news.example/b#slack'],
+  ['Slack', 'https://news.example/記事?ref=slack'],
   ['#Slack', 'https://news.example/#slack'],
   ['Notion', '@lee@notion.example hello'],
   ['Notion', 'notion@mail.example'],
