@@ -1,6 +1,6 @@
 import { readSettings } from '@undertone/core';
 import { openQueue } from '@undertone/queue';
-import { type Arrival, readQuotaStatus, startHeartbeat } from '@undertone/store';
+import { type Arrival, countBacklog, readQuotaStatus, startHeartbeat } from '@undertone/store';
 import { addWaiting, createTestDatabase, testLog, until } from '@undertone/testing';
 import { type StandInOptions, startAzureStandIn } from '@undertone/testing/azure-stand-in';
 import { onTestFinished } from 'vitest';
@@ -95,7 +95,7 @@ export async function startRig({ env = {}, standIn = {}, timings = {} }: RigOpti
     add: (posts: Partial<Arrival>[]) => addWaiting(db, posts).then(dispatcher.wake),
     addBacklog,
     endLeases: () => db.query('update rescores set leased_until = null'),
-    drained: () => until(async () => (await count('inbox')) === 0),
+    drained: () => until(async () => (await countBacklog(db)).waiting === 0),
     rescored: () =>
       until(async () => (await count('(select from inbox union all select from rescores) waiting')) === 0),
     status: () => readQuotaStatus(db),

@@ -27,7 +27,7 @@ export async function startNeuralScorer(folder: string | undefined): Promise<Sco
     return new NeuralScorer(classifier, new PaceMeter(await firstTimeMs(classifier)));
   } catch (error) {
     if (folder === undefined || error instanceof RuntimeUnavailableError) {
-      return `The fast model scores in place of the neural one. ${describeError(error)}`;
+      return `The fast model scores in place of the neural one. ${describeError(error)}. Install Undertone again, use its container image, or set BUILTIN_MODEL=fast`;
     }
     throw new UserError(
       `${describeError(error)}. Set BUILTIN_MODEL to neural, fast, or a folder with a model in Hugging Face's ONNX layout`,
