@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { itemsOf } from './replies.js';
 
 const count = z.int();
-const complete = z.boolean().describe('False when only the newest of the matching posts were read');
+const complete = z.boolean().describe('False when only a sample of the matching posts was read');
 
 export const termsSchema = itemsOf(
   z.object({

@@ -60,12 +60,6 @@ export async function listPosts(
   };
 }
 
-/** The starts of the newest texts: enough of each to learn its terms from. */
-export async function newestTexts(db: Queryable, filters: PostFilters, limit: number): Promise<string[]> {
-  const rows = await newest<{ text: string }>(db, filters, { columns: 'left(text, 2000) as text', limit });
-  return rows.map((row) => row.text);
-}
-
 export async function newestAspects(db: Queryable, filters: PostFilters, limit: number): Promise<Aspect[][]> {
   const rows = await newest<{ aspects: Aspect[] }>(db, filters, {
     columns: 'aspects',
@@ -160,3 +154,5 @@ async function narrowedConditions(db: Queryable, filters: PostFilters, values: S
   );
   return `${conditions} and created_at >= ${values.add(first)} and created_at < ${values.add(next)}`;
 }
+
+export * from './theme-queries.js';

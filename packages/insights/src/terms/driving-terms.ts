@@ -1,8 +1,8 @@
 import { wordsOf } from '@undertone/core';
 import { contrast } from '../contrast.js';
-import { type Candidate, findCandidates } from './candidates.js';
-import { blankOut, type Corpus, readTexts, type Side, type Text } from './read-texts.js';
-import { UNSPACED_RUN } from './unspaced.js';
+import { type Candidate, findCandidates } from '../text/candidates.js';
+import { removePhrases, type Corpus, buildCorpus, type Side, type Text } from '../text/corpus.js';
+import { joinWords } from '../text/unspaced.js';
 
 export interface Term {
   term: string;
@@ -40,8 +40,8 @@ export function drivingTerms(
   sides: { negative: string[]; positive: string[] },
   { ignore, limit }: { ignore: string[]; limit: number },
 ): Term[] {
-  const corpus = readTexts(sides);
-  blankOut(corpus, ignore);
+  const corpus = buildCorpus(sides);
+  removePhrases(corpus, ignore);
   const candidates = findCandidates(
     corpus,
     Math.min(fewestHits(corpus, 'negative'), fewestHits(corpus, 'positive')),
@@ -84,7 +84,7 @@ function rank(candidates: Candidate[], corpus: Corpus, side: Side, limit: number
     .sort((a, b) => b.weight - a.weight)
     .slice(0, limit)
     .map(({ candidate, weight }) => {
-      const term = spell(candidate.words.map((id) => corpus.spellings[id]!));
+      const term = joinWords(candidate.words.map((id) => corpus.spellings[id]!));
       const texts = candidate.texts();
       return {
         term,
@@ -126,12 +126,6 @@ function shareWord(a: Ranked, b: Ranked): boolean {
 
 function keyOf(term: string): string {
   return ` ${wordsOf(term).join(' ')} `;
-}
-
-function spell(words: string[]): string {
-  const joined = (index: number): boolean =>
-    UNSPACED_RUN.test(words[index]!) && UNSPACED_RUN.test(words[index - 1]!);
-  return words.map((word, index) => (index === 0 || joined(index) ? word : ` ${word}`)).join('');
 }
 
 function fewestHits(corpus: Corpus, side: Side): number {

@@ -5,36 +5,27 @@ import {
   intervalSchema,
   limitParameter,
   summarySchema,
-  termsSchema,
   textParameter,
   timeseriesSchema,
 } from '@undertone/contract';
-import type { Sentiment } from '@undertone/core';
-import { drivingTerms } from '@undertone/insights';
-import {
-  countBetween,
-  listTopics,
-  newestAspects,
-  newestTexts,
-  type Queryable,
-  spanOfPosts,
-  summarize,
-} from '@undertone/store';
+import { countBetween, newestAspects, type Queryable, spanOfPosts, summarize } from '@undertone/store';
 import { Info } from 'luxon';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { countAspects } from '../queries/aspects.js';
 import { bucketStarts, INTERVAL_MS, intervalFor } from '../queries/buckets.js';
+import { themeRoutes } from './themes.js';
 
 const MOST_BUCKETS = 50_000;
-const TERMS_SAMPLE = 5000;
 const ASPECTS_SAMPLE = 20_000;
 
 const timezoneSchema = textParameter
   .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
   .default('UTC');
 
-export function moodRoutes(app: App, { queries }: ApiContext): void {
+export function moodRoutes(app: App, context: ApiContext): void {
+  const { queries } = context;
+  themeRoutes(app, context);
   app.get(
     '/v1/summary',
     {
@@ -77,40 +68,6 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
         ...counts[index]!,
       }));
       return { interval, timezone, buckets };
-    },
-  );
-
-  app.get(
-    '/v1/terms',
-    {
-      schema: {
-        tags: ['Mood'],
-        summary: 'Why: the words and phrases that set negative posts apart from positive ones',
-        querystring: filtersAnd({ limit: limitParameter(20, 200).describe('For each side') }),
-        response: { 200: termsSchema },
-      },
-    },
-    async ({ query }) => {
-      const side = (sentiment: Sentiment): Promise<string[]> =>
-        (query.sentiment ?? sentiment) === sentiment
-          ? newestTexts(queries, { ...query, sentiment }, TERMS_SAMPLE)
-          : Promise.resolve([]);
-      const [negative, positive, topics] = await Promise.all([
-        side('negative'),
-        side('positive'),
-        listTopics(queries),
-      ]);
-      const ignore = topics
-        .filter(({ name }) => !query.topic || name === query.topic)
-        .flatMap(({ terms }) => terms);
-      return {
-        items: drivingTerms({ negative, positive }, { ignore, limit: query.limit }),
-        sample: {
-          negative: negative.length,
-          positive: positive.length,
-          complete: Math.max(negative.length, positive.length) < TERMS_SAMPLE,
-        },
-      };
     },
   );
 

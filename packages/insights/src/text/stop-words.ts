@@ -26,13 +26,13 @@ const FILLER = words(`rt via http https im ive ill id ur ya yall re ve ll let le
   hey hi dear yes yeah lol please pls plz since yet already every another us say says said know think see tell come need want last`);
 
 /** Say nothing alone, but may open a phrase: "not working", "still down". */
-export const OPENERS = new Set(
+export const PHRASE_STARTS = new Set(
   words(`not no never cannot cant dont doesnt didnt wont isnt still too without keeps
   nicht kein keine pas sans non não nao nunca sin sem niet geen не нет لا 不 没 没有 无法 不能 太`),
 );
 
 /** Say nothing alone, but may close a phrase: "timed out", "marche pas". */
-export const CLOSERS = new Set(words('up out off again anymore nicht pas niet ない ません'));
+export const PHRASE_ENDS = new Set(words('up out off again anymore nicht pas niet ない ません'));
 
 /** On some list, yet just what a complaint or a compliment is about. */
 const MEANINGFUL = new Set(
@@ -58,7 +58,7 @@ STOP_LISTS.forEach((list, index) => {
   }
 });
 
-/** The places in STOP_LISTS of the lists that hold a word. */
+/** The positions in STOP_LISTS of the lists that hold a word. */
 export function stopListsOf(word: string): number[] | undefined {
   return listsByWord.get(word);
 }

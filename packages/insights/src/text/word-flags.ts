@@ -1,12 +1,12 @@
-import { BREAK, type Corpus } from './read-texts.js';
-import { CLOSERS, OPENERS, STOP_LISTS, stopListsOf } from './stop-words.js';
+import { BREAK, type Corpus } from './corpus.js';
+import { PHRASE_ENDS, PHRASE_STARTS, STOP_LISTS, stopListsOf } from './stop-words.js';
 
 /** What a word may do in a term, as bits. A word with none can only stand inside a phrase. */
-export const ALONE = 1;
-export const OPENS = 2;
-export const CLOSES = 4;
+export const STANDS_ALONE = 1;
+export const STARTS_PHRASE = 2;
+export const ENDS_PHRASE = 4;
 /** Gives a phrase its meaning: every phrase needs one such word. */
-export const CONTENT = 8;
+export const CONTENT_WORD = 8;
 
 const ENGLISH = 0;
 const LAST_LATIN = 0x24f;
@@ -15,18 +15,18 @@ const EMOJI = /^\p{Extended_Pictographic}/u;
 // A lone letter, or the endings that the segmenter parts from Japanese verbs.
 const FRAGMENT = /^(?:\P{sc=Han}|\p{sc=Hiragana}{2})$/u;
 
-/** Each word's role, by its id. */
-export function rolesOf(corpus: Corpus): Uint8Array {
-  const stopVotes = voteOnStopWords(corpus);
+/** Each word's flags, by its id. */
+export function wordFlags(corpus: Corpus): Uint8Array {
+  const stopVotes = stopWordScores(corpus);
   return Uint8Array.from(corpus.spellings, (spelling, id) => {
     if (id === BREAK) return 0;
-    const opens = OPENERS.has(spelling) || spelling.endsWith("n't");
-    const closes = CLOSERS.has(spelling);
-    if (opens || closes) return (opens ? OPENS : 0) | (closes ? CLOSES : 0);
-    if (NUMBER.test(spelling)) return OPENS | CLOSES;
-    if (spelling.length <= 2 && EMOJI.test(spelling)) return ALONE;
+    const starts = PHRASE_STARTS.has(spelling) || spelling.endsWith("n't");
+    const ends = PHRASE_ENDS.has(spelling);
+    if (starts || ends) return (starts ? STARTS_PHRASE : 0) | (ends ? ENDS_PHRASE : 0);
+    if (NUMBER.test(spelling)) return STARTS_PHRASE | ENDS_PHRASE;
+    if (spelling.length <= 2 && EMOJI.test(spelling)) return STANDS_ALONE;
     if (stopVotes[id]! > 0 || (spelling.length <= 2 && FRAGMENT.test(spelling))) return 0;
-    return ALONE | OPENS | CLOSES | CONTENT;
+    return STANDS_ALONE | STARTS_PHRASE | ENDS_PHRASE | CONTENT_WORD;
   });
 }
 
@@ -34,26 +34,26 @@ export function rolesOf(corpus: Corpus): Uint8Array {
  * "Die" and "war" are stop words in German posts, but not in English ones. So each use of a listed word
  * votes, by whether the language of its text lists it. Half of the uses are enough.
  */
-function voteOnStopWords({ texts, spellings, row }: Corpus): Float64Array {
+function stopWordScores({ texts, spellings, wordIds }: Corpus): Float64Array {
   const listsOf = spellings.map(stopListsOf);
   const listed = new Float64Array(STOP_LISTS.length);
 
   function languageOf(start: number, end: number): number {
     for (let at = start; at < end; at++) {
-      const lists = listsOf[row[at]!];
+      const lists = listsOf[wordIds[at]!];
       if (lists) for (const list of lists) listed[list]!++;
     }
     return highest(listed);
   }
 
-  const usual = languageOf(0, row.length);
+  const usual = languageOf(0, wordIds.length);
   const votes = new Float64Array(spellings.length);
   for (const { start, end } of texts) {
     // A short text says little about its language, so the usual one gets a head start.
     listed.fill(0)[usual] = 1.5;
     const language = languageOf(start, end);
     for (let at = start; at < end; at++) {
-      const id = row[at]!;
+      const id = wordIds[at]!;
       const lists = listsOf[id];
       if (lists) votes[id]! += isStopWord(spellings[id]!, lists, language) ? 1.01 : -1;
     }

@@ -4,9 +4,11 @@ import { tokenizer } from './tokens.js';
 const SIDES = ['negative', 'positive'] as const;
 export type Side = (typeof SIDES)[number];
 
-/** A text and its copies, and where in the row its words are. */
+/** A text and its copies, and where in `wordIds` its words are. */
 export interface Text {
   side: Side;
+  /** Of its first copy, among the texts given for its side. */
+  index: number;
   copies: number;
   start: number;
   end: number;
@@ -15,10 +17,10 @@ export interface Text {
 /** Flat arrays of numbers, since an object for each use of a word would take most of the time. */
 export interface Corpus {
   texts: Text[];
-  /** A word's id is its place here. */
+  /** A word's id is its position here. */
   spellings: string[];
   /** The word ids of all texts, one after another. */
-  row: Int32Array;
+  wordIds: Int32Array;
 }
 
 /** The id of what no phrase may cross: punctuation, a link, a mention, the end of a text. */
@@ -29,52 +31,57 @@ const LONGEST_READ = 4096;
 const LONGEST_WORD = 40;
 
 /** Splits texts into words. Texts that differ only in case, punctuation, links and mentions are copies. */
-export function readTexts(sides: Record<Side, string[]>): Corpus {
+export function buildCorpus(sides: Record<Side, string[]>): Corpus {
   const length = readingLength([...sides.negative, ...sides.positive]);
   const tokensOf = tokenizer();
   const { idOf, spellings } = vocabulary();
   const seen = { negative: new Map<number, Text>(), positive: new Map<number, Text>() };
-  const row: number[] = [];
+  const wordIds: number[] = [];
 
-  function add(side: Side, text: string): void {
+  function add(side: Side, index: number): void {
+    const text = sides[side][index]!;
     const tokens = tokensOf(text.slice(0, length));
     // The cut may have gone through the last word.
     if (text.length > length) tokens.splice(-2);
-    const start = row.length;
+    const start = wordIds.length;
     let fingerprint = 0;
     for (const token of tokens) {
       const id = idOf(token);
-      row.push(id);
+      wordIds.push(id);
       if (id !== BREAK) fingerprint = mix(fingerprint, id);
     }
-    row.push(BREAK);
+    wordIds.push(BREAK);
     const original = seen[side].get(fingerprint);
     if (original) {
       original.copies++;
-      row.length = start;
-    } else seen[side].set(fingerprint, { side, copies: 1, start, end: row.length });
+      wordIds.length = start;
+    } else seen[side].set(fingerprint, { side, index, copies: 1, start, end: wordIds.length });
   }
 
   // The sides take turns, so that both get a part of the segmenter's budget.
   for (let index = 0; index < Math.max(sides.negative.length, sides.positive.length); index++) {
-    for (const side of SIDES) if (index < sides[side].length) add(side, sides[side][index]!);
+    for (const side of SIDES) if (index < sides[side].length) add(side, index);
   }
-  return { texts: SIDES.flatMap((side) => [...seen[side].values()]), spellings, row: new Int32Array(row) };
+  return {
+    texts: SIDES.flatMap((side) => [...seen[side].values()]),
+    spellings,
+    wordIds: new Int32Array(wordIds),
+  };
 }
 
 /** Turns every use of these phrases into breaks, so that no term takes in an end of one. */
-export function blankOut({ spellings, row }: Corpus, phrases: string[]): void {
+export function removePhrases({ spellings, wordIds }: Corpus, phrases: string[]): void {
   const tokensOf = tokenizer();
   const byFirstWord = new Map<string, string[][]>();
   for (const words of phrases.map(tokensOf).filter((words) => words.length > 1)) {
     byFirstWord.set(words[0]!, [...(byFirstWord.get(words[0]!) ?? []), words]);
   }
   if (byFirstWord.size === 0) return;
-  row.forEach((id, at) => {
+  wordIds.forEach((id, at) => {
     const found = byFirstWord
       .get(spellings[id]!)
-      ?.find((words) => words.every((word, n) => word === spellings[row[at + n]!]));
-    if (found) row.fill(BREAK, at, at + found.length);
+      ?.find((words) => words.every((word, n) => word === spellings[wordIds[at + n]!]));
+    if (found) wordIds.fill(BREAK, at, at + found.length);
   });
 }
 

@@ -1,6 +1,7 @@
-/** A run of a script that puts no spaces between words. */
-export const UNSPACED_RUN =
-  /([\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}ー\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]+)/u;
+import { UNSPACED_SCRIPTS } from '@undertone/core';
+
+/** A run of a script that puts no spaces between words. Korean does, though search takes it letter by letter. */
+export const UNSPACED_RUN = new RegExp(`((?:(?!\\p{sc=Hangul})[${UNSPACED_SCRIPTS}])+)`, 'u');
 
 const segmenter = new Intl.Segmenter(undefined, { granularity: 'word' });
 const SEGMENTED_CHARACTERS = 20_000;
@@ -48,4 +49,11 @@ function splitByKnown(known: Letters, run: string): string[] {
     start += word.length || 1;
   }
   return words;
+}
+
+/** Writes a phrase, with spaces only where its script has them. */
+export function joinWords(words: string[]): string {
+  const joined = (index: number): boolean =>
+    UNSPACED_RUN.test(words[index]!) && UNSPACED_RUN.test(words[index - 1]!);
+  return words.map((word, index) => (index === 0 || joined(index) ? word : ` ${word}`)).join('');
 }

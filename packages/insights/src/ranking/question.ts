@@ -1,0 +1,24 @@
+import { type Database, listTopics, type PostFilters } from '@undertone/store';
+import pLimit from 'p-limit';
+import { shareAnswer } from '../share-answer.js';
+
+/** So that many different questions leave connections for other readers. */
+const fewAtATime = pLimit(2);
+
+/** Answers a question that reads many posts of `range`: shared with equal ones, and queued behind others. */
+export function answerInTurn<Answer>(
+  db: Database,
+  question: unknown[],
+  range: Pick<PostFilters, 'from' | 'to'>,
+  compute: () => Promise<Answer>,
+): Promise<Answer> {
+  return shareAnswer(db, question, () => fewAtATime(compute), range);
+}
+
+/** The topic that the filters name, or else all topics. */
+export async function topicsOf(
+  db: Database,
+  { topic }: PostFilters,
+): Promise<{ name: string; terms: string[] }[]> {
+  return (await listTopics(db)).filter(({ name }) => !topic || name === topic);
+}

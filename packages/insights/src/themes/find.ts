@@ -1,0 +1,174 @@
+import type { Theme } from '@undertone/contract';
+import type { Sentiment } from '@undertone/core';
+import {
+  countSearches,
+  type Database,
+  findPostsByKey,
+  type PostFilters,
+  type SampledPost,
+  samplePosts,
+  summarize,
+} from '@undertone/store';
+import { answerInTurn, topicsOf } from '../ranking/question.js';
+import { inRankingThread } from '../ranking/thread.js';
+import { toSearch } from './search.js';
+
+/** A theme that is not counted yet. */
+interface Draft extends Pick<Theme, 'label' | 'words' | 'q' | 'sentiment'> {
+  /** About how many posts it accounts for. */
+  weight: number;
+  examples: SampledPost[];
+}
+
+interface Sample {
+  sentiment: Sentiment;
+  total: number;
+  posts: SampledPost[];
+}
+
+const SAMPLE = 2500;
+const CONTRAST_SAMPLE = 1000;
+/** What the API accepts. */
+const LONGEST_SEARCH = 512;
+
+/** What the matching posts complain of and praise, the weightiest first. */
+export function findThemes(db: Database, filters: PostFilters, limit = 8): Promise<Theme[]> {
+  const before = periodBefore(filters);
+  return answerInTurn(db, ['themes', filters, limit], { from: before?.from, to: filters.to }, async () => {
+    const counts = await summarize(db, { ...filters, sentiment: undefined });
+    const read = (sentiment: Sentiment, size: number): Promise<Sample> =>
+      readSample(db, filters, sentiment, size, counts[sentiment]);
+    const [first, second] = await Promise.all([
+      read(filters.sentiment ?? 'negative', SAMPLE),
+      read(
+        filters.sentiment === 'positive' ? 'negative' : 'positive',
+        filters.sentiment ? CONTRAST_SAMPLE : SAMPLE,
+      ),
+    ]);
+    const options = { onlyNew: false, limit };
+    const drafts = await draftThemes(db, filters, first, second, options);
+    if (!filters.sentiment) drafts.push(...(await draftThemes(db, filters, second, first, options)));
+    const chosen = withoutRepeats(drafts.sort((a, b) => b.weight - a.weight)).slice(0, limit);
+    return countThemes(db, chosen, filters, counts[filters.sentiment ?? 'total'], before);
+  });
+}
+
+/** The themes of one sentiment that are clearly commoner in the filters' range than from `baselineFrom` up to it. */
+export function findNewThemes(
+  db: Database,
+  filters: PostFilters,
+  { sentiment, baselineFrom }: { sentiment: Sentiment; baselineFrom: string },
+  limit = 3,
+): Promise<Theme[]> {
+  const before = { ...filters, from: baselineFrom, to: filters.from };
+  const question = ['new themes', filters, sentiment, baselineFrom, limit];
+  return answerInTurn(db, question, { from: baselineFrom, to: filters.to }, async () => {
+    const [counts, countsBefore] = await Promise.all([summarize(db, filters), summarize(db, before)]);
+    const [recent, baseline] = await Promise.all([
+      readSample(db, filters, sentiment, CONTRAST_SAMPLE, counts[sentiment]),
+      readSample(db, before, sentiment, CONTRAST_SAMPLE, countsBefore[sentiment]),
+    ]);
+    const drafts = await draftThemes(db, filters, recent, baseline, { onlyNew: true, limit });
+    return countThemes(db, drafts, filters, counts.total, before);
+  });
+}
+
+/** The same filters for the equally long time that ends at `from`. */
+function periodBefore(filters: PostFilters): PostFilters | undefined {
+  if (!filters.from) return undefined;
+  const from = Date.parse(filters.from);
+  const length = (filters.to ? Date.parse(filters.to) : Date.now()) - from;
+  const start = new Date(from - Math.max(length, 0));
+  return { ...filters, from: start.getUTCFullYear() > 0 ? start.toISOString() : undefined, to: filters.from };
+}
+
+async function readSample(
+  db: Database,
+  filters: PostFilters,
+  sentiment: Sentiment,
+  size: number,
+  total: number,
+): Promise<Sample> {
+  return { sentiment, total, posts: await samplePosts(db, { ...filters, sentiment }, { size, total }) };
+}
+
+async function draftThemes(
+  db: Database,
+  filters: PostFilters,
+  { sentiment, total, posts }: Sample,
+  others: Sample,
+  options: { onlyNew: boolean; limit: number },
+): Promise<Draft[]> {
+  // It goes after the theme's words, where a leading OR would no longer be a word.
+  const asked = filters.q?.trim() ? ` ${filters.q.trim().replace(/^OR\b/, 'or')}` : '';
+  const names = (await topicsOf(db, filters)).flatMap(({ name, terms }) => [name, ...terms]);
+  const ranked = await inRankingThread('rankThemes', {
+    ...options,
+    posts,
+    others: others.posts.slice(0, CONTRAST_SAMPLE),
+    ignore: [...names, ...asked.split(/[\s"“”„]+/)],
+    searchLength: LONGEST_SEARCH - asked.length,
+  });
+  return ranked.map(({ label, words, score, examples }) => ({
+    label,
+    words,
+    q: toSearch(words) + asked,
+    sentiment,
+    weight: score * total,
+    examples: examples.map((index) => posts[index]!),
+  }));
+}
+
+/** A subject that is both criticised and praised is listed once: its counts show both sides. */
+function withoutRepeats(drafts: Draft[]): Draft[] {
+  const kept: Draft[] = [];
+  for (const draft of drafts) {
+    const repeats = ({ sentiment, words }: Draft): boolean =>
+      sentiment !== draft.sentiment && (words.includes(draft.words[0]!) || draft.words.includes(words[0]!));
+    if (!kept.some(repeats)) kept.push(draft);
+  }
+  return kept;
+}
+
+async function countThemes(
+  db: Database,
+  drafts: Draft[],
+  filters: PostFilters,
+  allPosts: number,
+  before: PostFilters | undefined,
+): Promise<Theme[]> {
+  if (drafts.length === 0) return [];
+  const searches = drafts.map(({ q }) => q);
+  const [counts, previousShares] = await Promise.all([
+    countSearches(db, filters, searches),
+    before && sharesOf(db, before, searches),
+  ]);
+  const themes: Theme[] = [];
+  for (const [index, { label, words, q, sentiment, examples }] of drafts.entries()) {
+    const count = counts[index]!;
+    if (count.total === 0) continue;
+    themes.push({
+      label,
+      words,
+      q,
+      sentiment,
+      ...count,
+      share: toShare(count.total, allPosts),
+      previousShare: previousShares?.[index] ?? null,
+      examples: await findPostsByKey(db, examples),
+    });
+  }
+  return themes;
+}
+
+/** The share of the matching posts that each search finds; none if no post matches. */
+async function sharesOf(db: Database, filters: PostFilters, searches: string[]): Promise<number[]> {
+  const { total } = await summarize(db, filters);
+  if (total === 0) return [];
+  return (await countSearches(db, filters, searches)).map((count) => toShare(count.total, total));
+}
+
+/** Posts may have arrived between the two counts. */
+function toShare(part: number, whole: number): number {
+  return Math.round((part / Math.max(part, whole)) * 10_000) / 10_000;
+}

@@ -1,0 +1,29 @@
+import { wordsOf } from '@undertone/core';
+import type { Keyword } from './keywords.js';
+
+/** Each word makes the exact count slower. */
+const MOST_WORDS = 32;
+
+/** The commonest forms that fit a search of `length` characters, less phrases that one of their words finds anyway. */
+export function searchWords(keywords: Keyword[], length: number): string[] {
+  const forms = keywords
+    .flatMap(({ forms, keyness }) =>
+      forms.map((form) => ({
+        ...form,
+        weight: form.count * (0.2 + keyness),
+        key: ` ${wordsOf(form.text).join(' ')} `,
+      })),
+    )
+    .sort((a, b) => b.weight - a.weight || a.key.length - b.key.length);
+  const words: string[] = [];
+  forms.forEach(({ text, key }, index) => {
+    if (words.length === MOST_WORDS || toSearch([...words, text]).length > length) return;
+    const isNeedless = forms.some((other, at) => (other.key === key ? at < index : key.includes(other.key)));
+    if (!isNeedless) words.push(text);
+  });
+  return words;
+}
+
+export function toSearch(words: string[]): string {
+  return words.map((word) => (word.includes(' ') ? `"${word}"` : word)).join(' OR ');
+}

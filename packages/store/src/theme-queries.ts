@@ -1,0 +1,81 @@
+import type { Post, PostKey } from '@undertone/core';
+import { type Database, type Queryable, queryRow } from './database.js';
+import { postConditions, type PostFilters, SqlValues } from './filters.js';
+import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
+import { readAllMatching } from './wide-count.js';
+
+export type SampledPost = Pick<Post, 'source' | 'id' | 'text' | 'author' | 'language'>;
+
+export interface SearchCounts {
+  total: number;
+  negative: number;
+  positive: number;
+}
+
+/** Reading a larger share of the table's pages is no quicker than going through the indexes. */
+const LARGEST_PAGE_SHARE = 0.2;
+const OVERSAMPLING = 1.5;
+
+/**
+ * Up to `size` of the `total` matching posts, spread over the whole range, with the start of each text. The
+ * same posts give the same sample. Where far more match than are wanted, only some pages of the table are read.
+ */
+export async function samplePosts(
+  db: Queryable,
+  filters: PostFilters,
+  { size, total }: { size: number; total: number },
+): Promise<SampledPost[]> {
+  if (total === 0) return [];
+  const values = new SqlValues();
+  const share = (OVERSAMPLING * size) / total;
+  const pages =
+    share < LARGEST_PAGE_SHARE ? `tablesample system (${values.add(100 * share)}) repeatable (0)` : '';
+  const sql = `select source, id, left(text, 2000) as text, author, language from (
+      select source, id, text, author, language from posts ${pages} where ${postConditions(filters, values)}
+      order by hashtext(id), source, id limit ${values.add(size)}
+    ) sample`;
+  return (await db.query<SampledPost>(sql, values.list)).rows;
+}
+
+/** Counts the matching posts that each search finds, all in one pass. */
+export async function countSearches(
+  db: Database,
+  filters: PostFilters,
+  searches: string[],
+): Promise<SearchCounts[]> {
+  if (searches.length === 0) return [];
+  const values = new SqlValues();
+  const counts = searches.map((q) => `count(*) filter (where ${postConditions({ q }, values)})::int`);
+  const sql = `select sentiment, array[${counts.join(', ')}] as counts
+    from posts where ${postConditions(filters, values)} group by sentiment`;
+  const rows = await readAllMatching<{ sentiment: string; counts: number[] }>(db, filters, sql, values);
+  return searches.map((_, index) => {
+    const countOf = (sentiment: string): number =>
+      rows.find((row) => row.sentiment === sentiment)?.counts[index] ?? 0;
+    const total = rows.reduce((sum, row) => sum + row.counts[index]!, 0);
+    return { total, negative: countOf('negative'), positive: countOf('positive') };
+  });
+}
+
+/** Those of these posts that are still stored, in the order given. */
+export async function findPostsByKey(db: Queryable, keys: PostKey[]): Promise<Post[]> {
+  const sql = `select ${POST_ROW_COLUMNS}
+    from unnest($1::text[], $2::text[]) with ordinality wanted (source, id, position) join posts using (source, id)
+    order by wanted.position`;
+  const { rows } = await db.query<PostRow>(sql, [keys.map((key) => key.source), keys.map((key) => key.id)]);
+  return rows.map(toPost);
+}
+
+/**
+ * Differs once a topic has changed, or a post of the days from `from` to `to` was added, edited, corrected,
+ * re-tagged or deleted. Each of those rewrites a daily rollup, and `xmin` names the transaction that wrote a row.
+ */
+export async function postsVersion(
+  db: Queryable,
+  { from, to }: Pick<PostFilters, 'from' | 'to'>,
+): Promise<string> {
+  const writers = `count(*) || ':' || coalesce(sum(hashtext(xmin::text)), 0)`;
+  const sql = `select (select ${writers} from topics) || ' ' || ${writers} as version from rollups
+    where minutes = 1440 and bucket > $1::timestamptz - interval '1 day' and bucket < $2`;
+  return (await queryRow<{ version: string }>(db, sql, [from ?? '-infinity', to ?? 'infinity'])).version;
+}
