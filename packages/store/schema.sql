@@ -1,6 +1,8 @@
 -- The schema that the migrations add up to. It is for reading: nothing runs it.
 -- `npm run schema` rewrites it, and the migrations' comments say what the columns mean.
 
+create type spend as enum ('none', 'unsure', 'all');
+
 create table alert_deliveries (
   "position" bigint not null generated always as identity,
   alert_id uuid not null,
@@ -148,6 +150,18 @@ create table hub_failures (
   PRIMARY KEY (partition, sequence_number, enqueued_at, kind)
 );
 
+create table imports (
+  id uuid not null,
+  name text,
+  imported_at timestamp with time zone not null default now(),
+  sources text[] collate "C" not null,
+  checksum text,
+  undone boolean not null default false,
+  PRIMARY KEY (id)
+);
+CREATE INDEX imports_by_source ON imports USING gin (sources);
+CREATE INDEX imports_undone ON imports USING btree (id) WHERE undone;
+
 create table inbox (
   ref bigint not null,
   version double precision not null,
@@ -174,6 +188,7 @@ create table inbox (
   replaces boolean not null default false,
   set_aside_reason text,
   set_aside_at timestamp with time zone,
+  import_id uuid,
   PRIMARY KEY (ref),
   UNIQUE (source, id)
 ) with (autovacuum_vacuum_scale_factor=0, autovacuum_vacuum_threshold=10000);
@@ -274,13 +289,16 @@ create table posts (
   uncorrected_sentiment text collate "C",
   uncorrected_score real,
   uncorrected_topics text[] collate "C",
+  import_id uuid,
   PRIMARY KEY (source, id)
 );
 CREATE INDEX posts_by_arrival ON posts USING btree (enqueued_at);
 CREATE INDEX posts_by_author ON posts USING btree (author) WHERE author IS NOT NULL;
 CREATE INDEX posts_by_batch ON posts USING btree (batch);
+CREATE INDEX posts_by_import ON posts USING btree (import_id) WHERE import_id IS NOT NULL;
 CREATE INDEX posts_by_language ON posts USING btree (language, created_at, ref) WHERE language <> 'en'::text;
-CREATE INDEX posts_by_likes ON posts USING btree (likes, created_at, ref) WHERE likes IS NOT NULL;
+CREATE INDEX posts_by_likes ON posts USING btree (likes, created_at, ref, source) WHERE likes IS NOT NULL;
+CREATE INDEX posts_by_model ON posts USING btree (model) WHERE scorer = 'builtin'::text AND NOT provisional AND uncorrected_sentiment IS NULL;
 CREATE INDEX posts_by_rare_sentiment ON posts USING btree (sentiment, created_at, ref) WHERE sentiment = ANY (ARRAY['mixed'::text, 'unscored'::text]);
 CREATE INDEX posts_by_score ON posts USING btree (sentiment, score, created_at, ref) WHERE score IS NOT NULL;
 CREATE INDEX posts_by_source ON posts USING btree (source, created_at, ref);
@@ -288,7 +306,6 @@ CREATE INDEX posts_by_topic ON posts USING gin (topics);
 CREATE INDEX posts_by_word ON posts USING gin (words);
 CREATE INDEX posts_failed ON posts USING btree (scored_at) WHERE failed;
 CREATE INDEX posts_newest ON posts USING btree (created_at, ref);
-CREATE INDEX posts_provisional ON posts USING btree (created_at, ref) WHERE provisional;
 CREATE INDEX posts_with_aspects ON posts USING btree (created_at) WHERE aspects IS NOT NULL;
 
 create table purges (
@@ -303,7 +320,8 @@ create table rescores (
   ref bigint not null default nextval('inbox_refs'::regclass),
   created_at timestamp with time zone not null,
   queued_at timestamp with time zone not null default now(),
-  billable boolean not null,
+  leased_until timestamp with time zone,
+  spend spend not null,
   provisional boolean not null,
   reason text collate "C" not null,
   source text collate "C" not null,
@@ -312,7 +330,8 @@ create table rescores (
   CHECK (reason = ANY (ARRAY['retry'::text, 'request'::text, 'provisional'::text])),
   UNIQUE (source, id)
 ) with (autovacuum_vacuum_scale_factor=0, autovacuum_vacuum_threshold=10000);
-CREATE INDEX rescores_order ON rescores USING btree (reason, created_at, ref);
+CREATE INDEX rescores_local ON rescores USING btree (reason, created_at, ref) WHERE spend <> 'all'::spend;
+CREATE INDEX rescores_paid ON rescores USING btree (reason, created_at, ref) WHERE spend = 'all'::spend;
 
 create table retag_pass (
   only_row boolean not null default true,

@@ -31,7 +31,9 @@ export const topicParamsSchema = z.object({ name: topicNameSchema.trim() });
 export const topicInputSchema = z.strictObject(
   {
     name: z.string().optional().describe('Ignored, so that a topic can be sent back as it was listed'),
-    terms: listOf(topicNameSchema).min(1, 'must not be empty').optional().describe('By default, the name'),
+    terms: listOf(topicNameSchema)
+      .optional()
+      .describe('By default, the name. Empty only for a topic that an import made'),
     exclude: listOf(topicNameSchema).default([]),
     languages: listOf(languageSchema).default([]).describe('Empty for all'),
     excludeAuthors: listOf(authorSchema.regex(/\S/, 'must not be empty'))

@@ -18,6 +18,8 @@ export interface PostEvent extends PostKey {
   topics?: string[];
   /** From a file: waits behind live posts. */
   bulk?: boolean;
+  /** The UUID of the import that it comes from. */
+  importId?: string;
   /** From a source's past: waits behind live posts, raises no alert and notifies nobody. Implies `polled`. */
   history?: boolean;
   /** Its source may offer it again, which must not bring it back once it has been removed. */

@@ -39,6 +39,7 @@ const ownEventSchema = z.discriminatedUnion(
       version: version.optional(),
       topics: eventTopicsSchema.optional(),
       extraText: extraTextSchema.nullish(),
+      importId: z.guid('must be a UUID').optional(),
       bulk: mark,
       history: mark,
       polled: mark,
@@ -94,9 +95,9 @@ function ownEvent(text: string, format: unknown, { enqueuedAt }: EventPosition):
   const { source, version = Date.parse(enqueuedAt) } = given;
   if (given.type === 'post') {
     const event = postEvent(given, { source, id: given.id, version, createdAt: enqueuedAt });
-    const { topics, bulk, history, polled, undated, replace } = given;
+    const { topics, importId, bulk, history, polled, undated, replace } = given;
     const extraText = given.extraText ?? undefined;
-    return Object.assign(event, { topics, extraText, bulk, history, polled, undated, replace });
+    return Object.assign(event, { topics, extraText, importId, bulk, history, polled, undated, replace });
   }
   if (given.id !== undefined) return { type: 'delete', source, id: given.id, version };
   if (given.author) return { type: 'delete', source, author: given.author, version };

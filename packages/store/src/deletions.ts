@@ -89,7 +89,11 @@ function purgeCondition({ source, author, until }: Purge): Condition {
   };
 }
 
-async function eraseInSteps(db: Database, condition: Condition, signal?: AbortSignal): Promise<number> {
+export async function eraseInSteps(
+  db: Database,
+  condition: Condition,
+  signal?: AbortSignal,
+): Promise<number> {
   let total = 0;
   let erased: number;
   do {

@@ -37,6 +37,8 @@ const ARRIVAL: Columns<Arrival> = {
   version: ['float8', (post) => post.version],
   language: ['text', (post) => post.language],
   replaces: ['boolean', (post) => post.replace ?? false],
+  // Set by the first arrival only, so that undoing an import removes no post that was there before.
+  import_id: ['uuid', (post) => post.importId],
   ...FIXED,
   ...DETAILS,
 };
@@ -66,7 +68,7 @@ function oneForEachPost(arrivals: Arrival[]): Arrival[] {
   for (const post of arrivals) {
     const key = `${post.source}\0${post.id}`;
     const earlier = posts.get(key);
-    posts.set(key, earlier ? merge(earlier, post) : post);
+    posts.set(key, earlier ? { ...merge(earlier, post), importId: earlier.importId } : post);
   }
   return [...posts.values()];
 }
@@ -143,6 +145,7 @@ const ADD = `
     from arrived e
     where (select true from deleted_posts d where d.source = e.source and d.id = e.id) is null
       and (not polled or (select true from polled_tombstones x where x.source = e.source and x.id = e.id) is null)
+      and (import_id is null or import_id <> all(array(select id from imports where undone)))
       and not exists (
         select from recent_purges p
         where p.until >= e.enqueued_at and p.source in ('', e.source) and p.author in ('', e.author))

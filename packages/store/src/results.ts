@@ -63,13 +63,13 @@ const NOW = `date_trunc('milliseconds', now())`;
 const MOVE = `
   with batch as (select nextval('batches') as batch),
   taken as materialized (
-    select result.*, waiting.*, old.ref as old_ref, old.ctid as old_row
+    select result.*, waiting.*, old.ref as old_ref, old.ctid as old_row, old.import_id as old_import
     from ${batchTable('result', { ...QUEUE, ...FIRST_RESULT })},
       lateral (
-        select ${CARRIED_COLUMNS.join(', ')}, language as declared_language, not bulk as live
+        select ${CARRIED_COLUMNS.join(', ')}, import_id, language as declared_language, not bulk as live
         from inbox where ref = result.ref for update skip locked
       ) waiting
-      left join lateral (select ref, ctid from posts where source = waiting.source and id = waiting.id limit 1) old on true
+      left join lateral (select ref, ctid, import_id from posts where source = waiting.source and id = waiting.id limit 1) old on true
   ), removed as (
     delete from inbox where ref = any(array(select ref from taken))
   ), replaced as (
@@ -83,8 +83,10 @@ const MOVE = `
     -- The count makes the old rows go first.
     where provisional and (select count(*) from unqueued) >= 0
   ), written as (
-    insert into posts (ref, batch, scored_at, edited, ${WRITTEN})
-    select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null, ${WRITTEN} from batch, taken
+    insert into posts (ref, batch, scored_at, edited, import_id, ${WRITTEN})
+    select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null,
+      case when old_ref is null then import_id else old_import end, ${WRITTEN}
+    from batch, taken
     -- Always true, but makes the old results go first.
     where (select count(*) from replaced) >= 0
     returning id, ${COUNTED_COLUMNS.join(', ')}

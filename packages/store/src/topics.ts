@@ -38,6 +38,15 @@ export async function saveTopic(
   });
 }
 
+/** Creates those of these topics that do not exist. They match no text, and no source follows them. */
+export async function addTopicsWithoutTerms(db: Queryable, names: string[]): Promise<void> {
+  await db.query(
+    `insert into topics (name, terms, exclude, languages, from_settings)
+     select unnest($1::text[]), '{}', '{}', '{}', false on conflict do nothing`,
+    [names],
+  );
+}
+
 /** With `retag`, stored posts lose the tag in the background, unless it was given to them. */
 export async function deleteTopic(db: Database, name: string, { retag = false } = {}): Promise<boolean> {
   return transaction(db, async (tx) => {

@@ -8,6 +8,8 @@ export class Problem extends Error {
   constructor(
     readonly status: number,
     detail: string,
+    /** Further members of the document. */
+    readonly extensions: object = {},
   ) {
     super(detail);
   }
@@ -35,8 +37,8 @@ export function errorHandler(
   };
 }
 
-export function documentOf({ status, message: detail }: Problem): string {
-  return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail });
+export function documentOf({ status, message: detail, extensions }: Problem): string {
+  return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extensions });
 }
 
 function toProblem(error: FastifyError, bodyMegabytes: number): Problem {

@@ -48,8 +48,10 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
         response: { 200: topicSchema },
       },
     },
-    ({ params: { name }, query, body }) =>
-      saveTopic(db, { ...body, name, terms: checkedTerms(name, body) }, query),
+    async ({ params: { name }, query, body }) => {
+      const stored = (await listTopics(db)).find((topic) => topic.name === name);
+      return saveTopic(db, { ...body, name, terms: checkedTerms(name, body, stored) }, query);
+    },
   );
 
   app.post(
@@ -65,7 +67,11 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
     },
     async ({ params: { name }, body }) => {
       const stored = (await listTopics(queries)).find((topic) => topic.name === name);
-      return previewTopic(queries, { ...stored, ...body, name, terms: checkedTerms(name, body) }, PREVIEW_MS);
+      return previewTopic(
+        queries,
+        { ...stored, ...body, name, terms: checkedTerms(name, body, stored) },
+        PREVIEW_MS,
+      );
     },
   );
 
@@ -94,7 +100,10 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
 function checkedTerms(
   name: string,
   { terms = [name], exclude }: Pick<Topic, 'exclude'> & Partial<Topic>,
+  stored: Topic | undefined,
 ): string[] {
+  // A topic that an import made has none, and can stay so.
+  if (terms.length === 0 && stored?.terms.length !== 0) throw new Problem(400, 'terms must not be empty');
   const problem = [...terms, ...exclude].map(termProblem).find(Boolean);
   if (problem) throw new Problem(400, problem);
   return terms;
