@@ -361,11 +361,23 @@ create table rollups (
   PRIMARY KEY (minutes, topic, bucket, source)
 ) with (fillfactor=70);
 
+create table sample_week (
+  only_row boolean not null default true,
+  ends_at timestamp with time zone,
+  topics text[] not null default '{}'::text[],
+  CHECK (only_row),
+  PRIMARY KEY (only_row)
+);
+
 create table source_cursors (
   source text not null,
   key text not null,
   cursor jsonb not null,
   PRIMARY KEY (source, key)
+);
+
+create table source_settings (
+  names text[] not null
 );
 
 create table source_statuses (
@@ -374,8 +386,15 @@ create table source_statuses (
   reason text,
   resumes_at timestamp with time zone,
   seen_at timestamp with time zone not null,
+  history jsonb,
   PRIMARY KEY (name),
   CHECK (state = ANY (ARRAY['running'::text, 'throttled'::text, 'paused'::text]))
+);
+
+create table source_switches (
+  name text not null,
+  enabled boolean not null,
+  PRIMARY KEY (name)
 );
 
 create table topic_settings (

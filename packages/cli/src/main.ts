@@ -34,6 +34,12 @@ function apiCommand(name: string, description: string): Command {
     .option('--url <url>', 'the API (default: http://127.0.0.1:3000, or PORT)');
 }
 
+apiCommand('follow', 'follow products by name on the keyless sources, and read their history')
+  .argument('<names...>', 'one topic each; quote a name of several words')
+  .action(async (names: string[], options: ApiOptions) =>
+    (await import('./commands/follow.js')).follow(names, options),
+  );
+
 apiCommand('import', 'import files of posts')
   .argument('<files...>')
   .option('--source <name>', 'source to store the posts under')

@@ -72,7 +72,10 @@ test(
 );
 
 test.each([
-  [{ SOURCES: 'reddit' }, /unknown source, "reddit"; use test, x, bluesky, mastodon or none/],
+  [
+    { SOURCES: 'reddit' },
+    /unknown source, "reddit"; use test, x, bluesky, mastodon, hackernews, feeds, appstore, github or none/,
+  ],
   [{ DATABASE_URL: 'postgres://127.0.0.1:1/db' }, /Cannot use Postgres .*DATABASE_URL/],
   // This one gets as far as creating the database, which must need nothing on the PATH.
   [{ TEST_MESSAGES_FILE: 'missing.txt', PATH: '/nowhere' }, /TEST_MESSAGES_FILE/],

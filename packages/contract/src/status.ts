@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { time } from './replies.js';
+import { historySchema } from './source-switches.js';
 
 const condition = { state: z.enum(['running', 'throttled', 'paused']), reason: z.string().nullable() };
 
@@ -15,7 +16,14 @@ export const statusSchema = z.object({
   failures: z.int(),
   workers: z.int(),
   consumers: z.int(),
-  sources: z.array(z.object({ name: z.string(), ...condition, resumesAt: time.nullable() })),
+  sources: z.array(
+    z.object({
+      name: z.string(),
+      ...condition,
+      resumesAt: time.nullable(),
+      history: historySchema.optional(),
+    }),
+  ),
   hub: z.object({ ...condition, lag: z.int() }),
   inbox: z.object({ waiting: z.int(), oldestWaitingAt: time.nullable() }),
   scoring: z.object({

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { normalizeLanguage } from './language.js';
-
-export const SOURCE_NAMES = ['test', 'x', 'bluesky', 'mastodon'] as const;
-export type SourceName = (typeof SOURCE_NAMES)[number];
+import { SOURCE_NAMES, type SourceName } from './source-catalog.js';
 
 function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number, string> {
   const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;

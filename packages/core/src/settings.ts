@@ -1,14 +1,16 @@
 import { registerSecret, UserError } from './errors.js';
 import { describeInvalid } from './post-input.js';
 import { type ProxySettings, proxySettings } from './proxy.js';
-import { type Environment, environmentSchema, type SourceName } from './settings-schema.js';
+import { type Environment, environmentSchema } from './settings-schema.js';
 import { type HubSettings, hubSettings } from './settings-hub.js';
 import { type ScoringSettings, scoringSettings } from './settings-scoring.js';
+import type { SourceName } from './source-catalog.js';
 import type { Topic } from './topics.js';
 
 export { localHubConnectionString } from './settings-hub.js';
 export { type AzureSettings, FALLBACK_SCORER, SCORERS, type Spend } from './settings-scoring.js';
-export type { HubSettings, SourceName };
+export * from './source-catalog.js';
+export type { HubSettings };
 export const SETTING_NAMES = Object.keys(environmentSchema.shape);
 
 export interface XSettings {

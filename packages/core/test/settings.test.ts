@@ -17,7 +17,10 @@ test('no setting is needed, and an empty one counts as none', () => {
 test.each([
   [{ PORT: '30x' }, /^PORT must be a whole number/],
   [{ WORKERS: '0' }, /^WORKERS /],
-  [{ SOURCES: 'x,reddit' }, /^SOURCES .*"reddit".*test, x, bluesky, mastodon or none/],
+  [
+    { SOURCES: 'x,reddit' },
+    /^SOURCES .*"reddit".*test, x, bluesky, mastodon, hackernews, feeds, appstore, github or none/,
+  ],
   [{ LANGUAGES: 'english' }, /^LANGUAGES .*"english"/],
   [{ DATABASE_URL: 'localhost' }, /^DATABASE_URL must be a URL/],
   [{ RETENTION_DAYS: '0' }, /^RETENTION_DAYS /],

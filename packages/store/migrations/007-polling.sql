@@ -3,3 +3,28 @@ with lists as (delete from source_cursors where source = 'mastodon' returning ke
 insert into source_cursors (source, key, cursor)
 select 'mastodon', key || ' #' || (timeline ->> 'tag'), timeline - 'tag'
 from lists, jsonb_array_elements(cursor) timeline;
+
+-- The terms that an installation already follows are not new, so their history counts as read.
+insert into source_cursors (source, key, cursor)
+select distinct statuses.name, 'history ' || term, '{"from": 0, "to": 0, "reached": 0}'::jsonb
+from source_statuses statuses, topics, unnest(terms) term
+where statuses.name in ('bluesky', 'mastodon');
+
+alter table source_statuses add history jsonb;
+
+-- One row for each source that SOURCES or a person has switched.
+create table source_switches (
+  name text primary key,
+  enabled boolean not null
+);
+
+-- What SOURCES last said, so that a restart does not undo changes made through the API.
+create table source_settings (names text[] not null);
+
+-- The made-up week of a new installation. `ends_at` is null once it is sent, or must never be.
+create table sample_week (
+  only_row boolean primary key default true check (only_row),
+  ends_at timestamptz,
+  topics text[] not null default '{}'
+);
+insert into sample_week (ends_at) select null where exists (select from topic_settings);

@@ -7,6 +7,18 @@ export interface SourceStatus {
   /** The cause and the remedy. A running source has one when it is missing something. */
   reason: string | null;
   resumesAt: string | null;
+  /** Absent for a source that has no history to read. */
+  history?: HistoryStatus | undefined;
+}
+
+export interface HistoryStatus {
+  state: 'reading' | 'done' | 'stopped';
+  /** From 0 to 1. */
+  progress: number;
+  /** How far back it reaches. */
+  since: string | null;
+  /** Why it waits, or ended early. */
+  reason: string | null;
 }
 
 /** A source reports itself this often, and counts as dead after four times as long. */
@@ -14,35 +26,34 @@ export const SOURCE_REPORT_MS = 2500;
 
 export const NO_PRODUCER = 'No producer is running this source. Start the producer, or look at its log';
 
-/** The sources in SOURCES, as the producer last reported them. */
+const IS_FRESH = `seen_at > now() - interval '${4 * SOURCE_REPORT_MS} ms'`;
+
+/** The sources that are switched on, as the producer last reported them. */
 export async function listSourceStatuses(db: Queryable): Promise<SourceStatus[]> {
   const { rows } = await db.query<Omit<SourceStatus, 'resumesAt'> & { until: Date | null; live: boolean }>(
-    `select name, state, reason, resumes_at as until, seen_at > now() - $1 * interval '1 ms' as live
-     from source_statuses order by name`,
-    [4 * SOURCE_REPORT_MS],
+    `select name, state, reason, resumes_at as until, history, ${IS_FRESH} as live
+     from source_statuses where name not in (select name from source_switches where not enabled) order by name`,
   );
-  return rows.map(({ name, state, reason, until, live }) =>
-    live
-      ? { name, state, reason, resumesAt: until?.toISOString() ?? null }
-      : { name, state: 'paused', reason: NO_PRODUCER, resumesAt: null },
-  );
+  return rows.map(({ name, state, reason, until, history, live }) => ({
+    name,
+    ...(live
+      ? { state, reason, resumesAt: until?.toISOString() ?? null }
+      : { state: 'paused', reason: NO_PRODUCER, resumesAt: null }),
+    ...(history && { history }),
+  }));
 }
 
-/** Drops the sources of an earlier run. One that another live replica runs is back with its next report. */
-export async function declareSources(db: Queryable, names: SourceName[]): Promise<void> {
-  await db.query('delete from source_statuses where name <> all($1)', [names]);
-  await db.query(
-    `insert into source_statuses select unnest($1::text[]), 'paused', 'Starting', null, now()
-     on conflict do nothing`,
-    [names],
-  );
+/** True also for a source that was switched off, until the producer has stopped it. */
+export async function isSourceAlive(db: Queryable, name: SourceName): Promise<boolean> {
+  const sql = `select from source_statuses where name = $1 and reason is distinct from $2 and ${IS_FRESH}`;
+  return (await db.query(sql, [name, NO_PRODUCER])).rowCount === 1;
 }
 
 export async function saveSourceStatus(db: Queryable, status: SourceStatus): Promise<void> {
   await db.query(
-    `insert into source_statuses values ($1, $2, $3, $4, now())
-     on conflict (name) do update set state = $2, reason = $3, resumes_at = $4, seen_at = now()`,
-    [status.name, status.state, status.reason, status.resumesAt],
+    `insert into source_statuses (name, state, reason, resumes_at, history, seen_at) values ($1, $2, $3, $4, $5, now())
+     on conflict (name) do update set state = $2, reason = $3, resumes_at = $4, history = $5, seen_at = now()`,
+    [status.name, status.state, status.reason, status.resumesAt, status.history],
   );
 }
 

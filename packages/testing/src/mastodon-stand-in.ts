@@ -1,7 +1,10 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import type { Running } from '@undertone/core';
+import {
+  type HttpStandIn,
+  type RateWindow,
+  type StandInReply,
+  startHttpStandIn,
+  windowCounter,
+} from './http-stand-in.js';
 
 export interface MastodonStatus extends Record<string, unknown> {
   id: string;
@@ -10,12 +13,7 @@ export interface MastodonStatus extends Record<string, unknown> {
   tags: { name: string }[];
 }
 
-/** A body that is a string is sent as an HTML page, as a proxy would. */
-export type MastodonReply = [status: number, body: unknown];
-
-export interface MastodonStandIn extends Running {
-  url: string;
-  requests: { url: URL; status: number }[];
+export interface MastodonStandIn extends HttpStandIn {
   /** By id. Change one to edit it, and remove it to delete it. */
   statuses: Map<string, MastodonStatus>;
   /** When set, requests need it. */
@@ -23,21 +21,21 @@ export interface MastodonStandIn extends Running {
   feeds: 'public' | 'disabled';
   /** Servers before 4.3 cannot be asked for several statuses at once. */
   hasBatchRoute: boolean;
-  rateWindow: { requests: number; ms: number };
-  /** Sees each request first, and may answer in its place. */
-  intercept: (url: URL) => MastodonReply | undefined;
+  rateWindow: RateWindow;
+  /** The second limit, on requests that page through a timeline. */
+  pagingWindow: RateWindow;
+  /** Its id holds its time, so post the oldest first. */
   post(text: string, tag: string, fields?: Record<string, unknown>): MastodonStatus;
 }
 
-const NOT_FOUND: MastodonReply = [404, { error: 'Record not found' }];
+const NOT_FOUND: StandInReply = [404, { error: 'Record not found' }];
 
-/** A Mastodon server's hashtag timelines and statuses on loopback, with its paging and its rate limit. */
+/** A Mastodon server's hashtag timelines and statuses on loopback, with its paging and its two rate limits. */
 export async function startMastodonStandIn(): Promise<MastodonStandIn> {
-  const knownTags = new Set<string>();
-  let lastId = 117_000_000_000_000_000n;
-  let window = { used: 0, endsAt: 0 };
+  let lastId = 0n;
+  const [countAll, countPaging] = [windowCounter(), windowCounter()];
 
-  function route({ pathname, searchParams }: URL): MastodonReply {
+  function route({ pathname, searchParams }: URL): StandInReply {
     const { statuses, feeds } = standIn;
     const [, tag] = /^\/api\/v1\/timelines\/tag\/([^/]+)$/.exec(pathname) ?? [];
     if (tag) return timeline(decodeURIComponent(tag).toLowerCase(), searchParams);
@@ -57,8 +55,7 @@ export async function startMastodonStandIn(): Promise<MastodonStandIn> {
     return status ? [200, status] : NOT_FOUND;
   }
 
-  function timeline(tag: string, query: URLSearchParams): MastodonReply {
-    if (!knownTags.has(tag)) return NOT_FOUND;
+  function timeline(tag: string, query: URLSearchParams): StandInReply {
     if (standIn.feeds === 'disabled') return [200, []];
     const limit = Math.min(Number(query.get('limit') ?? 20), 40);
     const after = BigInt(query.get('min_id') ?? query.get('since_id') ?? 0);
@@ -69,40 +66,36 @@ export async function startMastodonStandIn(): Promise<MastodonStandIn> {
     return [200, (query.has('min_id') ? found.slice(0, limit) : found.slice(-limit)).reverse()];
   }
 
-  const server = createServer((request, response) => {
-    const url = new URL(request.url!, standIn.url);
-    if (Date.now() >= window.endsAt) window = { used: 0, endsAt: Date.now() + standIn.rateWindow.ms };
-    const remaining = standIn.rateWindow.requests - ++window.used;
-    const allowed = !standIn.token || request.headers.authorization === `Bearer ${standIn.token}`;
+  const server = await startHttpStandIn((url, { authorization }) => {
+    const paged = ['min_id', 'max_id', 'since_id'].some((name) => url.searchParams.has(name));
+    const windows = [countAll(standIn.rateWindow), ...(paged ? [countPaging(standIn.pagingWindow)] : [])];
+    const { limit, remaining, endsAt } = windows.reduce((a, b) => (b.remaining < a.remaining ? b : a));
+    const allowed = !standIn.token || authorization === `Bearer ${standIn.token}`;
     const [status, body] =
-      standIn.intercept(url) ??
-      (remaining < 0
+      remaining < 0
         ? [429, { error: 'Too many requests' }]
         : allowed
           ? route(url)
-          : [401, { error: 'No access' }]);
-    standIn.requests.push({ url, status });
-    response.writeHead(status, {
-      'content-type': typeof body === 'string' ? 'text/html' : 'application/json; charset=utf-8',
-      'x-ratelimit-limit': standIn.rateWindow.requests,
+          : [401, { error: 'No access' }];
+    const headers = {
+      'x-ratelimit-limit': limit,
       'x-ratelimit-remaining': Math.max(remaining, 0),
-      'x-ratelimit-reset': new Date(window.endsAt).toISOString(),
-    });
-    response.end(typeof body === 'string' ? body : JSON.stringify(body));
+      'x-ratelimit-reset': new Date(endsAt).toISOString(),
+    };
+    return [status, body, headers];
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
 
-  const standIn: MastodonStandIn = {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    requests: [],
+  const own: Omit<MastodonStandIn, keyof HttpStandIn> = {
     statuses: new Map(),
     token: undefined,
     feeds: 'public',
     hasBatchRoute: true,
     rateWindow: { requests: 100_000, ms: 300_000 },
-    intercept: () => undefined,
+    pagingWindow: { requests: 100_000, ms: 900_000 },
     post(text, tag, fields = {}) {
-      const id = String(++lastId);
+      const byTime = BigInt(Math.min(Date.parse(String(fields.created_at)) || Infinity, Date.now())) << 16n;
+      lastId = byTime > lastId ? byTime : lastId + 1n;
+      const id = String(lastId);
       const status = {
         id,
         uri: `https://social.example/users/account/statuses/${id}`,
@@ -117,14 +110,10 @@ export async function startMastodonStandIn(): Promise<MastodonStandIn> {
         tags: [{ name: tag.toLowerCase() }],
         ...fields,
       };
-      knownTags.add(tag.toLowerCase());
       standIn.statuses.set(id, status);
       return status;
     },
-    async stop() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
   };
+  const standIn: MastodonStandIn = Object.assign(server, own);
   return standIn;
 }

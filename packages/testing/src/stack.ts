@@ -2,6 +2,7 @@ import { freePort, type ServiceName, SERVICES } from '@undertone/cli';
 import { readSettings, type Running, type Settings } from '@undertone/core';
 import { type Database, seedTopics } from '@undertone/store';
 import { createTestDatabase, type TestDatabase } from './database.js';
+import { NO_OUTSIDE_SERVICES } from './processes.js';
 import { testLog } from './servers.js';
 
 type Variables = Record<string, string | undefined>;
@@ -15,9 +16,6 @@ export interface Stack extends Running {
   /** Starts one more replica, with these settings changed. Stopping it twice does no harm. */
   start(name: ServiceName, env?: Variables): Promise<Running>;
 }
-
-// Nothing listens there, so a test that forgets a source's URL cannot reach the real service.
-const NOWHERE = 'http://127.0.0.1:1';
 
 /** The real services in this process, on a database of their own. No source runs unless `env` names it. */
 export async function startStack(
@@ -33,9 +31,7 @@ export async function startStack(
     HUB_PORT: String(await freePort()),
     SOURCES: 'none',
     BUILTIN_MODEL: 'fast',
-    X_API_URL: NOWHERE,
-    BLUESKY_URL: NOWHERE,
-    MASTODON_URL: NOWHERE,
+    ...NO_OUTSIDE_SERVICES,
     ...given,
   };
   const settings = readSettings(env);

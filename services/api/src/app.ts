@@ -17,6 +17,7 @@ import { metricsRoutes } from './routes/metrics.js';
 import { moodRoutes } from './routes/mood.js';
 import { postRoutes } from './routes/posts.js';
 import { rescoreRoutes } from './routes/rescore.js';
+import { sourceRoutes } from './routes/sources.js';
 import { statusRoutes } from './routes/status.js';
 import { streamRoutes } from './routes/stream.js';
 import { topicRoutes } from './routes/topics.js';
@@ -67,6 +68,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     streamRoutes,
     exportRoutes,
     topicRoutes,
+    sourceRoutes,
     alertRoutes,
     failureRoutes,
     rescoreRoutes,

@@ -10,7 +10,7 @@ afterAll(() => stack.stop());
 async function call(key: string, method: string, path: string, body?: unknown) {
   const headers = { authorization: `Bearer ${key}` };
   const response = await fetch(stack.url + path, { method, headers, body: JSON.stringify(body) });
-  return { status: response.status, body: (await response.json()) as any };
+  return { status: response.status, body: JSON.parse(await response.text()) };
 }
 
 test('the read key reads, and changes nothing', async () => {

@@ -1,19 +1,25 @@
 import type { Running, Settings, SourceName } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
-import { declareSources, type ServiceContext, startHeartbeat } from '@undertone/store';
-import { runSources } from './run-source.js';
+import { seedSources, type ServiceContext, startHeartbeat } from '@undertone/store';
+import { publisher } from './publisher.js';
+import { runSources } from './run-sources.js';
+import type { Source } from './source.js';
 import { SOURCE_MODULES } from './sources/registry.js';
 
 export async function start(context: ServiceContext): Promise<Running> {
   const { settings, db, log } = context;
-  const sources = await Promise.all(
-    settings.sources.map(
-      async (name) => [name, await (await SOURCE_MODULES[name]()).open(settings)] as const,
-    ),
-  );
-  await declareSources(db, settings.sources);
+  const opened = new Map<SourceName, Source>();
+  async function open(name: SourceName): Promise<Source> {
+    const source = opened.get(name) ?? (await (await SOURCE_MODULES[name]()).open(settings));
+    opened.set(name, source);
+    return source;
+  }
+
+  // A fault in a source's settings stops the start.
+  await Promise.all(settings.sources.map(open));
+  await seedSources(db, settings);
   const hub = connectHub(settings.hub);
-  const loop = runSources({ db, hub, log }, new Map(sources));
+  const loop = runSources({ db, log, open, publish: publisher(db, hub) });
   const heartbeat = startHeartbeat(context, 'producer', () => ({ problem: loop.problem() }));
   return {
     async stop() {

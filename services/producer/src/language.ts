@@ -12,10 +12,21 @@ const TAKEN_FOR: Record<string, string[]> = {
   sr: ['hr'],
 };
 
+const ENGLISH_GRAMMAR =
+  /\b(?:I|[a-z]+n['’]t|it['’]s|the|this|that|is|are|was|has|have|my|you|it|not|and|to|of|for|with|out|again|still|keeps|just|so|why)\b/;
+
 /** Apps often declare their user's default language, so a declaration yields to a text that is plainly another. */
 export function languageOf(text: string, declarations: (string | null | undefined)[]): string | null {
   const declared = declarations.flatMap((tag) => normalizeLanguage(tag) ?? []);
   const { language, reliable } = detectLanguage(text);
   const confirmed = declared.find((code) => code === language || TAKEN_FOR[code]?.includes(language ?? ''));
-  return confirmed ?? (reliable ? language : null) ?? declared[0] ?? null;
+  const plainly = reliable || (language === 'en' && hasEnglishGrammar(text));
+  return confirmed ?? (plainly ? language : null) ?? declared[0] ?? null;
+}
+
+/** A short post gives the detector too little to be sure of. Borrowed words and names lack these small ones. */
+function hasEnglishGrammar(text: string): boolean {
+  const prose = text.replace(/\S*[@#/]\S*/g, ' ');
+  const words = prose.match(/[\p{L}'’]+/gu) ?? [];
+  return words.length >= 3 && !/(?![a-z])\p{L}/iu.test(prose) && ENGLISH_GRAMMAR.test(prose);
 }

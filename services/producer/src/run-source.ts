@@ -1,51 +1,47 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   backoff,
   explainError,
+  type HubEvent,
   isUnexpected,
   type Log,
-  type Loop,
   repeat,
   sleep,
   type SourceName,
   UserError,
 } from '@undertone/core';
-import { type Hub, HubError } from '@undertone/hub';
-import { type Database, NO_PRODUCER, saveSourceStatus, SOURCE_REPORT_MS, whileAlone } from '@undertone/store';
+import { HubError } from '@undertone/hub';
+import {
+  type Database,
+  type HistoryStatus,
+  NO_PRODUCER,
+  saveSourceStatus,
+  SOURCE_REPORT_MS,
+} from '@undertone/store';
 import { type Condition, paused, running, type Source } from './source.js';
 
-interface Parts {
+export interface SourceParts {
   db: Database;
-  hub: Hub;
   log: Log;
+  open: (name: SourceName) => Promise<Source>;
+  publish: (events: HubEvent[]) => Promise<void>;
 }
 
-const TAKEOVER_MS = 2000;
 const RESTART_MS = 5000;
 
-/**
- * Runs the sources in one replica at a time. The others stand by, and one takes over when it is gone.
- * All sources share one lock, because a lock holds a connection of the pool.
- */
-export function runSources(parts: Parts, sources: Map<SourceName, Source>): Loop {
-  return repeat({ name: 'Running the sources', everyMs: TAKEOVER_MS, log: parts.log }, (stopping) =>
-    whileAlone(parts.db, 'sources', async (lost) => {
-      await Promise.allSettled(
-        [...sources].map(([name, source]) => runSource({ ...parts, name, source }, stopping, lost)),
-      );
-    }),
-  );
-}
-
-async function runSource(
-  parts: Parts & { name: SourceName; source: Source },
+/** Runs one source and reports on it, until it is to stop or the lock is lost. It never rejects. */
+export async function runSource(
+  parts: SourceParts,
+  name: SourceName,
   stopping: AbortSignal,
   lost: AbortSignal,
 ): Promise<void> {
-  const { name, source, db, hub, log } = parts;
+  const { db, log, open, publish } = parts;
   const signal = AbortSignal.any([stopping, lost]);
   let condition = running();
+  let history: HistoryStatus | undefined;
   const reporter = repeat({ name: `Reporting on ${name}`, everyMs: SOURCE_REPORT_MS, log }, async () => {
-    if (!lost.aborted) await saveSourceStatus(db, { name, ...condition });
+    if (!lost.aborted) await saveSourceStatus(db, { name, ...condition, history });
   });
 
   function report(next: Condition): void {
@@ -56,6 +52,11 @@ async function runSource(
       `Source ${name} is ${next.state}${next.reason ? `: ${next.reason}` : ''}`,
     );
     reporter.wake();
+  }
+
+  function reportHistory(next: HistoryStatus | undefined): void {
+    if (!isDeepStrictEqual(next, history)) reporter.wake();
+    history = next;
   }
 
   // Sources explain their own service's faults, so an expected one that is left comes from Postgres.
@@ -84,6 +85,7 @@ async function runSource(
 
   while (!signal.aborted) {
     try {
+      const source = await open(name);
       await source({
         name,
         db,
@@ -91,8 +93,9 @@ async function runSource(
         log,
         signal,
         report,
+        reportHistory,
         insist,
-        publish: (events) => (events.length > 0 ? insist(() => hub.publish(events)) : Promise.resolve()),
+        publish: (events) => (events.length > 0 ? insist(() => publish(events)) : Promise.resolve()),
       });
     } catch (error) {
       if (!signal.aborted) report(paused(explain(error)));
@@ -100,5 +103,7 @@ async function runSource(
     }
   }
   await reporter.stop();
-  if (!lost.aborted) await saveSourceStatus(db, { name, ...paused(NO_PRODUCER) });
+  // If this fails, the last report goes stale within seconds anyway.
+  if (!lost.aborted)
+    await saveSourceStatus(db, { name, ...paused(NO_PRODUCER), history }).catch(() => undefined);
 }

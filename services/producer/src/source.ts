@@ -1,5 +1,5 @@
-import type { HubEvent, Log, Settings, SourceName } from '@undertone/core';
-import type { Database, SourceStatus } from '@undertone/store';
+import type { HubEvent, Log, PostEvent, Settings, SourceName } from '@undertone/core';
+import type { Database, HistoryStatus, SourceStatus } from '@undertone/store';
 
 /** What each source's module exports. */
 export interface SourceModule {
@@ -16,18 +16,24 @@ export interface SourceContext {
   name: SourceName;
   db: Database;
   log: Log;
-  /** Aborts when the producer stops, or loses the right to run this source. */
+  /** Aborts when the source is switched off, or the producer stops or loses the right to run it. */
   signal: AbortSignal;
   report: (condition: Condition) => void;
+  reportHistory: (history: HistoryStatus | undefined) => void;
   /** An error as a reason for the status. An unexpected one is logged with its stack. */
   explain: (error: unknown) => string;
-  /** Resolves once the hub has the events, however long that takes. Throws only if the producer stops. */
+  /** Resolves once the hub has the events, however long that takes. Throws only if the source is to stop. */
   publish: (events: HubEvent[]) => Promise<void>;
   /** The same patience for a write to Postgres, which must be harmless to repeat. */
   insist: (write: () => Promise<unknown>) => Promise<void>;
 }
 
-export type Condition = Omit<SourceStatus, 'name'>;
+export interface SourceEvent extends PostEvent {
+  /** Topics that it belongs to whatever it says. Its `topics` are those that it was found for. */
+  givenTopics?: string[];
+}
+
+export type Condition = Omit<SourceStatus, 'name' | 'history'>;
 
 export function running(note: string | null = null): Condition {
   return { state: 'running', reason: note, resumesAt: null };

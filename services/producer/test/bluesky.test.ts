@@ -1,11 +1,12 @@
 import { readSettings } from '@undertone/core';
 import { addWaiting, until } from '@undertone/testing';
+import { startBlueskySearchStandIn } from '@undertone/testing/bluesky-search-stand-in';
 import { type BlueskyStandIn, startBlueskyStandIn } from '@undertone/testing/bluesky-stand-in';
-import { beforeEach, expect, onTestFinished, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { open } from '../src/sources/bluesky/index.js';
 import { storedCursor } from '../src/cursors.js';
 import { checkSource } from '../src/index.js';
-import { numbered, sourceHarness } from './harness.js';
+import { daysAgo, numbered, sourceHarness } from './harness.js';
 
 let silenceMs: number;
 const source = sourceHarness('bluesky', (settings) =>
@@ -187,4 +188,68 @@ test('says why it cannot connect', async () => {
   await expect(check(`${sky.url.replace('ws', 'http')}/subscribe`)).resolves.toMatch(
     /accepts the connection/,
   );
+});
+
+test.each([
+  [{ external: { uri: 'https://news.example/1', title: 'Azure outage hits Europe', description: '' } }],
+  [{ images: [{ alt: '' }, { alt: 'Azure portal showing error 500' }] }],
+  [
+    {
+      record: { record: { uri: 'at://did:plc:other/app.bsky.feed.post/1' } },
+      media: { alt: 'An Azure video' },
+    },
+  ],
+])('finds a mention in %j, and keeps it out of the text', async (embed) => {
+  source.start({ BLUESKY_URL: sky.url });
+  await until(() => sky.connections.length > 0);
+  sky.commit('create', {
+    text: 'A quote',
+    embed: { record: { uri: 'at://did:web:azure/app.bsky.feed.post/1' } },
+  });
+  sky.commit('create', { text: 'Not again', embed });
+  await until(() => source.posts().length > 0);
+  expect(source.posts()).toMatchObject([
+    { text: 'Not again', topics: ['Azure'], extraText: expect.stringContaining('Azure') },
+  ]);
+});
+
+describe('history', () => {
+  async function startWithHistory(count: number, allowedRequests = 25) {
+    const search = Object.assign(await startBlueskySearchStandIn(), { allowedRequests });
+    onTestFinished(() => search.stop());
+    // Three share each millisecond, so pages end among equals.
+    const newest = daysAgo(1);
+    numbered(count, 'Azure').forEach((text, n) =>
+      search.post(text, { at: newest - Math.floor(n / 3) * 3_600_000, likeCount: n }),
+    );
+    search.post('Lazurean', { at: daysAgo(2) });
+    search.post('Azure, for members', { at: daysAgo(2), labels: ['!no-unauthenticated'] });
+    const env = { BLUESKY_URL: sky.url, BLUESKY_SEARCH_URL: search.url, BACKFILL_DAYS: '30' };
+    return { search, env, loop: source.start(env) };
+  }
+
+  test('is read once, under the ids that the stream deletes by', async () => {
+    const { search, env, loop } = await startWithHistory(250);
+    await source.history('done');
+    expect(source.posts().map(({ text, likes }) => [text, likes])).toEqual(
+      numbered(250, 'Azure').map((text, n) => [text, n]),
+    );
+    await loop.stop();
+    const asked = search.requests.length;
+    source.start(env);
+    await source.status('running');
+    sky.commit('delete', undefined, { did: 'did:plc:writer0', rkey: 'post' });
+    await until(() => source.deletions().length > 0);
+    expect(source.deletions()).toMatchObject([{ id: source.posts()[0]!.id }]);
+    expect(search.requests).toHaveLength(asked);
+  });
+
+  test('keeps what came before a refusal, and says how far it reaches', async () => {
+    await startWithHistory(250, 1);
+    const { since, reason } = await source.history('stopped');
+    expect(reason).toMatch(/refused/);
+    expect(source.posts()).toHaveLength(98);
+    expect(since).toBe(source.posts().at(-1)!.createdAt);
+    await source.status('running');
+  });
 });

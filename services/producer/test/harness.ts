@@ -6,11 +6,17 @@ import {
   type SourceName,
   type Topic,
 } from '@undertone/core';
-import { type Hub, HubError } from '@undertone/hub';
-import { listSourceStatuses, saveTopic } from '@undertone/store';
-import { createTestDatabase, type TestDatabase, testLog, until } from '@undertone/testing';
+import { HubError } from '@undertone/hub';
+import { listSourceStatuses, saveTopic, switchSources } from '@undertone/store';
+import {
+  createTestDatabase,
+  NO_OUTSIDE_SERVICES,
+  type TestDatabase,
+  testLog,
+  until,
+} from '@undertone/testing';
 import { afterAll, beforeAll, beforeEach, onTestFinished } from 'vitest';
-import { runSources } from '../src/run-source.js';
+import { runSources } from '../src/run-sources.js';
 import type { Source } from '../src/source.js';
 
 /**
@@ -36,16 +42,24 @@ export function sourceHarness(name: SourceName, open: (settings: Settings) => So
         if (status?.state === state && (!reason || reason.test(status.reason ?? ''))) return status;
         throw new Error(JSON.stringify(status));
       }),
+    history: (state: string) =>
+      until(async () => {
+        const [status] = await listSourceStatuses(database.db);
+        if (status?.history?.state === state) return status.history;
+        throw new Error(JSON.stringify(status));
+      }),
     start(env: Record<string, string | undefined>, source?: Source) {
-      const settings = readSettings(env);
+      const settings = readSettings({ ...NO_OUTSIDE_SERVICES, BACKFILL_DAYS: '0', ...env });
       const publish = async (events: HubEvent[]) => {
         if (harness.hubIsDown) throw new HubError(new Error('refused'), settings.hub);
         harness.events.push(...events);
       };
-      const loop = runSources(
-        { db: database.db, hub: { publish } as Hub, log: testLog },
-        new Map([[name, source ?? open(settings)]]),
-      );
+      const loop = runSources({
+        db: database.db,
+        log: testLog,
+        publish,
+        open: async () => source ?? open(settings),
+      });
       onTestFinished(() => loop.stop().catch(() => undefined));
       return loop;
     },
@@ -57,8 +71,13 @@ export function sourceHarness(name: SourceName, open: (settings: Settings) => So
     Object.assign(harness, { events: [], hubIsDown: false });
     const tables = 'topics source_statuses source_cursors x_spend bluesky_published mastodon_watched inbox';
     await database.db.query(tables.replace(/\w+/g, 'delete from $&;'));
+    await switchSources(database.db, [name], true);
   });
   return harness;
+}
+
+export function daysAgo(days: number): number {
+  return Date.now() - days * 86_400_000;
 }
 
 export function numbered(count: number, text: string): string[] {

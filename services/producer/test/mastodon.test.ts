@@ -1,18 +1,15 @@
 import { readSettings } from '@undertone/core';
 import { topicReader } from '@undertone/store';
 import { until } from '@undertone/testing';
-import {
-  type MastodonReply,
-  type MastodonStandIn,
-  startMastodonStandIn,
-} from '@undertone/testing/mastodon-stand-in';
+import type { StandInReply } from '@undertone/testing/http-stand-in';
+import { type MastodonStandIn, startMastodonStandIn } from '@undertone/testing/mastodon-stand-in';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { checkSource } from '../src/index.js';
 import { MastodonClient } from '../src/sources/mastodon/client.js';
 import { open } from '../src/sources/mastodon/index.js';
 import { timelineTask } from '../src/sources/mastodon/timelines.js';
 import { watchList } from '../src/sources/mastodon/watch-list.js';
-import { numbered, sourceHarness } from './harness.js';
+import { daysAgo, numbered, sourceHarness } from './harness.js';
 
 const TIMINGS = { pollMs: 30, retryMs: 20, recheckMs: 20, recheckGapMs: 20, accessMs: 50 };
 const source = sourceHarness('mastodon', (settings) => open(settings, TIMINGS));
@@ -132,7 +129,7 @@ describe('rechecking', () => {
     expect(source.deletions()).toMatchObject([{ id: deleted!.uri }]);
   });
 
-  test.each<[string, (url: URL) => MastodonReply | undefined]>([
+  test.each<[string, (url: URL) => StandInReply | undefined]>([
     ['a server with neither route', () => [404, { error: 'Record not found' }]],
     ["a proxy's error page", () => [404, '<h1>Not found</h1>']],
     ['a server error', () => [503, { error: 'Down' }]],
@@ -181,7 +178,7 @@ test('asks for a token when the server does, and sends it', async () => {
 });
 
 test('pauses while no term can be a hashtag, and follows a change of topics', async () => {
-  await source.topic('Azure', { terms: ['Visual Studio', 'C++', '404'] });
+  await source.topic('Azure', { terms: ['C++', '404'] });
   server.post('遅い', 'アジュール');
   start();
   await source.status('paused', /no term of Azure can be one/);
@@ -194,4 +191,51 @@ test('a bug is reported as one, and nothing else is blamed', async () => {
   const harness = source.start({}, () => Promise.reject(new TypeError('x is not a function')));
   expect((await source.status('paused', /Unexpected error \(x is not/)).reason).not.toMatch(/Postgres/);
   await harness.stop();
+});
+
+test('follows a name of several words as one hashtag, and keeps its likes fresh', async () => {
+  await source.topic('Red Bull');
+  const status = server.post('tastes odd', 'RedBull');
+  start();
+  await collected(1);
+  status.favourites_count = 7;
+  await until(() => source.posts().at(-1)?.likes === 7);
+  await moreRechecks(3);
+  expect(source.posts().map(({ topics }) => topics)).toEqual([['Red Bull'], ['Red Bull']]);
+});
+
+describe('history', () => {
+  const postDays = (count: number, days: number) =>
+    numbered(count, 'past').map((text, n) => {
+      const created_at = new Date(daysAgo(days - ((n + 0.5) * days) / count)).toISOString();
+      return server.post(text, 'Azure', { created_at });
+    });
+
+  test('goes back as far as it is asked to, with its own dates', async () => {
+    const statuses = postDays(400, 40);
+    start({ BACKFILL_DAYS: '30' });
+    await source.history('done');
+    const expected = statuses.slice(100).map(({ uri, created_at }) => [uri, created_at, true]);
+    expect(
+      source
+        .posts()
+        .map(({ id, createdAt, history }) => [id, createdAt, history])
+        .sort(),
+    ).toEqual(expected.sort());
+  });
+
+  test('leaves the limit on paged requests to new posts', async () => {
+    server.pagingWindow = { requests: 30, ms: 900_000 };
+    postDays(2000, 20);
+    const slowPolls = open(readSettings({ MASTODON_URL: server.url }), {
+      ...TIMINGS,
+      pollMs: 1000,
+      recheckGapMs: 60_000,
+    });
+    source.start({}, slowPolls);
+    await until(async () => /rate limit/.test((await source.history('reading')).reason ?? ''));
+    server.post('fresh', 'Azure');
+    await until(() => source.texts().includes('fresh #Azure'));
+    expect(server.requests.filter(({ status }) => status === 429)).toEqual([]);
+  });
 });

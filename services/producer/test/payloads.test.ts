@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { changeOf, parseFrame } from '../src/sources/bluesky/frames.js';
 import { eventFor } from '../src/found-post.js';
 import { languageOf } from '../src/language.js';
-import { textOfHtml } from '../src/html.js';
+import { textOfHtml } from '@undertone/core/html';
 import { eventOf, statusSchema } from '../src/sources/mastodon/status.js';
 import { eventsOf } from '../src/sources/x/events.js';
 import { pageSchema } from '../src/sources/x/page.js';
@@ -35,6 +35,9 @@ test.each([
   ['The portal has been very slow all morning and nobody knows why', ['tr', 'en-GB'], 'en'],
   ['The portal has been very slow all morning and nobody knows why', [], 'en'],
   ['Layanan ini sangat lambat hari ini dan kami tidak bisa bekerja sama sekali', ['id'], 'id'],
+  ['Quillo keeps logging me out', ['de'], 'en'],
+  ['Quillo is down again', ['tr'], 'en'],
+  ['Quillo is weer stuk', ['nl'], 'nl'],
   ['Azure ok', ['de'], 'de'],
   ['Azure ok', [], null],
 ])('the language of "%s", declared as %j, is %s', (text, declared, language) =>

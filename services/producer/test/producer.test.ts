@@ -21,7 +21,7 @@ const arrived = async (source: string) =>
 const textsOf = async (source: string) => (await arrived(source)).map(({ text }) => text);
 
 test('the test source sends its first message at once, and shows as stopped afterwards', async () => {
-  const running = await producer({ SOURCES: 'test', TEST_INTERVAL_MS: '3600000' });
+  const running = await producer({ SOURCES: 'test', TOPICS: 'Azure', TEST_INTERVAL_MS: '3600000' });
   await until(async () => (await arrived('test')).length > 0);
   expect(await arrived('test')).toMatchObject([
     { text: 'Azure is the greatest!', language: null, topics: ['Azure'] },

@@ -348,6 +348,15 @@ describe('posts', () => {
     expect(source.posts().map(({ topics }) => topics)).toEqual([['Azure'], ['Café']]);
   });
 
+  test('are left out when X found them only by ignoring punctuation, and keep their likes', async () => {
+    await source.topic('C++');
+    x.post('take vitamin c daily');
+    x.post('C++ is hard', { public_metrics: { like_count: 3 } });
+    start();
+    await collected(1);
+    expect(source.posts()).toMatchObject([{ text: 'C++ is hard', likes: 3 }]);
+  });
+
   test('excludes that do not fit the query still apply', async () => {
     await source.topic('Azure', { exclude: ['last', ...numbered(60, 'filler'), 'final', 'C++'] });
     for (const text of ['Azure last', 'Azure final', 'Azure C++', 'Azure C']) x.post(text);

@@ -1,7 +1,8 @@
 import type { Items, PostPage, Status, Topic } from '@undertone/contract';
-import { printable } from '@undertone/core';
+import { printable, SAMPLE_SOURCE } from '@undertone/core';
 import { type ApiOptions, askApi } from '../api-client.js';
 import { count, paint } from '../terminal.js';
+import { describeSource } from './follow.js';
 
 /** Answers "why is there no data?", stage by stage. Exits with 1 when something holds data up. */
 export async function status(options: ApiOptions): Promise<void> {
@@ -28,6 +29,11 @@ export async function status(options: ApiOptions): Promise<void> {
   for (const [title, text] of Object.entries(rows)) console.log(`${title.padEnd(12)} ${printable(text)}`);
 
   console.log();
+  for (const source of now.sources) {
+    const hasNews = source.reason !== null || (source.history && source.history.state !== 'done');
+    if (source.state === 'running' && hasNews)
+      console.log(printable(`Source ${source.name}: ${describeSource(source)}`));
+  }
   if (scoring.fallbackReason) console.log(paint('yellow', scoring.fallbackReason));
   for (const problem of now.problems) console.log(paint('yellow', problem));
   if (now.problems.length > 0) process.exitCode = 1;
@@ -47,9 +53,9 @@ function storedPosts({ retagging, rescoring, provisional, rescoringSeconds, outd
 function allIsWell({ pending, sources }: Status): string {
   if (pending > 0) return `Nothing is stuck: ${count(pending, 'post')} on the way.`;
   if (sources.length === 0)
-    return 'Nothing is stuck, but no source is on. Set SOURCES, send posts, or import a file.';
-  if (sources.every(({ name }) => name === 'test')) {
-    return 'Nothing is stuck. The posts are samples; for live ones, start with SOURCES=bluesky and your TOPICS.';
+    return 'Nothing is stuck, but no source is on. Run `undertone follow NAME`, send posts, or import a file.';
+  if (sources.every(({ name }) => name === SAMPLE_SOURCE)) {
+    return 'Nothing is stuck. The posts are samples; for live ones, run: undertone follow NAME';
   }
   return 'Nothing is stuck. If no posts come, none match the topics just now.';
 }

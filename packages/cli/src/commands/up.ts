@@ -66,8 +66,8 @@ async function portFor(
   });
 }
 
-function announce({ hub, redisUrl, workers, scoring, sources }: Settings, dataDir: string, log: Log): void {
-  log.info(`Sources: ${sources.join(', ') || 'none'}. Workers: ${workers}. Scorer: ${scoring.label}`);
+function announce({ hub, redisUrl, workers, scoring }: Settings, dataDir: string, log: Log): void {
+  log.info(`Workers: ${workers}. Scorer: ${scoring.label}`);
   log.info(
     `Data is in ${dataDir}; the queue is in ${redisUrl ? 'Redis' : 'Postgres'}. Ctrl-C stops everything`,
   );

@@ -4,12 +4,10 @@ import {
   choice,
   correctionSchema,
   filtersAnd,
-  itemsOf,
   limitParameter,
   parameters,
   postPageSchema,
   postSchema,
-  storedSourceSchema,
 } from '@undertone/contract';
 import {
   authorSchema,
@@ -27,7 +25,6 @@ import {
   deletePosts,
   findPost,
   listPosts,
-  listSources,
   type PageCursor,
   purgeUntilNow,
   transaction,
@@ -167,18 +164,6 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
       const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : undefined;
       return { deleted: await purgeUntilNow(db, query, latest) };
     },
-  );
-
-  app.get(
-    '/v1/sources',
-    {
-      schema: {
-        tags: ['Posts'],
-        summary: 'List the sources of the stored posts, largest first',
-        response: { 200: itemsOf(storedSourceSchema) },
-      },
-    },
-    async () => ({ items: await listSources(queries) }),
   );
 }
 

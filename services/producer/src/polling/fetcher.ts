@@ -3,7 +3,15 @@ import http from 'node:http';
 import https from 'node:https';
 import { pipeline, type Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
-import { describeError, isUnexpected, proxyAgent, type ProxySettings, withTimeout } from '@undertone/core';
+import {
+  describeError,
+  errorCode,
+  isUnexpected,
+  proxyAgent,
+  type ProxySettings,
+  withTimeout,
+} from '@undertone/core';
+import { type AddressCheck, checkedLookup, checkHost, RefusedAddress } from './private-addresses.js';
 import { RateLimit } from './rate-limit.js';
 import { SourceError } from './source-error.js';
 
@@ -21,6 +29,10 @@ interface Service {
   proxy: ProxySettings;
   /** A bearer token. It does not follow a redirect to another origin. */
   token?: string | undefined;
+  /** One of many addresses that users gave: its faults stop no other, and its errors do not name its host. */
+  userChosen?: boolean;
+  /** Which IP addresses it may lead to. All by default. */
+  allowsAddress?: AddressCheck | undefined;
 }
 
 export interface RequestOptions {
@@ -46,16 +58,12 @@ export class Fetcher {
 
   /** Throws a SourceError if there is no whole answer, or the rate limit is used up. */
   async get(url: string, options: RequestOptions = {}): Promise<Reply> {
-    const { name, setting } = this.service;
     const freeAt = this.rateLimit.freeAt(options.background ?? false);
     if (freeAt > Date.now()) throw this.throttled(freeAt);
     this.rateLimit.inFlight++;
     const reply = await withTimeout(ANSWER_MS, 'It', (late) => this.follow(new URL(url), options, late))
       .catch((error: unknown) => {
-        if (error instanceof SourceError || isUnexpected(error)) throw error;
-        throw new SourceError(
-          `${name} did not answer (${describeError(error)}). Check the network and ${setting}`,
-        );
+        throw isUnexpected(error) && !errorCode(error) ? error : this.unanswered(error);
       })
       .finally(() => this.rateLimit.inFlight--);
     if (this.rateLimit.note(reply.status, reply.headers)) throw this.throttled(this.rateLimit.freeAt(false));
@@ -64,23 +72,39 @@ export class Fetcher {
 
   /** The error for a reply that the source cannot use. */
   unusable({ status }: Reply): SourceError {
-    const { name, setting } = this.service;
+    const { name, setting, userChosen: local } = this.service;
     const cause = status >= 400 ? 'answered with an error' : 'sent an answer that cannot be read';
-    return new SourceError(`${name} ${cause} (${status}). If it lasts, check ${setting}`);
+    return new SourceError(`${name} ${cause} (${status}). If it lasts, check ${setting}`, { local });
   }
 
   throttled(until: number): SourceError {
-    const { name, whenThrottled } = this.service;
+    const { name, whenThrottled, userChosen: local } = this.service;
     return new SourceError(`${name} has a rate limit, which is used up. If that is often, ${whenThrottled}`, {
       throttledUntil: until,
+      local,
     });
   }
 
+  private unanswered(error: unknown): SourceError {
+    const { name, setting, userChosen: local } = this.service;
+    const cause = (local ? errorCode(error) : undefined) ?? describeError(error);
+    const message =
+      error instanceof RefusedAddress
+        ? `${name} leads to a private address, which is refused. If you trust it, set ALLOW_PRIVATE_FEEDS=true`
+        : `${name} did not answer (${cause}). Check the network and ${setting}`;
+    return new SourceError(message, { local });
+  }
+
   private async follow(first: URL, options: RequestOptions, late: AbortSignal): Promise<Reply> {
-    const { proxy, token } = this.service;
+    const { proxy, token, allowsAddress } = this.service;
     for (let url = first, redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+      const agent = proxyAgent(url, proxy);
+      if (allowsAddress) await checkHost(url, allowsAddress, agent !== undefined);
+      late.throwIfAborted();
       const request = (url.protocol === 'https:' ? https : http).get(url, {
-        agent: proxyAgent(url, proxy),
+        agent,
+        // With a connection of its own, since one that is kept open would skip the lookup.
+        ...(allowsAddress && !agent && { agent: false, lookup: checkedLookup(allowsAddress) }),
         signal: options.signal,
         headers: {
           accept: 'application/json',

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { backoff, sleep } from '@undertone/core';
-import { type CurrentTopics, topicReader } from '@undertone/store';
+import { type CurrentTopics, type HistoryStatus, topicReader } from '@undertone/store';
 import { fitCursors, storedCursor } from '../cursors.js';
 import {
   type Condition,
@@ -12,6 +12,8 @@ import {
   throttled,
   TOPICS_MS,
 } from '../source.js';
+import { combineProgress } from './history.js';
+import { SentPosts } from './sent-posts.js';
 import { SourceError } from './source-error.js';
 import type { Plan, Polling, Task } from './task.js';
 
@@ -38,7 +40,8 @@ interface Queue {
 export class PollingLoop {
   private states: TaskState[] = [];
   private current: CurrentTopics | undefined;
-  private note: Plan['note'];
+  private plan: Plan = { tasks: [] };
+  private readonly sent = new SentPosts();
   private readonly live: Queue;
   private readonly background: Queue = { size: 1, active: new Map() };
   private woken = new AbortController();
@@ -51,7 +54,7 @@ export class PollingLoop {
   }
 
   async run(): Promise<void> {
-    const { db, signal, report } = this.context;
+    const { db, signal, report, reportHistory } = this.context;
     const readTopics = topicReader(db);
     const wake = (): void => this.woken.abort();
     signal.addEventListener('abort', wake);
@@ -60,8 +63,12 @@ export class PollingLoop {
         this.woken = new AbortController();
         await this.replan(await readTopics());
         if (signal.aborted) break;
-        const nextAt = Math.min(this.startDue(this.live), this.startDue(this.background));
+        const liveAt = this.startDue(this.live);
+        // History ends where live reading begins, so it starts second, and no gap opens between the two.
+        const begun = this.statesOf(this.live).every(({ dueAt }) => dueAt > 0);
+        const nextAt = Math.min(liveAt, begun ? this.startDue(this.background) : Infinity);
         report(this.condition());
+        reportHistory(combineProgress(this.states.flatMap(progressOf)));
         await sleep(Math.min(nextAt - Date.now(), TOPICS_MS), this.woken.signal);
       }
     } finally {
@@ -72,15 +79,15 @@ export class PollingLoop {
 
   private async replan(current: CurrentTopics): Promise<void> {
     if (current === this.current) return;
-    const { tasks, note } = this.polling.plan(current);
-    const cursors = await fitCursors(this.context.db, this.context.name, tasks);
+    const plan = this.polling.plan(current);
+    const cursors = await fitCursors(this.context.db, this.context.name, plan.tasks);
     const known = new Map(this.states.map((state) => [state.task.key, state]));
-    this.states = tasks.map((task) => {
+    this.states = plan.tasks.map((task) => {
       const fresh = { cursor: cursors.get(task.key), dueAt: 0, failures: 0, condition: running() };
       return Object.assign(known.get(task.key) ?? fresh, { task });
     });
     this.current = current;
-    this.note = note;
+    this.plan = plan;
   }
 
   /** Starts the tasks that have waited longest. Returns when the next one is due. */
@@ -106,7 +113,8 @@ export class PollingLoop {
     const { db, name, signal, publish, insist } = this.context;
     const { task } = state;
     const page = await task.read(state.cursor, { signal, background: task.background });
-    await publish(page.events ?? []);
+    await publish(this.sent.unsent(page.events ?? []));
+    this.sent.note(page.events ?? []);
     if (page.cursor !== undefined && !isDeepStrictEqual(page.cursor, state.cursor)) {
       await insist(() => storedCursor(db, name, task.key).save(page.cursor));
       state.cursor = page.cursor;
@@ -119,7 +127,8 @@ export class PollingLoop {
 
   private fail(state: TaskState, queue: Queue, error: unknown): void {
     if (this.context.signal.aborted) return;
-    const { throttledUntil, local, retryMs } = error instanceof SourceError ? error.details : {};
+    const details: SourceError['details'] = error instanceof SourceError ? error.details : { local: true };
+    const { throttledUntil, local, retryMs } = details;
     const reason = this.context.explain(error);
     const until =
       throttledUntil ??
@@ -133,14 +142,20 @@ export class PollingLoop {
 
   private condition(): Condition {
     const live = this.statesOf(this.live).map(({ condition }) => condition);
-    if (live.length === 0) return paused(this.note ?? NO_TOPICS);
+    if (live.length === 0) return this.plan.idle ?? paused(this.plan.note ?? NO_TOPICS);
     if (this.live.fault) return this.live.fault.condition;
     const reasons = [...new Set(this.states.flatMap(({ condition }) => condition.reason ?? []))];
-    const reason = joinNotes(this.note, ...reasons.slice(0, MOST_NOTES));
+    const reason = joinNotes(this.plan.note, ...reasons.slice(0, MOST_NOTES));
     return live.some(({ state }) => state === 'running') ? running(reason) : { ...live[0]!, reason };
   }
 
   private statesOf(queue: Queue): TaskState[] {
     return this.states.filter(({ task }) => (task.background ? this.background : this.live) === queue);
   }
+}
+
+function progressOf({ task, cursor, condition }: TaskState): HistoryStatus[] {
+  const progress = task.progress?.(cursor);
+  if (!progress) return [];
+  return [progress.state === 'reading' ? { ...progress, reason: condition.reason } : progress];
 }

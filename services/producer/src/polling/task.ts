@@ -1,6 +1,5 @@
-import type { PostEvent } from '@undertone/core';
-import type { CurrentTopics } from '@undertone/store';
-import type { Condition } from '../source.js';
+import type { CurrentTopics, HistoryStatus } from '@undertone/store';
+import type { Condition, SourceEvent } from '../source.js';
 import type { RequestOptions } from './fetcher.js';
 
 /** What a polled source gives the loop. */
@@ -17,6 +16,8 @@ export interface Plan {
   tasks: Task[];
   /** What the source cannot do for these topics. */
   note?: string | null;
+  /** Shown when there is no live task. Paused by default. */
+  idle?: Condition;
 }
 
 /** One thing that is read again and again: a search, a timeline, a feed. */
@@ -27,12 +28,14 @@ export interface Task<Cursor = unknown> {
   first?: Cursor;
   /** Runs beside the live tasks, and neither holds them up nor pauses the source. */
   background?: boolean;
+  /** For a task that reads the past: how far it has come. */
+  progress?(cursor: Cursor): HistoryStatus | undefined;
   /** Reads one page. After a throw it is called again, with the same cursor. */
   read(cursor: Cursor, request: RequestOptions): Promise<Page<Cursor>>;
 }
 
 export interface Page<Cursor = unknown> {
-  events?: PostEvent[];
+  events?: SourceEvent[];
   /** Saved once the hub has the events. */
   cursor?: Cursor;
   /** The time until the next read. */

@@ -7,4 +7,8 @@ export const SOURCE_MODULES: Record<SourceName, () => Promise<SourceModule>> = {
   x: () => import('./x/index.js'),
   bluesky: () => import('./bluesky/index.js'),
   mastodon: () => import('./mastodon/index.js'),
+  hackernews: () => import('./hackernews/index.js'),
+  feeds: () => import('./feeds/index.js'),
+  appstore: () => import('./appstore/index.js'),
+  github: () => import('./github/index.js'),
 };

@@ -1,31 +1,11 @@
-import {
-  type DeleteAuthorEvent,
-  type DeleteEvent,
-  type HubEvent,
-  MAX_TEXT_CHARACTERS,
-  type PostEvent,
-  type TopicMatcher,
-} from '@undertone/core';
+import type { DeleteAuthorEvent, DeleteEvent, HubEvent, TopicMatcher } from '@undertone/core';
 import { z } from 'zod';
-import { eventFor } from '../../found-post.js';
-import { languageOf } from '../../language.js';
-import { listOf, optional } from '../../lenient.js';
+import { optional } from '../../lenient.js';
+import { postId, postOf, POSTS, recordSchema, searchedText } from './record.js';
 
-export const POSTS = 'app.bsky.feed.post';
 // The other statuses, `desynchronized` and `throttled`, are about the account's server.
 const REMOVED = new Set(['deleted', 'takendown', 'suspended', 'deactivated']);
 const LONGEST_ID = 512;
-
-const text = optional(z.string());
-
-// Anyone can write a record, and nothing on the way checks it against the lexicon.
-const recordSchema = z.object({
-  text: z.string().catch(''),
-  createdAt: text,
-  langs: listOf(z.string()),
-  tags: listOf(z.string()),
-  facets: listOf(z.object({ features: listOf(z.object({ tag: text, uri: text })) })),
-});
 
 const frameSchema = z.object({
   did: z
@@ -41,7 +21,7 @@ const frameSchema = z.object({
       record: z.unknown().optional(),
     }),
   ),
-  account: optional(z.object({ active: z.boolean(), status: text })),
+  account: optional(z.object({ active: z.boolean(), status: optional(z.string()) })),
 });
 
 export type Frame = z.output<typeof frameSchema>;
@@ -69,7 +49,7 @@ export function changeOf(frame: Frame, match: TopicMatcher): Change | undefined 
     return { event, wanted: false };
   }
   if (commit?.collection !== POSTS) return undefined;
-  const id = `at://${did}/${POSTS}/${commit.rkey}`;
+  const id = postId(did, commit.rkey);
   if (id.length > LONGEST_ID) return undefined;
   const deletion: DeleteEvent = { type: 'delete', source: 'bluesky', id, version };
   if (commit.operation === 'delete') return { event: deletion, wanted: false };
@@ -77,32 +57,10 @@ export function changeOf(frame: Frame, match: TopicMatcher): Change | undefined 
   const record = recordSchema.safeParse(commit.record).data;
   if (!record) return undefined;
   const edited = commit.operation === 'update';
-  const searched = searchedText(record);
   // Nearly every post ends here, before the cost of telling its language.
-  if (!edited && match(searched, null).length === 0) return undefined;
+  if (!edited && match(searchedText(record), null).length === 0) return undefined;
 
-  const language = languageOf(record.text, record.langs);
-  const topics = match(searched, language);
-  const post: PostEvent | null = eventFor({
-    source: 'bluesky',
-    id,
-    version,
-    text: record.text,
-    author: did,
-    url: `https://bsky.app/profile/${did}/post/${commit.rkey}`,
-    createdAt: record.createdAt,
-    seenAt: Math.min(Math.floor(version), Date.now()),
-    language,
-    topics,
-  });
-  if (post && topics.length > 0) return { event: post, wanted: true };
+  const post = postOf({ did, rkey: commit.rkey, record, version }, match);
+  if (post?.topics?.length) return { event: post, wanted: true };
   return edited ? { event: post ?? deletion, wanted: false } : undefined;
-}
-
-/** The text, the hashtags kept beside it, and the links that it shows shortened. */
-function searchedText({ text, tags, facets }: z.output<typeof recordSchema>): string {
-  const features = facets.flatMap((facet) => facet.features);
-  const hashtags = [...tags, ...features.flatMap(({ tag }) => tag ?? [])].map((tag) => `#${tag}`);
-  const links = features.flatMap(({ uri }) => uri ?? []);
-  return [text.slice(0, MAX_TEXT_CHARACTERS), ...hashtags, ...links].join(' | ');
 }

@@ -1,7 +1,9 @@
 import { backoff, type Settings, sleep, UserError } from '@undertone/core';
 import { storedCursor } from '../../cursors.js';
+import { PollingLoop } from '../../polling/loop.js';
 import { NO_TOPICS, paused, type Source, TOPICS_MS } from '../../source.js';
 import { type BlueskyCursor, type BlueskyTimings, Follower } from './follower.js';
+import { blueskyHistory } from './history.js';
 import { connectJetstream } from './jetstream.js';
 
 const TIMINGS: BlueskyTimings = { batchMs: 200, silenceMs: 15_000, reconnectMs: 500 };
@@ -10,6 +12,20 @@ const LONGEST_RECONNECT_MS = 15_000;
 const STEADY_MS = 5000;
 
 export function open(settings: Settings, timings = TIMINGS): Source {
+  const history = blueskyHistory(settings);
+  const live = followJetstream(settings, timings);
+  return async (context) => {
+    // If either fails, both start again. The source's state is that of the stream.
+    const failed = new AbortController();
+    const both = { ...context, signal: AbortSignal.any([context.signal, failed.signal]) };
+    const past = new PollingLoop({ ...both, report: () => undefined }, history(context.db));
+    const runs = [live(both), past.run()].map((run) => run.finally(() => failed.abort()));
+    await Promise.allSettled(runs);
+    await Promise.all(runs);
+  };
+}
+
+function followJetstream(settings: Settings, timings: BlueskyTimings): Source {
   return async (context) => {
     const { db, signal, report } = context;
     const stored = storedCursor<BlueskyCursor>(db, 'bluesky');

@@ -1,6 +1,7 @@
 import { describeError, proxyAgent, type Settings } from '@undertone/core';
 import { WebSocket } from 'ws';
-import { type Frame, parseFrame, POSTS } from './frames.js';
+import { type Frame, parseFrame } from './frames.js';
+import { POSTS } from './record.js';
 
 const HANDSHAKE_MS = 10_000;
 

@@ -11,9 +11,7 @@ const REMEMBERED = '7 days';
  */
 export async function relevantEvents(db: Database, changes: Change[]): Promise<HubEvent[]> {
   const ids = changes.flatMap(({ event, wanted }) => (wanted && 'id' in event ? event.id : []));
-  if (ids.length > 0) {
-    await db.query('insert into bluesky_published select unnest($1::text[]) on conflict do nothing', [ids]);
-  }
+  await notePublished(db, ids);
   const doubtful = changes.filter(({ wanted }) => !wanted);
   const held = await collectedBefore(
     db,
@@ -21,6 +19,13 @@ export async function relevantEvents(db: Database, changes: Change[]): Promise<H
   );
   const known = new Set(doubtful.filter((_, at) => held[at]));
   return changes.filter((change) => change.wanted || known.has(change)).map(({ event }) => event);
+}
+
+export async function notePublished(db: Database, ids: string[]): Promise<void> {
+  if (ids.length === 0) return;
+  await db.query('insert into bluesky_published (id) select unnest($1::text[]) on conflict do nothing', [
+    ids,
+  ]);
 }
 
 export async function forgetOldPosts(db: Database): Promise<void> {

@@ -1,9 +1,12 @@
-import type { Settings } from '@undertone/core';
+import { hashtagOf, type Settings } from '@undertone/core';
+import { Allowance } from '../../polling/allowance.js';
+import { historyTask, termsOf } from '../../polling/history.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { joinNotes, someOf, type Source } from '../../source.js';
 import { MastodonClient } from './client.js';
+import { timelineHistory } from './history.js';
 import { Rechecker } from './rechecker.js';
-import { hashtagOf, timelineTask } from './timelines.js';
+import { timelineTask } from './timelines.js';
 import { watchList } from './watch-list.js';
 
 const TIMINGS = {
@@ -15,25 +18,39 @@ const TIMINGS = {
   accessMs: 120_000,
 };
 const LONGEST_RETRY_MS = 30_000;
-// Up to this many hashtags are each polled every `pollMs`: 240 of the 300 paged requests allowed in 15 minutes.
+// A server allows 300 paged requests in 15 minutes. Polling a hashtag every 15 s takes 60, so beyond four
+// the polls slow down. History gets what they leave, less a reserve for bursts.
 const TAGS_PER_POLL = 4;
+const PAGED_REQUESTS = { perTag: 60, usable: 280 };
 
 export function open(settings: Settings, timings = TIMINGS): Source {
   const client = new MastodonClient(settings, timings.accessMs);
+  const allowance = new Allowance("History waits, to leave the Mastodon server's rate limit to new posts");
   return (context) => {
     const list = watchList(context.db, client.server, timings.recheckMs);
     const rechecker = new Rechecker(client, list, context.publish);
     return new PollingLoop(context, {
       retryMs: [timings.retryMs, LONGEST_RETRY_MS],
       plan({ topics, match }) {
-        const tags = [
-          ...new Set(topics.flatMap(({ terms }) => terms.flatMap((term) => hashtagOf(term) ?? []))),
-        ];
+        const termOfTag = new Map<string, string>();
+        for (const term of termsOf(topics)) {
+          const tag = hashtagOf(term);
+          if (tag !== undefined && !termOfTag.has(tag)) termOfTag.set(tag, term);
+        }
+        const tags = [...termOfTag.keys()];
+        const parts = { client, list, match };
+        const spare = PAGED_REQUESTS.usable - PAGED_REQUESTS.perTag * Math.min(tags.length, TAGS_PER_POLL);
+        const takeRequest = (): void => allowance.take(spare);
         const everyMs = timings.pollMs * Math.max(1, tags.length / TAGS_PER_POLL);
-        const left = topics.filter(({ terms }) => !terms.some(hashtagOf)).map(({ name }) => name);
+        const left = topics
+          .filter(({ terms }) => terms.length > 0 && !terms.some(hashtagOf))
+          .map(({ name }) => name);
         return {
           tasks: [
-            ...tags.map((tag) => timelineTask({ client, list, match }, tag, everyMs)),
+            ...tags.map((tag) => timelineTask(parts, tag, everyMs)),
+            ...[...termOfTag].map(([tag, term]) =>
+              historyTask(term, settings.backfillDays, timelineHistory(parts, tag, takeRequest)),
+            ),
             rechecker.task(match, timings.recheckGapMs),
           ],
           note: joinNotes(

@@ -1,4 +1,4 @@
-import { type HubEvent, nextVersion, type TopicMatcher } from '@undertone/core';
+import { type HubEvent, nextVersion, type PostEvent, type TopicMatcher } from '@undertone/core';
 import type { RequestOptions } from '../../polling/fetcher.js';
 import { SourceError } from '../../polling/source-error.js';
 import type { Task } from '../../polling/task.js';
@@ -16,6 +16,8 @@ export class Rechecker {
   private problem: string | null = null;
   /** Statuses to ask for alone. `missing` ones were left out of a batch. */
   private singles: { watched: Watched; missing: boolean }[] = [];
+  /** Copies of the statuses that have likes. The loop sends one only if its count has changed. */
+  private liked: PostEvent[] = [];
   private batchesFrom = 0;
   private singlesWork = false;
 
@@ -31,7 +33,7 @@ export class Rechecker {
       background: true,
       read: async (_, request) => {
         await this.step(match, request);
-        return { waitMs, condition: running(this.problem) };
+        return { events: this.liked.splice(0), waitMs, condition: running(this.problem) };
       },
     };
   }
@@ -94,6 +96,9 @@ export class Rechecker {
       ([watched, status]) => status.uri === watched.uri && versionOf(status) > watched.version,
     );
     await this.publish(edited.map(([watched, status]) => eventOf(status, match) ?? deletionOf(watched)));
+    this.liked = found.flatMap(
+      ([{ uri }, status]) => (status.favourites_count && status.uri === uri && eventOf(status, match)) || [],
+    );
     await this.list.postpone(found.map(([watched, status]) => ({ ...watched, version: versionOf(status) })));
   }
 }

@@ -1,9 +1,9 @@
-import { parseIsoTime, type PostEvent, type TopicMatcher } from '@undertone/core';
+import { parseIsoTime, type PostEvent, textToMatch, type TopicMatcher } from '@undertone/core';
 import { z } from 'zod';
 import { eventFor } from '../../found-post.js';
 import { languageOf } from '../../language.js';
 import { listOf, optional } from '../../lenient.js';
-import { textOfHtml } from '../../html.js';
+import { textOfHtml } from '@undertone/core/html';
 
 const text = optional(z.string());
 
@@ -16,6 +16,7 @@ export const statusSchema = z.object({
   language: text,
   created_at: text,
   edited_at: text,
+  favourites_count: optional(z.number()),
   reblog: optional(z.object({})),
   account: optional(z.object({ acct: z.string() })),
   tags: listOf(z.object({ name: z.string() })),
@@ -30,17 +31,20 @@ export function eventOf(status: Status, match: TopicMatcher, foundUnder?: string
   const text = [status.spoiler_text?.trim(), textOfHtml(status.content)].filter(Boolean).join('\n\n');
   const language = languageOf(text, [status.language]);
   const hashtags = [foundUnder ?? [], status.tags.map(({ name }) => name)].flat().map((name) => `#${name}`);
+  const extraText = [...new Set(hashtags)].join(' | ');
   return eventFor({
     source: 'mastodon',
     id: status.uri,
     version: versionOf(status),
     text,
+    extraText,
+    likes: status.favourites_count,
     author: status.account?.acct,
     url: status.url ?? status.uri,
     createdAt: status.created_at,
     seenAt: Date.now(),
     language,
-    topics: match([text, ...hashtags].join(' | '), language),
+    topics: match(textToMatch({ text, extraText }), language),
   });
 }
 

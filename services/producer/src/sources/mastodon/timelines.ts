@@ -24,10 +24,6 @@ const MOST_PAGES_BACKWARD = 25;
 // Well short of a full page, because servers may drop hidden statuses after counting.
 const SIGN_OF_BURST = 10;
 
-export function hashtagOf(term: string): string | undefined {
-  return /^#?((?=.*\p{L})[\p{L}\p{M}\p{N}_·]+)$/u.exec(term.trim())?.[1]?.toLowerCase();
-}
-
 export function timelineTask(parts: TimelineParts, tag: string, everyMs: number): Task<TimelineCursor> {
   const { client } = parts;
   return {
@@ -43,8 +39,9 @@ export function timelineTask(parts: TimelineParts, tag: string, everyMs: number)
       // Asking again after every find would double the requests, and pass the rate limit.
       const more = next.backward ?? (newestId && statuses.length >= SIGN_OF_BURST);
       const unseen = `The server has not seen #${tag} yet. Check the spelling, or wait for a first post`;
+      const events = await collect(parts, statuses, tag);
       return {
-        events: await collect(parts, statuses, tag),
+        events: newestId === undefined ? events.map((event) => ({ ...event, history: true })) : events,
         cursor: next,
         waitMs: more ? 0 : everyMs,
         condition: running(joinNotes(!next.newestId && unseen, client.accessNote())),
@@ -54,17 +51,21 @@ export function timelineTask(parts: TimelineParts, tag: string, everyMs: number)
 }
 
 /** The statuses that belong to a topic. They are watched before they are published, so that no crash hides an edit. */
-async function collect(
+export async function collect(
   { list, match }: TimelineParts,
   statuses: Status[],
   tag: string,
+  watchSince = 0,
 ): Promise<PostEvent[]> {
   const found = statuses.flatMap((status) => {
     const event = eventOf(status, match, tag);
     return event?.topics?.length ? { statusId: status.id, event } : [];
   });
-  if (found.length > 0) {
-    await list.add(found.map(({ statusId, event }) => ({ statusId, uri: event.id, version: event.version })));
+  const watched = found.filter(({ event }) => Date.parse(event.createdAt) >= watchSince);
+  if (watched.length > 0) {
+    await list.add(
+      watched.map(({ statusId, event }) => ({ statusId, uri: event.id, version: event.version })),
+    );
   }
   return found.map(({ event }) => event);
 }

@@ -9,7 +9,7 @@ import type { Bounds } from './searches.js';
 
 const ANSWER_MS = 20_000;
 const RATE_WINDOW_MS = 15 * 60_000;
-const FIELDS = 'created_at,lang,author_id,note_tweet,referenced_tweets,entities';
+const FIELDS = 'created_at,lang,author_id,note_tweet,referenced_tweets,entities,public_metrics';
 
 export const NO_CREDENTIALS =
   'X needs credentials. Set X_BEARER_TOKEN, or all of X_API_KEY, X_API_SECRET, X_ACCESS_TOKEN and X_ACCESS_SECRET';

@@ -19,6 +19,7 @@ const postSchema = z
     created_at: text,
     lang: text,
     author_id: text,
+    public_metrics: optional(z.object({ like_count: z.number() })),
     entities,
     note_tweet: note,
     note_post: note,
@@ -34,6 +35,7 @@ const postSchema = z
       text: whole?.text ?? post.text,
       createdAt: post.created_at,
       language: post.lang,
+      likes: post.public_metrics?.like_count,
       authorId: post.author_id,
       links: [post.entities, whole?.entities]
         .flatMap((found) => found?.urls ?? [])

@@ -81,7 +81,9 @@ export class Searcher {
     if (topics === this.topics) return;
     this.topics = topics;
     const queries = topics.map(queryFor);
-    this.unsearchable = topics.filter((_, at) => queries[at]!.terms.length === 0).map(({ name }) => name);
+    this.unsearchable = topics
+      .filter(({ terms }, at) => terms.length > 0 && queries[at]!.terms.length === 0)
+      .map(({ name }) => name);
     this.cursor.searches = plan(this.cursor.searches, queries);
   }
 

@@ -1,0 +1,28 @@
+export interface SourceInfo {
+  label: string;
+  description: string;
+  /** Needs no key, and is turned on by following a name. */
+  keyless?: true;
+  /** Its posts are made up. */
+  sample?: true;
+}
+
+const CATALOG = {
+  test: { label: 'Sample data', description: 'Made-up posts, or those of your own file', sample: true },
+  x: { label: 'X', description: 'Recent posts. Needs a key, and X bills each post' },
+  bluesky: { label: 'Bluesky', description: 'Every public post, live', keyless: true },
+  mastodon: { label: 'Mastodon', description: 'Posts with your terms as hashtags', keyless: true },
+  hackernews: { label: 'Hacker News', description: 'Stories and comments', keyless: true },
+  feeds: { label: 'Feeds', description: 'The forums, blogs and feeds of your topics', keyless: true },
+  appstore: { label: 'App Store', description: "Reviews of your topics' apps", keyless: true },
+  github: { label: 'GitHub', description: 'Public issues, which lean negative' },
+} as const satisfies Record<string, SourceInfo>;
+
+export type SourceName = keyof typeof CATALOG;
+
+/** What the services and the dashboard know of each source. The producer's registry has the code. */
+export const SOURCES: Record<SourceName, SourceInfo> = CATALOG;
+export const SOURCE_NAMES = Object.keys(CATALOG) as SourceName[];
+
+/** The source whose posts are made up. */
+export const SAMPLE_SOURCE: SourceName = 'test';

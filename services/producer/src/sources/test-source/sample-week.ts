@@ -1,0 +1,42 @@
+import { type PostEvent, postEvent } from '@undertone/core';
+import { ENDINGS, INCIDENT, OPENINGS, PRODUCTS, REMARKS } from './sample-lines.js';
+
+const HOUR_MS = 3_600_000;
+const INCIDENT_HOURS_AGO = { from: 50, to: 40 };
+const INCIDENT_POSTS = 110;
+
+export const SAMPLE_TOPICS = PRODUCTS.map(({ name }) => name);
+
+/** The same posts for the same `endsAt`, so that sending them again after a crash doubles none. */
+export function sampleWeek(endsAt: number): PostEvent[] {
+  let seed = 11;
+  const random = (): number => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+  const pick = (list: string[]): string => list[Math.floor(random() * list.length)]!;
+  const posts: PostEvent[] = [];
+
+  function add(product: string, lines: string[], hoursAgo: number): void {
+    const input = {
+      text: pick(OPENINGS) + pick(lines).replace('@', product) + pick(ENDINGS),
+      author: `sample-user-${1 + Math.floor(random() * 900)}`,
+      createdAt: new Date(endsAt - hoursAgo * HOUR_MS).toISOString(),
+      language: 'en',
+      likes: Math.floor(40 * random() ** 6),
+    };
+    const event = postEvent(input, { source: 'test', id: `week-${posts.length + 1}`, version: endsAt });
+    posts.push({ ...event, history: true });
+  }
+
+  for (const { name, postsADay, shares, praise, complaints } of PRODUCTS) {
+    const gapHours = 24 / postsADay;
+    for (let n = 0; n < 7 * postsADay; n++) {
+      // Spread evenly, so that chance makes no second incident.
+      const draw = (posts.length * 0.618_034) % 1;
+      const lines = draw < shares[0] ? praise : draw < 1 - shares[1] ? REMARKS : complaints;
+      add(name, lines, (n + random()) * gapHours);
+    }
+  }
+  const { from, to } = INCIDENT_HOURS_AGO;
+  for (let n = 0; n < INCIDENT_POSTS; n++)
+    add(SAMPLE_TOPICS[0]!, INCIDENT, from - (from - to) * random() ** 1.5);
+  return posts;
+}
