@@ -57,10 +57,10 @@ apiCommand('import', 'import files of posts')
 apiCommand('tail', 'print posts as they are scored')
   .option('--json', 'one JSON object a line')
   .option('--events', "add each post's place in the hub")
-  .option('--topic <name>')
-  .option('--source <name>')
-  .option('--sentiment <sentiment>')
-  .option('--search <words>')
+  .option('--topic <name>', 'only posts of this topic')
+  .option('--source <name>', 'only posts from this source')
+  .option('--sentiment <sentiment>', 'only positive, neutral, negative, mixed or unscored posts')
+  .option('--search <words>', 'only posts with these words; takes "phrases", OR and -excluded words')
   .action(async (flags: TailFlags) => (await import('./commands/tail.js')).tail(flags));
 
 apiCommand('status', 'say where posts are, and what holds them up').action(async (options: ApiOptions) =>

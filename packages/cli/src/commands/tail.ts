@@ -4,6 +4,7 @@ import { followPosts } from '@undertone/contract/stream-client';
 import { printable } from '@undertone/core';
 import stringWidth from 'string-width';
 import { type ApiOptions, callApi, Refused } from '../api-client.js';
+import { warnOfMisspeltTopic } from '../check-topic.js';
 import { type Colour, paint } from '../terminal.js';
 
 export interface TailFlags extends ApiOptions {
@@ -40,6 +41,7 @@ const EVENT_COLUMNS: Column[] = [
 export async function tail(flags: TailFlags): Promise<void> {
   const query = { topic: flags.topic, source: flags.source, sentiment: flags.sentiment, q: flags.search };
   const columns = flags.events ? [...EVENT_COLUMNS, ...POST_COLUMNS] : POST_COLUMNS;
+  await warnOfMisspeltTopic(flags);
   let state: 'starting' | 'open' | 'lost' = 'starting';
   await followPosts({
     connect: async (headers) => (await callApi(flags, '/v1/stream', { query, headers })).setEncoding('utf8'),
