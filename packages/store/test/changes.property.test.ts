@@ -49,7 +49,7 @@ const post = fc.record({
 const outcome = fc.constantFrom('positive', 'negative', 'neutral', 'unscored', 'failed', 'provisional');
 const correction = fc.record({
   sentiment: optional(fc.constantFrom('mixed', 'negative', null)),
-  topics: optional(fc.option(names, { freq: 3 })),
+  topics: fc.option(fc.option(names, { freq: 3 }), { nil: undefined, freq: 5 }),
 });
 const topic = fc.record({
   name,
@@ -67,7 +67,7 @@ const step = fc.oneof(
   action(6, 'send', fc.array(post, { minLength: 1, maxLength: 3 })),
   action(4, 'take'),
   action(4, 'save', outcome),
-  action(4, 'correct', fc.tuple(id, correction)),
+  action(6, 'correct', fc.tuple(fc.constantFrom('a', 'b'), correction)),
   action(3, 'saveTopic', topic),
   action(4, 'retag'),
   action(2, 'rescore', optional(name)),
