@@ -47,12 +47,14 @@ test('tells items apart that have no id, or all the same', () => {
     { guid: 'same', link: '/1' },
     { guid: 'same', link: '/2' },
     { link: '/3' },
+    { link: '/', title: 'c' },
+    { link: '/', title: 'd' },
     { title: 'a' },
     { title: 'b' },
   ];
   expect(
     new Set(parseItems(rss(items as Record<string, string>[]))!.map(({ identity }) => identity)).size,
-  ).toBe(5);
+  ).toBe(7);
 });
 
 test('a feed that is cut off is never taken for an empty one', () => {

@@ -84,6 +84,17 @@ test('a feed that fails or hangs is named without its address, and stops no othe
   expect(JSON.stringify([status, source.posts()])).not.toMatch(/private-path|127\.0/);
 });
 
+test("an error page in place of a feed's file does not lead to another feed", async () => {
+  site.documents.set('/acme.rss', '<link rel="alternate" type="application/rss+xml" href="/all">');
+  site.documents.set('/all', rss([item('wrong')]));
+  await subscribe('/acme.rss');
+  start();
+  await source.status('paused', /cannot be read/);
+  site.documents.set('/acme.rss', rss([item('right')]));
+  await until(() => source.posts().length > 0);
+  expect(source.texts()).toEqual(['Acme right']);
+});
+
 test('warns when a feed overflows between polls', async () => {
   site.documents.set('/rss', rss([item('1'), item('2')]));
   await subscribe('/rss');

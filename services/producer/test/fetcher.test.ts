@@ -52,7 +52,7 @@ test.each([
     { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': String(Math.floor(Date.now() / 1000) + 600) },
     600,
   ],
-  [429, {}, 60],
+  [429, {}, 5],
 ])('after a %i with %j, asks nothing for a while', async (status, headers, seconds) => {
   let requests = 0;
   const url = await serve((_, response) => response.writeHead(status, headers).end(String(++requests)));

@@ -30,12 +30,17 @@ export async function follow(names: string[], options: ApiOptions): Promise<void
       shown.set(source.name, line);
     }
     const reading = sources.some(({ history }) => history?.state === 'reading');
-    if (!reading || Date.now() > deadline) {
+    if (!sources.some(isWorthWaitingFor) || Date.now() > deadline) {
       const rest = reading ? 'History goes on in the background. ' : '';
       return console.log(`${rest}See the posts at ${apiUrl(options)}`);
     }
     await sleep(1000);
   }
+}
+
+/** Not a source that has failed or is throttled, which may take long to go on. */
+function isWorthWaitingFor({ state, reason, history }: SourceStatus): boolean {
+  return reason === 'Starting' || (state === 'running' && history?.state === 'reading' && !history.reason);
 }
 
 export function describeSource({ state, reason, history }: SourceStatus): string {

@@ -26,6 +26,8 @@ interface Service {
   setting: string;
   /** What to do if its rate limit is often used up. */
   whenThrottled: string;
+  /** How long it wants to be left alone after a refusal that does not say. */
+  throttleMs?: number;
   proxy: ProxySettings;
   /** A bearer token. It does not follow a redirect to another origin. */
   token?: string | undefined;
@@ -52,9 +54,11 @@ export interface Reply {
 
 /** Makes one service's GET requests, within the limits on time, size and rate. */
 export class Fetcher {
-  private readonly rateLimit = new RateLimit();
+  private readonly rateLimit: RateLimit;
 
-  constructor(private readonly service: Service) {}
+  constructor(private readonly service: Service) {
+    this.rateLimit = new RateLimit(service.throttleMs);
+  }
 
   /** Throws a SourceError if there is no whole answer, or the rate limit is used up. */
   async get(url: string, options: RequestOptions = {}): Promise<Reply> {

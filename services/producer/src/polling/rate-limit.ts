@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { parseRetryAfter } from '@undertone/core';
 
-const USUAL_WAIT_MS = 60_000;
+const LONGEST_GUESS_MS = 15 * 60_000;
 const LONGEST_WINDOW_MS = 3_600_000;
 const LONGEST_RETRY_AFTER_MS = 86_400_000;
 // Background work stops at this share of the limit, which is kept for new posts.
@@ -11,6 +11,10 @@ const KEPT_FOR_LIVE = 1 / 3;
 export class RateLimit {
   inFlight = 0;
   private window = { limit: Infinity, remaining: Infinity, endsAt: 0 };
+  private refusals = 0;
+
+  /** `firstWaitMs` is for a refusal that does not say how long to wait. It doubles with each in a row. */
+  constructor(private readonly firstWaitMs = 5000) {}
 
   /** When the next request may go. */
   freeAt(background: boolean): number {
@@ -25,12 +29,14 @@ export class RateLimit {
     const announced = parseInt(String(headers['x-ratelimit-remaining']), 10);
     const refused = status === 429 || (status === 403 && (announced === 0 || retryAfterMs !== undefined));
     const remaining = refused || (status === 503 && retryAfterMs !== undefined) ? 0 : announced;
+    this.refusals = refused ? this.refusals + 1 : 0;
     if (Number.isNaN(remaining)) return false;
 
     // The reset is in seconds since 1970, or an ISO time.
     const reset = String(headers['x-ratelimit-reset']);
     const resetMs = (Number(reset) * 1000 || Date.parse(reset)) - Date.now();
-    const windowMs = Number.isNaN(resetMs) || (refused && announced > 0) ? USUAL_WAIT_MS : resetMs;
+    const guessMs = Math.min(this.firstWaitMs * 2 ** Math.max(this.refusals - 1, 0), LONGEST_GUESS_MS);
+    const windowMs = Number.isNaN(resetMs) || (refused && announced > 0) ? guessMs : resetMs;
     const waitMs = Math.min(retryAfterMs ?? Math.min(windowMs, LONGEST_WINDOW_MS), LONGEST_RETRY_AFTER_MS);
     // The extra second is for a clock that is a little ahead of the server's.
     const endsAt = Date.now() + Math.max(waitMs, 0) + 1000;

@@ -22,6 +22,9 @@ export interface Feed {
 const ACCEPT =
   'application/rss+xml, application/atom+xml, application/feed+json, application/xml;q=0.9, */*;q=0.8';
 
+const FEED_FILE = /\.(rss|xml|atom|rdf|json)$/i;
+const HTML = /<(!doctype html|html|head|body|link\s[^<>]*\brel)\b/i;
+
 /** Reads one feed. Its errors call it by `name`, because its URL may be a secret. */
 export class FeedClient {
   private readonly fetcher: Fetcher;
@@ -54,8 +57,9 @@ export class FeedClient {
     const document = await this.documentOf(reply);
     const feed = feedOf(url, reply, document);
     if (feed) return feed;
-    if (!/<(!doctype html|html|head|body|link\s+[^<>]*\brel)\b/i.test(document))
-      throw this.fetcher.unusable(reply);
+    // A page in place of a feed's file is an error page, whose links would lead to the wrong feed for good.
+    const isPage = !FEED_FILE.test(new URL(url).pathname) && HTML.test(document);
+    if (!isPage) throw this.fetcher.unusable(reply);
     for (const candidate of feedsOfPage(document, reply.url)) {
       const next = await this.get(candidate, request);
       const found = next.status === 200 && feedOf(candidate, next, await this.documentOf(next));

@@ -34,14 +34,20 @@ export function parseItems(document: string): Item[] | undefined {
   if (items.length === 0 && parsed.format !== 'json' && !/<\/(\w+:)?(rss|feed|RDF)>/i.test(document)) {
     return undefined;
   }
-  const uses = new Map<string, number>();
-  for (const { identity } of items) uses.set(identity, (uses.get(identity) ?? 0) + 1);
+  const isRepeated = repeatedIn(items.map(({ identity, link }) => identity || (link ?? '')));
+  // Some feeds give no id, and some give all their items the same id or link.
   return items.map((item) => {
-    const own = item.link ?? `${item.title}\n${item.body}`;
-    // Some feeds give no id, and some give all their items the same.
-    if (!item.identity) return { ...item, identity: own };
-    return uses.get(item.identity)! > 1 ? { ...item, identity: `${item.identity} ${own}` } : item;
+    const { identity, link } = item;
+    const content = `${item.title}\n${item.body}`;
+    if (!identity) return { ...item, identity: link && !isRepeated(link) ? link : content };
+    return isRepeated(identity) ? { ...item, identity: `${identity} ${link ?? content}` } : item;
   });
+}
+
+function repeatedIn(values: string[]): (value: string) => boolean {
+  const counts = new Map<string, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return (value) => counts.get(value)! > 1;
 }
 
 function itemsOf({ format, feed }: AnyFeed): Item[] {

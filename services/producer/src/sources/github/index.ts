@@ -47,6 +47,7 @@ function connect({ github: { url, token }, proxy }: Settings): TimeSearch {
     name: 'GitHub',
     setting: 'GITHUB_URL',
     whenThrottled: token ? 'follow fewer terms' : 'set GITHUB_TOKEN',
+    throttleMs: SECONDARY_LIMIT_MS,
     proxy,
     token,
   });
