@@ -26,7 +26,10 @@ export function languageOf(text: string, declarations: (string | null | undefine
 
 /** A short post gives the detector too little to be sure of. Borrowed words and names lack these small ones. */
 function hasEnglishGrammar(text: string): boolean {
-  const prose = text.split(/\s+/).filter((word) => !/[@#/]/.test(word)).join(' ');
+  const prose = text
+    .split(/\s+/)
+    .filter((word) => !/[@#/]/.test(word))
+    .join(' ');
   const words = prose.match(/[\p{L}'’]+/gu) ?? [];
   return words.length >= 3 && !/(?![a-z])\p{L}/iu.test(prose) && ENGLISH_GRAMMAR.test(prose);
 }

@@ -34,7 +34,8 @@ export function feedTask(client: FeedClient, subscription: Subscription, everyMs
 
   function eventOf(item: Item, id: string, base: URL): SourceEvent | null {
     // A reply in a forum has the title of its thread, which someone else wrote.
-    const isReply = /^re:/i.test(item.title) || /\/t\/.*(\/\d+\/|#post_)(?!1$)\d+$/.test(item.link?.slice(-500) ?? '');
+    const isReply =
+      /^re:/i.test(item.title) || /\/t\/.*(\/\d+\/|#post_)(?!1$)\d+$/.test(item.link?.slice(-500) ?? '');
     const apart = isReply && item.body !== '';
     const text = titledText(apart ? '' : item.title, item.body);
     const language = languageOf(text, [item.language]);
