@@ -53,6 +53,13 @@ create index posts_by_score on posts (sentiment, score, created_at, ref) where s
 -- With the source, so that a list of one that has no likes need not fetch the posts of all others.
 create index posts_by_likes on posts (likes, created_at, ref, source) where likes is not null;
 
+-- Statistics taken from a few posts can say that each has a source of its own. Postgres would then look a post
+-- up by its source alone, and read all of that source for each post of a batch.
+alter table posts alter source set (n_distinct = 5), alter id set (n_distinct = -1);
+do $$ begin
+  if exists (select from posts) then analyze posts (source, id, likes); end if;
+end $$;
+
 -- The topics as they stood. A legacy post's tag that these do not explain counts as given.
 create table legacy_topics as select name, terms, exclude, languages from topics;
 
