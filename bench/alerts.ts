@@ -1,124 +1,103 @@
-// Runs the alert rule that ships against seeded random posts, and prints the tables of docs/alerts.md.
-// Usage: npm run bench:alerts [-- MONTHS]
-import {
-  BASELINE_MS,
-  CHECK_EVERY_MS,
-  type FiringAlert,
-  isHigh,
-  RECENT_MS,
-  resolutionOf,
-  shouldFire,
-  type Tally,
-  THRESHOLDS,
-} from '@undertone/insights';
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
+// Runs the rule that ships against seeded random posts, and prints the tables of docs/alerts.md.
+// npm run bench:alerts -- [--months 24] [--trials 500]
+import { parseArgs } from 'node:util';
+import { seededRandom } from '@undertone/testing';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../packages/insights/src/changes/series.js';
+import { alertsOf, simulate, type Topic, type Trouble, watch } from '../packages/insights/test/simulation.js';
 
-const MONTHS = Number(process.argv[2] ?? 60);
-if (!Number.isInteger(MONTHS) || MONTHS < 1) throw new Error('MONTHS must be a whole number, 1 or more');
+const { values } = parseArgs({
+  options: { months: { type: 'string', default: '24' }, trials: { type: 'string', default: '500' } },
+});
+const [MONTHS, TRIALS] = [Number(values.months), Number(values.trials)];
+if (![MONTHS, TRIALS].every((count) => Number.isInteger(count) && count >= 0))
+  throw new Error('--months and --trials must be whole numbers');
+
 const SEED = 1;
-const TRIALS = 2000;
-const RATES = [1, 3, 10, 30, 100];
+const MONTH_MS = 30 * DAY_MS;
+const VOLUMES = {
+  '20 a day': 20,
+  '300 a day': 300,
+  '1 a minute': 1440,
+  '10 a minute': 14_400,
+  '100 a minute': 144_000,
+};
+const MOODS: Record<string, Omit<Topic, 'perDay'>> = {
+  'Steady at 15%': { share: 0.15 },
+  'Steady at 50%': { share: 0.5 },
+  '25% ± 10 points each day': { share: 0.25, swing: 0.1 },
+  'The same, and bursty': { share: 0.25, swing: 0.1, bursty: true },
+};
 
-// Time is counted in checks.
-const MINUTE = 60_000 / CHECK_EVERY_MS;
-const RECENT = RECENT_MS / CHECK_EVERY_MS;
-const DAY = BASELINE_MS / CHECK_EVERY_MS;
+interface Case {
+  name: string;
+  topic: Topic;
+  trouble: Trouble;
+  withinMinutes: number;
+  historyMs?: number;
+}
 
-/** The chance that a post is negative, by the checks since the start. */
-type Mood = (time: number) => number;
-type Thresholds = typeof THRESHOLDS;
+const small = { perDay: 20, share: 0.15 };
+const medium = { perDay: 300, share: 0.4 };
+const busy = { perDay: 14_400, share: 0.15 };
+const huge = { perDay: 144_000, share: 0.15 };
+const complaints = { trouble: { complaintsPerHour: 10, ms: 8 * HOUR_MS }, withinMinutes: 90 };
+const badDay = { trouble: { share: 0.65, ms: DAY_MS }, withinMinutes: 16 * 60 };
+const toHalf = { trouble: { share: 0.5, ms: 3 * HOUR_MS }, withinMinutes: 10 };
+const toThird = { trouble: { share: 0.35, ms: 3 * HOUR_MS }, withinMinutes: 15 };
+const CASES: Case[] = [
+  { name: '20 a day at 15%, then 10 complaints an hour', topic: small, ...complaints },
+  { name: '300 a day, from 40% to 65%', topic: medium, ...badDay },
+  { name: '10 a minute, from 15% to 50%', topic: busy, ...toHalf },
+  { name: '100 a minute, from 15% to 35%', topic: huge, ...toThird },
+  { name: '10 a minute, with an hour of history', topic: busy, ...toHalf, historyMs: HOUR_MS },
+  { name: '100 a minute, with an hour of history', topic: huge, ...toThird, historyMs: HOUR_MS },
+  { name: '100 a minute, with a daily swing', topic: { ...huge, swing: 0.1 }, ...toThird },
+  { name: '300 a day, with five days of history', topic: medium, ...badDay, historyMs: 5 * DAY_MS },
+  { name: '300 a day, bursty', topic: { ...medium, bursty: true }, ...badDay },
+  { name: '20 a day, bursty', topic: { ...small, bursty: true }, ...complaints },
+  {
+    name: '300 a day at 40%, then five times the posts',
+    topic: medium,
+    trouble: { volume: 5, ms: 6 * HOUR_MS },
+    withinMinutes: 120,
+  },
+];
 
-const generator = xoroshiro128plus(SEED);
+const random = seededRandom(SEED);
 
-/** By inversion. The means here are at most 50, so nothing underflows. */
-function poisson(mean: number): number {
-  let chance = Math.exp(-mean);
-  let count = 0;
-  for (let left = uniformFloat64(generator) - chance; left > 0 && chance > 0; left -= chance) {
-    chance *= mean / ++count;
+/** Each month starts with no history, so the first days of a topic are among them. */
+function falseAlerts(topic: Topic): string {
+  let worse = 0;
+  let better = 0;
+  for (let month = 0; month < MONTHS; month++) {
+    const episodes = watch(simulate(random, topic, { historyMs: 0, untilMs: MONTH_MS }), MONTH_MS);
+    worse += alertsOf(episodes).length;
+    better += episodes.length - alertsOf(episodes).length;
   }
-  return count;
+  return `${(worse / MONTHS).toFixed(2)} (${(better / MONTHS).toFixed(2)})`;
 }
 
-/** One topic from a full baseline on. Returns the times at which alerts fired. */
-function simulate(
-  rate: number,
-  mood: Mood,
-  duration: number,
-  thresholds: Thresholds,
-  history = DAY + RECENT,
-): number[] {
-  const totals = new Int32Array(history + duration + 1);
-  const negatives = new Int32Array(totals.length);
-  const between = (from: number, to: number): Tally => ({
-    total: totals[Math.max(to, 0)]! - totals[Math.max(from, 0)]!,
-    negative: negatives[Math.max(to, 0)]! - negatives[Math.max(from, 0)]!,
-  });
-  const fired: number[] = [];
-  let alert: FiringAlert | undefined;
-
-  for (let at = 1; at < totals.length; at++) {
-    const time = at - history;
-    const share = mood(time);
-    const negative = poisson((rate / MINUTE) * share);
-    negatives[at] = negatives[at - 1]! + negative;
-    totals[at] = totals[at - 1]! + negative + poisson((rate / MINUTE) * (1 - share));
-    if (time <= 0) continue;
-
-    const now = time * CHECK_EVERY_MS;
-    const recent = between(at - RECENT, at);
-    if (alert) {
-      if (isHigh(recent, alert.baseline)) alert.highAt = now;
-      if (resolutionOf(alert, recent, now)) alert = undefined;
-      continue;
-    }
-    const baseline = between(at - RECENT - DAY, at - RECENT);
-    if (shouldFire(recent, baseline, thresholds)) {
-      alert = { firedAt: now, highAt: now, recent, baseline };
-      fired.push(time);
-    }
-  }
-  return fired;
+function detection({ name, topic, trouble, withinMinutes, historyMs = 15 * DAY_MS }: Case): string[] {
+  const untilMs = trouble.ms + 2 * HOUR_MS;
+  const runs = Array.from({ length: TRIALS }, () =>
+    alertsOf(watch(simulate(random, topic, { historyMs, untilMs, trouble }), untilMs)),
+  );
+  const delays = runs.map(([first = Infinity]) => first).sort((a, b) => a - b);
+  return [
+    name,
+    duration(withinMinutes),
+    percent(delays.filter((delay) => delay <= withinMinutes).length),
+    duration(delays[Math.floor(TRIALS / 2)]!),
+    percent(runs.filter((alerts) => alerts.length > 1).length),
+  ];
 }
 
-function alertsPerMonth(rate: number, mood: Mood, thresholds = THRESHOLDS): string {
-  let alerts = 0;
-  for (let month = 0; month < MONTHS; month++) alerts += simulate(rate, mood, 30 * DAY, thresholds).length;
-  return (alerts / MONTHS).toFixed(2);
+function duration(minutes: number): string {
+  return minutes < 120 ? `${minutes} min` : `${Math.round((minutes * MINUTE_MS) / HOUR_MS)} h`;
 }
 
-function trials(run: () => number[]): number[][] {
-  return Array.from({ length: TRIALS }, run);
-}
-
-function caught(rate: number, to: number, thresholds = THRESHOLDS, history?: number): string {
-  const runs = trials(() => simulate(rate, jump(to, Infinity), 15 * MINUTE, thresholds, history));
-  const delays = runs.map(([first = Infinity]) => first / MINUTE).sort((a, b) => a - b);
-  const median = delays[TRIALS / 2]!;
-  const inTime = percent(delays.filter((delay) => delay <= 10).length / TRIALS, 1);
-  return median === Infinity ? inTime : `${inTime} (${median} min)`;
-}
-
-function firedAgain(rate: number, to: number): string {
-  const runs = trials(() => simulate(rate, jump(to, 180 * MINUTE), 240 * MINUTE, THRESHOLDS));
-  return percent(runs.filter((fired) => fired.length > 1).length / TRIALS, 1);
-}
-
-function steady(share: number): Mood {
-  return () => share;
-}
-
-function drifting(share: number, swing: number): Mood {
-  return (time) => share + swing * Math.sin((2 * Math.PI * time) / DAY);
-}
-
-function jump(to: number, duration: number): Mood {
-  return (time) => (time > 0 && time <= duration ? to : 0.15);
-}
-
-function percent(share: number, digits = 0): string {
-  return `${(share * 100).toFixed(digits)}%`;
+function percent(runs: number): string {
+  return `${((100 * runs) / TRIALS).toFixed(1)}%`;
 }
 
 function printTable(title: string, head: string[], rows: string[][]): void {
@@ -126,62 +105,20 @@ function printTable(title: string, head: string[], rows: string[][]): void {
   console.log(`\n${title}\n\n${lines.join('\n')}`);
 }
 
-function printByRate(title: string, rows: [label: string, cell: (rate: number) => string][]): void {
+if (TRIALS > 0) {
   printTable(
-    title,
-    ['Posts a minute', ...RATES.map(String)],
-    rows.map(([label, cell]) => [label, ...RATES.map(cell)]),
+    `Incidents, ${TRIALS} of each, seed ${SEED}`,
+    ['Topic', 'Within', 'Caught', 'Median delay', 'Alerted twice'],
+    CASES.map(detection),
   );
 }
-
-console.log(
-  `Seed ${SEED}; each figure is from ${MONTHS} months of 30 days, or from ${TRIALS} jumps.`,
-  THRESHOLDS,
-);
-
-printByRate(
-  'False alerts a month, steady mood',
-  [0.05, 0.15, 0.3, 0.5, 0.7].map((share) => [
-    `${percent(share)} negative`,
-    (rate) => alertsPerMonth(rate, steady(share)),
-  ]),
-);
-printByRate(
-  'Alerts a month, mood that drifts over the day',
-  [0.05, 0.1, 0.15].map((swing) => [
-    `25% ± ${swing * 100} points`,
-    (rate) => alertsPerMonth(rate, drifting(0.25, swing)),
-  ]),
-);
-printByRate('Jumps caught within 10 minutes (median delay)', [
-  ['15% to 35%', (rate) => caught(rate, 0.35)],
-  ['15% to 50%', (rate) => caught(rate, 0.5)],
-  ['15% to 80%', (rate) => caught(rate, 0.8)],
-  ['15% to 50%, an hour of history', (rate) => caught(rate, 0.5, THRESHOLDS, 60 * MINUTE)],
-]);
-printByRate(
-  'Three-hour incidents that fire more than once',
-  [0.35, 0.5].map((to) => [`15% to ${percent(to)}`, (rate) => firedAgain(rate, to)]),
-);
-
-const { rise, z } = THRESHOLDS;
-printTable(
-  'Other thresholds, at 10 posts a minute',
-  ['Rise, z', 'Steady 30%: alerts a month', '25% ± 10 points: alerts a month', '15% to 50%: caught'],
-  [
-    { rise: 0.1, z: 3 },
-    { rise: 0.1, z },
-    { rise, z: 4 },
-    { rise, z },
-    { rise, z: 5 },
-    { rise: 0.2, z },
-  ].map((other) => {
-    const thresholds = { ...THRESHOLDS, ...other };
-    return [
-      `${Math.round(other.rise * 100)} points, ${other.z}`,
-      alertsPerMonth(10, steady(0.3), thresholds),
-      alertsPerMonth(10, drifting(0.25, 0.1), thresholds),
-      caught(10, 0.5, thresholds),
-    ];
-  }),
-);
+if (MONTHS > 0) {
+  printTable(
+    `False alerts a month (and false changes for the better), over ${MONTHS} months`,
+    ['Posts', ...Object.keys(VOLUMES)],
+    Object.entries(MOODS).map(([name, mood]) => [
+      name,
+      ...Object.values(VOLUMES).map((perDay) => falseAlerts({ ...mood, perDay })),
+    ]),
+  );
+}

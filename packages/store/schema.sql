@@ -5,13 +5,17 @@ create type spend as enum ('none', 'unsure', 'all');
 
 create table alert_deliveries (
   "position" bigint not null generated always as identity,
-  alert_id uuid not null,
-  state text not null,
+  alert_id uuid,
+  state text,
   queued_at timestamp with time zone not null,
   due_at timestamp with time zone,
   failures integer not null default 0,
   problem text,
+  kind text not null default 'alert'::text,
+  topic text collate "C" not null default ''::text,
+  subject jsonb,
   FOREIGN KEY (alert_id) REFERENCES alerts(id) ON DELETE CASCADE,
+  CHECK (kind = ANY (ARRAY['alert'::text, 'posts'::text, 'digest'::text])),
   PRIMARY KEY ("position"),
   CHECK (state = ANY (ARRAY['firing'::text, 'resolved'::text]))
 );
@@ -35,6 +39,12 @@ create table alerts (
   high_at timestamp with time zone not null,
   resolved_at timestamp with time zone,
   resolution text,
+  kind text not null default 'mood'::text,
+  recent_from timestamp with time zone not null,
+  baseline_from timestamp with time zone not null,
+  baseline_to timestamp with time zone not null,
+  usual_negative double precision,
+  CHECK (kind = ANY (ARRAY['mood'::text, 'surge'::text])),
   PRIMARY KEY (id),
   CHECK (resolution = ANY (ARRAY['recovered'::text, 'quiet'::text, 'expired'::text, 'topic-deleted'::text]))
 );
@@ -306,6 +316,7 @@ CREATE INDEX posts_by_topic ON posts USING gin (topics);
 CREATE INDEX posts_by_word ON posts USING gin (words);
 CREATE INDEX posts_failed ON posts USING btree (scored_at) WHERE failed;
 CREATE INDEX posts_newest ON posts USING btree (created_at, ref);
+CREATE INDEX posts_undated ON posts USING btree (created_at) WHERE undated;
 CREATE INDEX posts_with_aspects ON posts USING btree (created_at) WHERE aspects IS NOT NULL;
 
 create table purges (
@@ -408,6 +419,12 @@ create table topics (
   languages text[] not null,
   from_settings boolean not null,
   options jsonb not null default '{}'::jsonb,
+  PRIMARY KEY (name)
+);
+
+create table webhook_cursors (
+  name text not null,
+  "position" bigint not null,
   PRIMARY KEY (name)
 );
 

@@ -1,14 +1,7 @@
 import { z } from 'zod';
+import { changeFields } from './changes.js';
 import { postSchema } from './posts.js';
 import { time } from './replies.js';
-
-export const windowSchema = z.object({
-  from: time,
-  to: time,
-  total: z.int(),
-  negative: z.int(),
-  share: z.number(),
-});
 
 export const alertSchema = z.object({
   id: z.string(),
@@ -17,10 +10,17 @@ export const alertSchema = z.object({
   firedAt: time,
   resolvedAt: time.nullable(),
   resolution: z.enum(['recovered', 'quiet', 'expired', 'topic-deleted']).nullable(),
-  recent: windowSchema,
-  baseline: windowSchema,
+  ...changeFields,
   terms: z.array(z.string()),
   posts: z.array(postSchema),
 });
 
+export const webhookTestSchema = z.object({
+  delivered: z.boolean(),
+  status: z.int().nullable().describe("The receiver's HTTP status; null if it gave none"),
+  format: z.enum(['slack', 'discord', 'teams']),
+  problem: z.string().nullable(),
+});
+
 export type Alert = z.output<typeof alertSchema>;
+export type WebhookTest = z.output<typeof webhookTestSchema>;

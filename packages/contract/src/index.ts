@@ -1,5 +1,7 @@
 export * from './access.js';
 export * from './alerts.js';
+export * from './changes.js';
+export * from './compare.js';
 export * from './failures.js';
 export * from './filters.js';
 export * from './imports.js';

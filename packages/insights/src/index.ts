@@ -1,8 +1,13 @@
-export { type Alert, type AlertQuery, listAlerts } from './alerts/list.js';
 export { alertChecker } from './alerts/check.js';
-export * from './alerts/rule.js';
-export { startAlerts } from './alerts/start.js';
-export { webhookProblem } from './alerts/deliveries.js';
+export { listAlerts } from './alerts/list.js';
+export { CHECK_EVERY_MS, startAlerts } from './alerts/start.js';
+export { listChanges } from './changes/list.js';
+export { compareTopics } from './compare.js';
+export { renderReport, REPORT_POLICY } from './report/page.js';
+export { readReport } from './report/read.js';
 export { drivingTerms, type Term } from './terms/driving-terms.js';
 export { findTerms } from './terms/rank.js';
 export { findNewThemes, findThemes } from './themes/find.js';
+export { dashboardLink } from './webhook/message.js';
+export { webhookProblem } from './webhook/queue.js';
+export { sendTestMessage, webhookOf } from './webhook/send.js';

@@ -2,12 +2,11 @@ import { deleteTopic, purgePosts, saveTopic } from '@undertone/store';
 import { addWaiting } from '@undertone/testing';
 import { describe, expect, it } from 'vitest';
 import { alertChecker } from '../src/alerts/check.js';
-import { countRoughly } from '../src/alerts/counts.js';
 import { listAlerts } from '../src/index.js';
-import { useScene } from './scene.js';
+import { DAY, useScene } from './scene.js';
 
 const scene = useScene();
-const { add, at, calmDay, spike } = scene;
+const { add, at, calmDay, spike, spread } = scene;
 
 /** Each check is a new checker's, as after a restart. */
 async function checkAt(minute: number) {
@@ -26,7 +25,7 @@ describe('firing', () => {
       {
         ...{ topic: 'Azure', state: 'firing', firedAt: at(0).toISOString(), resolvedAt: null },
         recent: { from: at(-15).toISOString(), to: at(0).toISOString(), total: 50, negative: 30, share: 0.6 },
-        baseline: { from: at(-1455).toISOString(), total: 100, negative: 15, share: 0.15 },
+        baseline: { from: at(-300).toISOString(), total: 100, negative: 15, share: 0.15 },
         terms: ['login outage'],
       },
     ]);
@@ -42,13 +41,18 @@ describe('firing', () => {
   });
 
   it.each<[string, () => Promise<void>]>([
-    ['too few posts', () => add(-2, { negative: 19 })],
+    ['too few posts', () => add(-2, { negative: 6 })],
     ['a rise that may be chance', () => add(-2, { negative: 9, positive: 12 })],
     ['an old archive', () => add(-9000, { negative: 60 }, { enqueuedAt: at(-1).toISOString() })],
     ['a backlog', () => add(-40, { negative: 30 }, { enqueuedAt: at(-1).toISOString() })],
     ['posts from the future', () => add(2, { negative: 60 })],
     ['posts that came from the future', () => spike({ enqueuedAt: at(-120).toISOString() })],
-    ['an import without dates', () => spike({ source: 'import-1a2b' })],
+    ['an import without dates', () => spike({ bulk: true, undated: true })],
+    ['an import with dates', () => spike({ bulk: true })],
+    ["a source's history", () => spike({ history: true, bulk: true })],
+    ['the start of another source', () => spike({ source: 'appstore' })],
+    ['another model', () => add(-2, { negative: 90, positive: 110 }, { model: 'other' })],
+    ['one author', () => add(-2, { negative: 25 }, { author: 'troll' })],
     ['sample data', () => spike({ source: 'test' })],
     ['copies', () => spike({ text: 'Azure is down' })],
   ])('does not fire for %s', async (_, addPosts) => {
@@ -57,17 +61,57 @@ describe('firing', () => {
     expect(await checkAt(0)).toEqual([]);
   });
 
-  it('fires for an import with dates', async () => {
-    await add(-300, { positive: 1 }, { source: 'import-1a2b' });
-    await calmDay();
-    await spike({ source: 'import-1a2b' });
+  it('takes its baseline from an import', async () => {
+    await add(-300, { negative: 15, positive: 85 }, { source: 'import-1a2b', bulk: true });
+    await spike();
     expect(await checkAt(0)).toHaveLength(1);
+  });
+
+  it('waits while the topic is being applied to stored posts', async () => {
+    await calmDay();
+    await spike();
+    await saveTopic(
+      scene.db,
+      { name: 'Azure', terms: ['Azure', 'AZ'], exclude: [], languages: [] },
+      { retag: true },
+    );
+    expect(await checkAt(0)).toEqual([]);
+  });
+
+  it('fires within 90 minutes for a small topic, and once in 8 hours of complaints', async () => {
+    await spread(-8 * DAY, 0, 160, 0.15);
+    await spread(0, 480, 80, 1);
+    await spread(0, 2 * DAY, 40, 0.15);
+    expect(await checkAt(90)).toMatchObject([
+      { state: 'firing', baseline: { share: expect.closeTo(0.15, 1) } },
+    ]);
+    for (let minute = 120; minute <= 480; minute += 60) {
+      expect(await checkAt(minute)).toMatchObject([{ state: 'firing' }]);
+    }
+    for (let minute = 540; minute < DAY; minute += 120) await checkAt(minute);
+    expect(await checkAt(DAY)).toMatchObject([{ resolution: expect.stringMatching(/recovered|quiet/) }]);
+  });
+
+  it('fires at the next check for a sudden outage of a small topic', async () => {
+    await spread(-8 * DAY, -5, 160, 0.15);
+    await spread(-5, 0, 60, 1);
+    expect(await checkAt(0)).toMatchObject([
+      { kind: 'mood', recent: { negative: 60 }, baseline: { total: 160 } },
+    ]);
+  });
+
+  it('fires for a surge of complaints in the usual mood', async () => {
+    await spread(-5 * DAY, 0, 500, 0.5);
+    await spread(-50, 0, 60, 0.5);
+    const [alert] = await checkAt(0);
+    expect(alert).toMatchObject({ kind: 'surge', recent: { from: at(-60).toISOString() } });
+    expect(alert!.usualNegative).toBeCloseTo(2.5, 0);
   });
 
   it('needs a baseline, and notices one that arrives late', async () => {
     const check = alertChecker(scene.context());
     await spike();
-    await add(-1500, { positive: 100 });
+    await add(-17 * DAY, { positive: 100 });
     await check(at(0));
     expect(await listAlerts(scene.db, { limit: 1 })).toEqual([]);
     await add(-50, { negative: 6, positive: 39 });
@@ -86,18 +130,6 @@ describe('firing', () => {
     expect(await checkAt(0)).toMatchObject([
       { recent: { total: 41 }, baseline: { total: 101, negative: 16 } },
     ]);
-  });
-
-  it('reads each rollup of a period once, wherever the hours fall', async () => {
-    scene.start = Date.parse('2026-01-01T12:00:00Z');
-    const minutes = [-130, -61, -60, -1, 0, 5, 14];
-    for (const minute of minutes) await add(minute, { negative: 1 });
-    for (const from of minutes) {
-      for (const to of minutes.filter((minute) => minute > from)) {
-        const counts = await countRoughly(scene.db, ['Azure'], { from: at(from), to: at(to) });
-        expect(counts.get('Azure')?.total).toBe(minutes.indexOf(to) - minutes.indexOf(from));
-      }
-    }
   });
 });
 
@@ -143,6 +175,14 @@ describe('once fired', () => {
     await fire();
     await add(1439, { negative: 30 });
     expect(await checkAt(1440)).toMatchObject([{ resolution: 'expired' }]);
+  });
+
+  it('does not fire again for a mood that has stayed', async () => {
+    await spread(-5 * DAY, -60, 500, 0.15);
+    await spread(-60, 2 * DAY, 600, 0.8);
+    await checkAt(0);
+    for (const minute of [DAY, DAY + 1, 2 * DAY])
+      expect(await checkAt(minute)).toMatchObject([{ resolution: 'expired' }]);
   });
 
   it('resolves when the topic is deleted', async () => {

@@ -1,30 +1,16 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { json } from 'node:stream/consumers';
-import { deleteTopic } from '@undertone/store';
+import { deleteTopic, purgePosts, saveTopic } from '@undertone/store';
 import { until } from '@undertone/testing';
-import fc from 'fast-check';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { alertChecker } from '../src/alerts/check.js';
-import { deliverDue } from '../src/alerts/deliveries.js';
-import { inert } from '../src/alerts/message.js';
-import { type Alert, startAlerts, webhookProblem } from '../src/index.js';
-import { useScene } from './scene.js';
+import { startAlerts, webhookProblem } from '../src/index.js';
+import { deliverDue } from '../src/webhook/deliveries.js';
+import { queueDueDigest } from '../src/webhook/digest.js';
+import { queueNewPosts } from '../src/webhook/new-posts.js';
+import { webhookOf } from '../src/webhook/send.js';
+import { startReceiver } from './receiver.js';
+import { DAY, useScene } from './scene.js';
 
 const scene = useScene();
-
-async function startReceiver(answer: (response: ServerResponse) => unknown = (response) => response.end()) {
-  const received: { request: IncomingMessage; text: string; alert: Alert }[] = [];
-  const server = createServer(async (request, response) => {
-    received.push({ request, ...((await json(request)) as { text: string; alert: Alert }) });
-    answer(response);
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const close = () => void server.close().closeAllConnections();
-  onTestFinished(close);
-  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/secret-path`, received, close };
-}
 
 async function fire(url: string) {
   await scene.calmDay();
@@ -34,7 +20,13 @@ async function fire(url: string) {
 
 function deliverAt(minute: number, url: string, timeoutMs = 30_000) {
   const clock = () => scene.at(minute).getTime();
-  return deliverDue(scene.context(url), { url, timeoutMs }, new AbortController().signal, clock);
+  const context = scene.context(url, { PUBLIC_URL: 'https://mood.example/team/' });
+  return deliverDue(
+    context,
+    { ...webhookOf(context.settings)!, timeoutMs },
+    new AbortController().signal,
+    clock,
+  );
 }
 
 describe('the webhook', () => {
@@ -55,7 +47,7 @@ describe('the webhook', () => {
     expect(received.map(({ alert }) => alert.state)).toEqual(['firing', 'resolved']);
     expect(received[0]!.text.split('\n').slice(0, 3)).toEqual([
       'The mood about *Azure* has turned: 76% negative (31 of 41 posts) in the last 15 minutes, ' +
-        'against 15% negative (15 of 100 posts) in the 24 hours before.',
+        'against 15% negative (15 of 100 posts) in the 5 hours before.',
       'Driven by: login outage',
       '> login outage &lt;!channel&gt; (link)',
     ]);
@@ -104,28 +96,99 @@ describe('the webhook', () => {
   });
 });
 
-describe('inert', () => {
-  it.each([
-    ['<@U123> & @here in #general', '&lt;＠U123&gt; &amp; ＠here in ＃general'],
-    ['<https://evil.example|Pay here>', '&lt;(link)|Pay here&gt;'],
-    ['evil.example/pay or evil.\u200Bexample', 'evil[.]example/pay or evil[.]example'],
-    ['192.0.2.1/pay, tel:123', '192[.]0[.]2[.]1/pay, tel: 123'],
-    ['one\n*two*', 'one ＊two＊'],
-    ["Down since 9:30. Version 8.1 isn't OK", "Down since 9:30. Version 8.1 isn't OK"],
-  ])('turns %j into %j', (text, expected) => {
-    expect(inert(text)).toBe(expected);
+describe("a topic's new posts", () => {
+  async function follow(notify: 'negative' | 'all') {
+    await scene.add(-1, { negative: 1 }, { text: 'From before' });
+    await queueNewPosts(scene.db, scene.at(0));
+    await saveTopic(scene.db, { name: 'Azure', terms: ['Azure'], exclude: [], languages: [], notify });
+    return startReceiver();
+  }
+
+  it('are one message for a burst, without those deleted meanwhile', async () => {
+    const { url, received } = await follow('negative');
+    for (const minute of [0, 0.1, 0.2]) {
+      await scene.add(minute, { negative: 10, positive: 2 }, { author: `writer${minute}` });
+      await queueNewPosts(scene.db, scene.at(minute));
+      await deliverAt(minute + 0.1, url);
+    }
+    await purgePosts(scene.db, { author: 'writer0', until: scene.at(1) });
+    for (const minute of [1, 2]) await deliverAt(minute, url);
+
+    expect(received).toMatchObject([{ topic: 'Azure', total: 20 }]);
+    expect(JSON.stringify(received[0]!.posts)).not.toMatch(/"writer0"|From before/);
+    const lines = received[0]!.text.split('\n');
+    expect([lines[0], ...lines.slice(-2)]).toEqual([
+      '20 new negative posts about *Azure*',
+      '… and 10 more',
+      '<https://mood.example/team/?topic=Azure&amp;sentiment=negative|Open the dashboard>',
+    ]);
   });
 
-  it('leaves no mention, link or line break, however the pieces are joined', () => {
-    const piece = fc.constantFrom(
-      ...'< > @ ! | . : / :// https www com a 1 & ] ( \n \u200B \u202E'.split(' '),
-      ' ',
-    );
-    fc.assert(
-      fc.property(fc.array(piece, { maxLength: 12 }), (pieces) => {
-        expect(inert(pieces.join(''))).not.toMatch(/[<>@\n]|:\/\/|\w\.[a-z]|\]\(|&(?!amp;|lt;|gt;)/);
-      }),
-      { numRuns: 2000 },
-    );
+  it('go once a minute while they keep coming', async () => {
+    const { url, received } = await follow('all');
+    for (let step = 0; step < 20; step++) {
+      await scene.add(0, { positive: 1 });
+      await queueNewPosts(scene.db, scene.at(step / 8));
+      await deliverAt(step / 8, url);
+    }
+    expect(received.map(({ total }) => total)).toEqual([9, 9]);
+  });
+
+  it('leave out imports, history, samples, edits, old posts and other topics', async () => {
+    const { url, received } = await follow('all');
+    await scene.add(0, { negative: 1 }, { id: 'edited', bulk: true });
+    await scene.add(0, { negative: 1 }, { id: 'edited' });
+    for (const fields of [
+      { bulk: true },
+      { history: true, bulk: true },
+      { source: 'test' },
+      { topics: ['Teams'] },
+    ])
+      await scene.add(0, { negative: 1 }, fields);
+    await scene.add(-30 * DAY, { negative: 1 }, { enqueuedAt: scene.at(0).toISOString() });
+    await queueNewPosts(scene.db, scene.at(0));
+    await deliverAt(2, url);
+    expect(received).toEqual([]);
+  });
+
+  it('send nothing once all are deleted', async () => {
+    const { url, received } = await follow('all');
+    await scene.add(0, { negative: 2 });
+    await queueNewPosts(scene.db, scene.at(0));
+    await purgePosts(scene.db, { source: 'http', until: scene.at(1) });
+    await deliverAt(2, url);
+    expect(received).toEqual([]);
+  });
+});
+
+describe('the digest', () => {
+  it('goes once for each period, whoever asks and however often', async () => {
+    const { url, received } = await startReceiver();
+    scene.start = Date.parse('2026-03-04T00:00:00Z');
+    await queueDueDigest(scene.db, 'daily', scene.at(-DAY));
+    await scene.spread(-6 * DAY, -DAY, 500, 0.1);
+    await scene.spread(-DAY, 0, 100, 0.6);
+    for (const minute of [1, 600, DAY + 1]) {
+      await Promise.all([1, 2].map(() => queueDueDigest(scene.db, 'daily', scene.at(minute))));
+      await deliverAt(minute, url);
+    }
+    expect(received.map(({ text }) => text.split('\n')[0])).toEqual([
+      '*Daily digest for Tuesday 3 March*: 100 posts, 40% positive, 60% negative (10% before).',
+      '*Daily digest for Wednesday 4 March*: no posts.',
+    ]);
+    expect(received[0]!.text).toMatch(/\nThe mood turned worse for \*Azure\* on .*against 10% before/);
+  });
+
+  it('covers the week from Monday', async () => {
+    const { url, received } = await startReceiver();
+    scene.start = Date.parse('2026-03-04T00:00:00Z');
+    await scene.add(-5 * DAY, { negative: 1 });
+    for (const minute of [0, DAY]) {
+      await queueDueDigest(scene.db, 'weekly', scene.at(minute));
+      await deliverAt(minute, url);
+    }
+    expect(received).toMatchObject([
+      { digest: { from: '2026-02-23T00:00:00.000Z', to: '2026-03-02T00:00:00.000Z', summary: { total: 1 } } },
+    ]);
   });
 });

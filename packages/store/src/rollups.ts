@@ -2,7 +2,7 @@ import { SCORE_SCALE, SENTIMENTS } from '@undertone/core';
 import { queryRow, type Transaction } from './database.js';
 
 /** The lengths of the rollups' buckets, longest first. */
-export const GRAIN_MINUTES = [1440, 60, 1] as const;
+export const GRAIN_MINUTES = [1440, 60, 15, 1] as const;
 
 export const SCORED_SENTIMENTS = SENTIMENTS.filter((sentiment) => sentiment !== 'unscored');
 export const COUNT_COLUMNS = [...SENTIMENTS, ...SCORED_SENTIMENTS.map((sentiment) => `${sentiment}_sum`)];

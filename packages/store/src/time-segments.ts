@@ -9,7 +9,7 @@ export interface TimeSegment {
 
 /**
  * Covers the time between the first edge and the last with the coarsest rollup rows that cross no edge.
- * A day in Kathmandu is thus 45 minutes, 23 hours and 15 minutes.
+ * A day in Kathmandu is thus three quarter hours, 23 hours and a quarter hour.
  */
 export function splitIntoSegments(edges: number[]): TimeSegment[] {
   const segments: TimeSegment[] = [];

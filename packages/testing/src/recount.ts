@@ -4,10 +4,10 @@ import type { Queryable } from '@undertone/store';
 export async function rollupErrors(db: Queryable): Promise<object[]> {
   const { rows } = await db.query<object>(`
     with counted as (
-      select minutes, topic, date_trunc(unit, created_at, 'UTC') as bucket, source, sentiment,
+      select minutes, topic, to_timestamp(floor(extract(epoch from created_at) / 60 / minutes) * 60 * minutes) as bucket, source, sentiment,
         count(*) as posts, coalesce(sum(score::text::numeric * 10000), 0) as points
       from posts, unnest(array_append(topics, '')) topic,
-        (values (1, 'minute'), (60, 'hour'), (1440, 'day')) grain (minutes, unit)
+        (values (1), (15), (60), (1440)) grain (minutes)
       group by 1, 2, 3, 4, 5
     ), kept as (
       select minutes, topic, bucket, source, sentiment, posts, points

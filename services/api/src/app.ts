@@ -10,6 +10,7 @@ import { servePages, serveReference } from './http/pages.js';
 import { errorHandler, Problem } from './http/problem.js';
 import { accessRoutes } from './routes/access.js';
 import { alertRoutes } from './routes/alerts.js';
+import { changeRoutes } from './routes/changes.js';
 import { exportRoutes } from './routes/export.js';
 import { failureRoutes } from './routes/failures.js';
 import { FORM, importRoutes } from './routes/imports.js';
@@ -65,6 +66,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     postRoutes,
     importRoutes,
     moodRoutes,
+    changeRoutes,
     streamRoutes,
     exportRoutes,
     topicRoutes,

@@ -1,111 +1,65 @@
+import type { Alert } from '@undertone/contract';
 import { type Post, wordsOf } from '@undertone/core';
-import { POST_ROW_COLUMNS, type PostRow, type Queryable, toPost } from '@undertone/store';
-import { drivingTerms } from '../terms/driving-terms.js';
-import { type Period, windowsAt } from './counts.js';
-import { TALLIES } from './records.js';
-import { type Resolution, shareOf, type Tally } from './rule.js';
-
-export interface AlertWindow extends Tally {
-  from: string;
-  to: string;
-  share: number;
-}
-
-export interface Alert {
-  id: string;
-  topic: string;
-  state: 'firing' | 'resolved';
-  firedAt: string;
-  resolvedAt: string | null;
-  resolution: Resolution | null;
-  recent: AlertWindow;
-  baseline: AlertWindow;
-  terms: string[];
-  posts: Post[];
-}
-
-export interface AlertQuery {
-  id?: string;
-  topic?: string;
-  from?: Date | string;
-  to?: Date | string;
-  limit: number;
-}
-
-interface AlertRow {
-  id: string;
-  topic: string;
-  fired_at: Date;
-  resolved_at: Date | null;
-  resolution: Resolution | null;
-  recent: Tally;
-  baseline: Tally;
-  topic_terms: string[] | null;
-}
+import { type Database, findPostsByRef, listTopics } from '@undertone/store';
+import { MOST_WITH_THEMES, themesOf } from '../changes/causes.js';
+import { rankTerms } from '../terms/rank.js';
+import { type AlertQuery, type AlertRecord, listPostKeys, listRecords } from './records.js';
 
 const TERMS_SHOWN = 5;
 const POSTS_SHOWN = 3;
 
-/** Newest first. `from` and `to` choose the alerts that were firing at some time between them. */
-export async function listAlerts(
-  db: Queryable,
-  { id, topic, from, to, limit }: AlertQuery,
-): Promise<Alert[]> {
-  const { rows } = await db.query<AlertRow>(
-    `select id, topic, fired_at, resolved_at, resolution, ${TALLIES}, t.terms as topic_terms
-     from alerts left join topics t on t.name = topic
-     where ($1::uuid is null or id = $1) and ($2::text is null or topic = $2)
-       and ($3::timestamptz is null or resolved_at is null or resolved_at >= $3)
-       and ($4::timestamptz is null or fired_at < $4)
-     order by fired_at desc, topic limit $5`,
-    [id, topic, from, to, limit],
-  );
+/** Newest first. Terms, themes and posts are read now, so that no word of a deleted post is kept. */
+export async function listAlerts(db: Database, query: AlertQuery): Promise<Alert[]> {
+  const topics = await listTopics(db);
   const alerts: Alert[] = [];
-  for (const row of rows) {
-    const { recent, baseline } = windowsAt(row.fired_at);
+  for (const record of await listRecords(db, query)) {
+    const { id, topic, kind, firedAt, resolvedAt, resolution, recent, baseline, usualNegative } = record;
+    const ownWords = [topic, ...(topics.find(({ name }) => name === topic)?.terms ?? [])];
+    const themes =
+      alerts.length < MOST_WITH_THEMES
+        ? await themesOf(db, { topic }, { direction: 'worse', recent, baseline })
+        : [];
     alerts.push({
-      id: row.id,
-      topic: row.topic,
-      state: row.resolved_at ? 'resolved' : 'firing',
-      firedAt: row.fired_at.toISOString(),
-      resolvedAt: row.resolved_at?.toISOString() ?? null,
-      resolution: row.resolution,
-      recent: toWindow(recent, row.recent),
-      baseline: toWindow(baseline, row.baseline),
-      ...(await explain(db, row, recent.from)),
+      id,
+      topic,
+      kind,
+      state: resolvedAt ? 'resolved' : 'firing',
+      firedAt: firedAt.toISOString(),
+      resolvedAt: resolvedAt?.toISOString() ?? null,
+      resolution,
+      recent,
+      baseline,
+      usualNegative,
+      ...(await explain(db, record, ownWords)),
+      themes,
     });
   }
   return alerts;
 }
 
-function toWindow({ from, to }: Period, tally: Tally): AlertWindow {
-  return { from: from.toISOString(), to: to.toISOString(), ...tally, share: shareOf(tally) };
-}
-
 /** What the recent negative posts say that earlier posts did not, from those that are still stored. */
-async function explain(db: Queryable, alert: AlertRow, since: Date): Promise<Pick<Alert, 'terms' | 'posts'>> {
-  const { rows } = await db.query<PostRow>(
-    `select ${POST_ROW_COLUMNS} from alert_posts join posts using (created_at, ref)
-     where alert_id = $1 order by score, created_at desc, ref`,
-    [alert.id],
+async function explain(
+  db: Database,
+  { id, recent }: AlertRecord,
+  ignore: string[],
+): Promise<Pick<Alert, 'terms' | 'posts'>> {
+  const posts = await findPostsByRef(db, await listPostKeys(db, id));
+  const complaints = posts.filter((post) => post.createdAt >= recent.from && post.sentiment === 'negative');
+  const earlier = posts.filter((post) => post.createdAt < recent.from);
+  const ranked = await rankTerms(
+    { negative: complaints.map((post) => post.text), positive: earlier.map((post) => post.text) },
+    { ignore, limit: TERMS_SHOWN },
   );
-  const complaints = rows.filter((row) => row.created_at >= since && row.sentiment === 'negative');
-  const earlier = rows.filter((row) => row.created_at < since);
-  const terms = drivingTerms(
-    { negative: complaints.map((row) => row.text), positive: earlier.map((row) => row.text) },
-    { ignore: [alert.topic, ...(alert.topic_terms ?? [])], limit: TERMS_SHOWN },
-  )
-    .filter(({ sentiment }) => sentiment === 'negative')
-    .map(({ term }) => term);
-  return { terms, posts: examplesOf(terms, complaints).map(toPost) };
+  const terms = ranked.filter(({ sentiment }) => sentiment === 'negative').map(({ term }) => term);
+  return { terms, posts: examplesOf(terms, complaints) };
 }
 
 /** For each leading term the most negative post that holds it, and then the most negative of the rest. */
-function examplesOf(terms: string[], complaints: PostRow[]): PostRow[] {
+function examplesOf(terms: string[], complaints: Post[]): Post[] {
   const spaced = (text: string): string => ` ${wordsOf(text).join(' ')} `;
-  const examples = new Set<PostRow>();
+  const examples = new Set<Post>();
   for (const term of terms.slice(0, POSTS_SHOWN).map(spaced)) {
-    const example = complaints.find((row) => !examples.has(row) && spaced(row.text).includes(term));
+    const example = complaints.find((post) => !examples.has(post) && spaced(post.text).includes(term));
     if (example) examples.add(example);
   }
   return [...new Set([...examples, ...complaints])].slice(0, POSTS_SHOWN);

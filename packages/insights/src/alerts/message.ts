@@ -1,49 +1,58 @@
-import { printable, startOf } from '@undertone/core';
-import type { Alert, AlertWindow } from './list.js';
-import type { Resolution } from './rule.js';
-
-const QUOTE_LENGTH = 280;
+import type { Alert } from '@undertone/contract';
+import { dashboardLink, type Line, type Message } from '../webhook/message.js';
+import { lengthOf, negativeShare, percent, plural, usualComplaints } from '../wording.js';
+import type { Resolution } from './records.js';
 
 const RESOLUTIONS: Record<Resolution, string> = {
   recovered: 'the share of negative posts has come back down',
-  quiet: 'there have been no posts for 15 minutes',
+  quiet: 'the posts have stopped',
   expired: 'it has lasted 24 hours, so this mood is the new baseline',
   'topic-deleted': 'the topic was deleted',
 };
 
-/** An alert in words, in Slack's markup. */
-export function alertText({ topic, resolution, recent, baseline, terms, posts }: Alert): string {
-  if (resolution !== null)
-    return `Resolved: the alert for *${inert(topic)}* is over; ${RESOLUTIONS[resolution]}.`;
+export function alertMessage(alert: Alert, publicUrl: string | undefined): Message {
+  const { id, state, topic, recent, resolution, posts } = alert;
+  // From a while before the alert, so that the chart shows the turn.
+  const from = new Date(Date.parse(recent.to) - 4 * (Date.parse(recent.to) - Date.parse(recent.from)));
+  return {
+    key: `${id}-${state}`,
+    lines:
+      resolution === null ? [firingLine(alert), ...causeLines(alert)] : [resolvedLine(alert, resolution)],
+    quotes: resolution === null ? posts.map(({ text }) => ({ text })) : [],
+    link: dashboardLink(publicUrl, { topic, from: from.toISOString() }),
+    data: { alert },
+  };
+}
+
+function firingLine({ topic, kind, recent, baseline, usualNegative }: Alert): Line {
+  const name = { text: topic, bold: true };
+  if (kind === 'surge') {
+    return [
+      'Complaints about ',
+      name,
+      ` have surged: ${plural(recent.negative, 'complaint')} in the last ${lengthOf(recent)} ` +
+        `(${percent(recent.share)} of the posts), where ${usualComplaints(usualNegative)} at this time of day.`,
+    ];
+  }
   return [
-    `The mood about *${inert(topic)}* has turned: ${figures(recent)} in the last 15 minutes, ` +
-      `against ${figures(baseline)} in the 24 hours before.`,
-    ...(terms.length > 0 ? [`Driven by: ${terms.map(inert).join(', ')}`] : []),
-    ...posts.map(
-      ({ text }) => `> ${inert(startOf(text, QUOTE_LENGTH))}${text.length > QUOTE_LENGTH ? '…' : ''}`,
-    ),
-  ].join('\n');
+    'The mood about ',
+    name,
+    ` has turned: ${negativeShare(recent)} in the last ${lengthOf(recent)}, ` +
+      `against ${negativeShare(baseline)} in the ${lengthOf(baseline)} before.`,
+  ];
 }
 
-function figures({ share, negative, total }: AlertWindow): string {
-  return `${Math.round(share * 100)}% negative (${negative} of ${total} posts)`;
-}
-
-/** Others' words as one line in which a chat finds no mention, link or markup. */
-export function inert(text: string): string {
-  return (
-    printable(text)
-      // Invisible characters could hide a link from the rules below, yet not from the chat.
-      .replace(/(?!\u200D\p{Extended_Pictographic})\p{Cf}/gu, '')
-      .replace(/\b[a-z][a-z\d+]{0,20}:\/\/[^\s<>|]*/gi, '(link)')
-      .replace(/(?<=\S)\.(?=[\p{L}\p{So}]|\d+\.\d|\d+[:/])/gu, '[.]')
-      // Schemes without slashes, such as mailto: and tel:, and what is left of any with them.
-      .replace(/(?<=\p{L}):(?=\S)|:(?=\/\/)/gu, ': ')
-      .replaceAll('](', '] (')
-      // Look-alikes, since Slack has no way to escape these.
-      .replace(/[@#*`~]/g, (sign) => String.fromCharCode(sign.charCodeAt(0) + 0xfee0))
-      .replaceAll('&', '&amp;')
-      .replaceAll('<', '&lt;')
-      .replaceAll('>', '&gt;')
+function causeLines({ themes, terms }: Alert): Line[] {
+  // A phrase says more than the label of its theme: "login outage" more than "Login".
+  const named = themes.map(
+    ({ label }) => terms.find((term) => term.includes(`${label.toLowerCase()} `)) ?? label,
   );
+  const causes = named.length > 0 ? named : terms;
+  return causes.length > 0 ? [['Driven by: ', { text: causes.join(', ') }]] : [];
+}
+
+function resolvedLine({ topic, kind }: Alert, resolution: Resolution): Line {
+  const why =
+    kind === 'surge' && resolution === 'recovered' ? 'complaints are back to usual' : RESOLUTIONS[resolution];
+  return ['Resolved: the alert for ', { text: topic, bold: true }, ` is over; ${why}.`];
 }

@@ -1,54 +1,110 @@
-import type { Queryable, Transaction } from '@undertone/store';
-import { COUNTED_POSTS, type Period, TEXT_KEY, windowsAt } from './counts.js';
-import type { FiringAlert, Resolution, Tally } from './rule.js';
+import type { Alert } from '@undertone/contract';
+import type { CountedPost, Queryable, Transaction } from '@undertone/store';
+import { type Figures, toWindow } from '../changes/describe.js';
 
-export type OpenAlert = FiringAlert & { id: string; topic: string };
+export type Resolution = NonNullable<Alert['resolution']>;
 
-export const TALLIES = `
-  json_build_object('total', recent_total, 'negative', recent_negative) as recent,
-  json_build_object('total', baseline_total, 'negative', baseline_negative) as baseline`;
+/** An alert as it is stored, with the counts of the moment it fired. */
+export interface AlertRecord extends Figures {
+  id: string;
+  topic: string;
+  firedAt: Date;
+  /** When it was last seen to go on. */
+  highAt: Date;
+  resolvedAt: Date | null;
+  resolution: Resolution | null;
+}
 
-/** Per window. Terms are ranked from these at every reading, so they are few. */
-const POSTS_KEPT = 100;
-const POSTS_SEARCHED = 20_000;
+export interface AlertQuery {
+  id?: string;
+  topic?: string;
+  from?: Date | string;
+  to?: Date | string;
+  limit: number;
+}
 
-export async function listFiring(db: Queryable): Promise<OpenAlert[]> {
-  const { rows } = await db.query<OpenAlert>(
-    `select id, topic, ${TALLIES}, (extract(epoch from fired_at) * 1000)::bigint as "firedAt",
-       (extract(epoch from high_at) * 1000)::bigint as "highAt"
-     from alerts where resolved_at is null`,
+type AlertRow = Omit<AlertRecord, 'recent' | 'baseline'> &
+  Record<'recent_from' | 'baseline_from' | 'baseline_to', Date> &
+  Record<`${'recent' | 'baseline'}_${'total' | 'negative'}`, number>;
+
+const COLUMNS = `
+  id, topic, kind, fired_at as "firedAt", high_at as "highAt", resolved_at as "resolvedAt", resolution,
+  usual_negative as "usualNegative", recent_from, recent_total, recent_negative,
+  baseline_from, baseline_to, baseline_total, baseline_negative`;
+
+/** Newest first. `from` and `to` choose the alerts that were firing at some time between them. */
+export async function listRecords(
+  db: Queryable,
+  { id, topic, from, to, limit }: AlertQuery,
+): Promise<AlertRecord[]> {
+  const { rows } = await db.query<AlertRow>(
+    `select ${COLUMNS} from alerts
+     where ($1::uuid is null or id = $1) and ($2::text is null or topic = $2)
+       and ($3::timestamptz is null or resolved_at is null or resolved_at >= $3)
+       and ($4::timestamptz is null or fired_at < $4)
+     order by fired_at desc, topic limit $5`,
+    [id, topic, from, to, limit],
   );
-  return rows;
+  return rows.map(toRecord);
+}
+
+export async function listFiring(db: Queryable): Promise<AlertRecord[]> {
+  const { rows } = await db.query<AlertRow>(`select ${COLUMNS} from alerts where resolved_at is null`);
+  return rows.map(toRecord);
+}
+
+function toRecord(row: AlertRow): AlertRecord {
+  const { id, topic, kind, firedAt, highAt, resolvedAt, resolution, usualNegative } = row;
+  const recent = toWindow(
+    { from: row.recent_from.getTime(), to: firedAt.getTime() },
+    { total: row.recent_total, negative: row.recent_negative },
+  );
+  const baseline = toWindow(
+    { from: row.baseline_from.getTime(), to: row.baseline_to.getTime() },
+    { total: row.baseline_total, negative: row.baseline_negative },
+  );
+  return { id, topic, kind, firedAt, highAt, resolvedAt, resolution, recent, baseline, usualNegative };
 }
 
 /** Returns the new alert's id, or nothing if the topic has one firing already. */
 export async function addAlert(
   tx: Transaction,
-  { topic, recent, baseline }: { topic: string; recent: Tally; baseline: Tally },
-  now: Date,
+  topic: string,
+  { kind, recent, baseline, usualNegative }: Figures,
+  posts: CountedPost[],
 ): Promise<string | undefined> {
   const { rows } = await tx.query<{ id: string }>(
-    `insert into alerts (topic, fired_at, high_at, recent_total, recent_negative, baseline_total, baseline_negative)
-     values ($1, $2, $2, $3, $4, $5, $6) on conflict do nothing returning id`,
-    [topic, now, recent.total, recent.negative, baseline.total, baseline.negative],
+    `insert into alerts (
+       topic, kind, usual_negative, fired_at, high_at, recent_from, recent_total, recent_negative,
+       baseline_from, baseline_to, baseline_total, baseline_negative
+     ) values ($1, $2, $3, $4, $4, $5, $6, $7, $8, $9, $10, $11) on conflict do nothing returning id`,
+    [
+      topic,
+      kind,
+      usualNegative,
+      recent.to,
+      recent.from,
+      recent.total,
+      recent.negative,
+      baseline.from,
+      baseline.to,
+      baseline.total,
+      baseline.negative,
+    ],
   );
   const id = rows[0]?.id;
   if (id === undefined) return undefined;
-
-  const keepPosts = ({ from, to }: Period, onlyNegative: boolean): Promise<unknown> =>
-    tx.query(
-      `insert into alert_posts
-       select $4, created_at, ref from (
-         select distinct on (key) *, ${TEXT_KEY} as key from (
-           select created_at, ref, text from ${COUNTED_POSTS} and topics @> $3 and (sentiment = 'negative' or not $5)
-           order by created_at desc limit ${POSTS_SEARCHED}
-         ) newest order by key, created_at
-       ) texts order by created_at desc limit ${POSTS_KEPT}`,
-      [from, to, [topic], id, onlyNegative],
-    );
-  await keepPosts(windowsAt(now).recent, true);
-  await keepPosts(windowsAt(now).baseline, false);
+  await tx.query(
+    `insert into alert_posts (alert_id, created_at, ref)
+     select $1, * from unnest($2::timestamptz[], $3::bigint[]) on conflict do nothing`,
+    [id, posts.map((post) => new Date(post.time)), posts.map((post) => post.ref)],
+  );
   return id;
+}
+
+export async function listPostKeys(db: Queryable, id: string): Promise<{ createdAt: Date; ref: number }[]> {
+  const sql = 'select created_at as "createdAt", ref from alert_posts where alert_id = $1';
+  return (await db.query<{ createdAt: Date; ref: number }>(sql, [id])).rows;
 }
 
 export async function markHigh(db: Queryable, id: string, now: Date): Promise<void> {

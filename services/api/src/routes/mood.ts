@@ -19,7 +19,7 @@ import { themeRoutes } from './themes.js';
 const MOST_BUCKETS = 50_000;
 const ASPECTS_SAMPLE = 20_000;
 
-const timezoneSchema = textParameter
+export const timezoneSchema = textParameter
   .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
   .default('UTC');
 

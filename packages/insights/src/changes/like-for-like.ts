@@ -1,0 +1,75 @@
+// A source that starts or stops, or another model, moves the counts while nobody's mood has changed.
+// So a change must also hold when each source's and each model's posts are set against their own past.
+import { type Baseline, LEAST_BASELINE_POSTS, LEAST_DAYS } from './baseline.js';
+import { type Counts, DAY_MS, type Period, shareOf } from './series.js';
+
+/** Two models are taken to differ by at most this much in the share that they call negative. */
+const MODEL_MARGIN = 0.3;
+/** Posts sent without a source's name. They may carry on from an imported file. */
+const UNNAMED_SOURCE = 'http';
+
+/** The posts that can be compared, and a baseline with the same mix of sources. */
+export function moodBySource(period: Period, baseline: Baseline): [Counts, Counts] {
+  const settledBy = Math.max((baseline.from + baseline.to) / 2, baseline.to - LEAST_DAYS * DAY_MS);
+  return reweigh(period, baseline, 'source', (own, source) => {
+    if (own.counts.total >= LEAST_BASELINE_POSTS) return own.counts;
+    return own.from <= settledBy || source === UNNAMED_SOURCE ? baseline.counts : undefined;
+  });
+}
+
+/** The same for the mix of models. A new model gets the benefit of the doubt, so that a plain outage still shows. */
+export function moodByModel(period: Period, baseline: Baseline, sign: number): [Counts, Counts] {
+  const { total } = baseline.counts;
+  return reweigh(period, baseline, 'model', (own) => {
+    if (own.counts.total >= Math.min(LEAST_BASELINE_POSTS, total / 2)) return own.counts;
+    const share = Math.min(Math.max(shareOf(baseline.counts) + sign * MODEL_MARGIN, 0), 1);
+    return { total, negative: total * share };
+  });
+}
+
+/** The complaints of the sources whose usual number is known, and that number. */
+export function surgeBySource(period: Period, baseline: Baseline): [number, number] {
+  let complaints = 0;
+  let usual = 0;
+  for (const part of baseline.series.splitBy('source').values()) {
+    const { negative } = part.count(period.from, period.to);
+    const expected = negative > 0 ? usualComplaints(period, baseline.of(part)) : undefined;
+    if (expected === undefined) continue;
+    complaints += negative;
+    usual += expected;
+  }
+  return [complaints, usual];
+}
+
+function usualComplaints(period: Period, own: Baseline): number | undefined {
+  const usual = own.usualCounts(period);
+  if (usual !== undefined) return usual.negative;
+  // A source with a post now and then has too few days to tell by, and yet is not new.
+  const span = own.to - own.from;
+  const isRare = span >= LEAST_DAYS * DAY_MS && own.counts.total < LEAST_BASELINE_POSTS;
+  return isRare ? (own.counts.total * (period.to - period.from)) / span : undefined;
+}
+
+/** Direct standardisation. The baseline's `total` is the sample size that is as sure as the weighted parts. */
+function reweigh(
+  { from, to }: Period,
+  baseline: Baseline,
+  field: 'source' | 'model',
+  pastOf: (own: Baseline, name: string) => Counts | undefined,
+): [Counts, Counts] {
+  const recent = { total: 0, negative: 0 };
+  let expected = 0;
+  let variance = 0;
+  for (const [name, part] of baseline.series.splitBy(field)) {
+    const { total, negative } = part.count(from, to);
+    const past = total > 0 ? pastOf(baseline.of(part), name) : undefined;
+    if (past === undefined) continue;
+    recent.total += total;
+    recent.negative += negative;
+    expected += total * shareOf(past);
+    variance += total ** 2 / past.total;
+  }
+  if (recent.total === 0) return [recent, baseline.counts];
+  const size = recent.total ** 2 / variance;
+  return [recent, { total: size, negative: (size * expected) / recent.total }];
+}

@@ -1,0 +1,102 @@
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+/** The past is gone over in quarter hours, so a change starts and ends on one. */
+export const SLOT_MS = 15 * MINUTE_MS;
+
+/** Scored posts, and the complaints among them. */
+export interface Counts {
+  total: number;
+  negative: number;
+}
+
+/** In milliseconds; `from` is inclusive and `to` exclusive, as in the API's filters. */
+export interface Period {
+  from: number;
+  to: number;
+}
+
+/** One post, or the posts of a rollup bucket at its start. */
+export interface Point extends Counts {
+  time: number;
+  source: string;
+  model: string;
+}
+
+export function shareOf({ total, negative }: Counts): number {
+  return total === 0 ? 0 : negative / total;
+}
+
+export function sumOf(counts: Counts[]): Counts {
+  const sum = { total: 0, negative: 0 };
+  for (const { total, negative } of counts) {
+    sum.total += total;
+    sum.negative += negative;
+  }
+  return sum;
+}
+
+export function toIsoPeriod({ from, to }: Period): { from: string; to: string } {
+  return { from: new Date(from).toISOString(), to: new Date(to).toISOString() };
+}
+
+export function slotStart(time: number): number {
+  return Math.floor(time / SLOT_MS) * SLOT_MS;
+}
+
+/** Points in order of time, with running sums, so that any period is counted by two binary searches. */
+export class Series {
+  private readonly times: Float64Array;
+  private readonly totals: Float64Array;
+  private readonly negatives: Float64Array;
+  private readonly parts: Partial<Record<'source' | 'model', Map<string, Series>>> = {};
+
+  constructor(readonly points: Point[]) {
+    this.times = new Float64Array(points.length);
+    this.totals = new Float64Array(points.length + 1);
+    this.negatives = new Float64Array(points.length + 1);
+    points.forEach(({ time, total, negative }, index) => {
+      this.times[index] = time;
+      this.totals[index + 1] = this.totals[index]! + total;
+      this.negatives[index + 1] = this.negatives[index]! + negative;
+    });
+  }
+
+  count(from: number, to: number): Counts {
+    const first = this.indexAt(from);
+    const next = Math.max(first, this.indexAt(to));
+    return {
+      total: this.totals[next]! - this.totals[first]!,
+      negative: this.negatives[next]! - this.negatives[first]!,
+    };
+  }
+
+  /** The time of the first point at or after `time`, or Infinity. */
+  nextTime(time: number): number {
+    return this.times[this.indexAt(time)] ?? Infinity;
+  }
+
+  splitBy(field: 'source' | 'model'): Map<string, Series> {
+    if (this.parts[field] === undefined) {
+      const groups = new Map<string, Point[]>();
+      for (const point of this.points) {
+        const group = groups.get(point[field]);
+        if (group) group.push(point);
+        else groups.set(point[field], [point]);
+      }
+      this.parts[field] = new Map([...groups].map(([name, points]) => [name, new Series(points)]));
+    }
+    return this.parts[field];
+  }
+
+  private indexAt(time: number): number {
+    let low = 0;
+    let high = this.times.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.times[middle]! < time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

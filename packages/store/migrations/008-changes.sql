@@ -1,0 +1,42 @@
+-- Changes are looked for in quarter hours, over weeks of them.
+insert into rollups (
+  minutes, topic, bucket, source, positive, neutral, negative, mixed, unscored,
+  positive_sum, neutral_sum, negative_sum, mixed_sum
+)
+select 15, topic, date_bin('15 minutes', bucket, 'epoch'), source,
+  sum(positive), sum(neutral), sum(negative), sum(mixed), sum(unscored),
+  sum(positive_sum), sum(neutral_sum), sum(negative_sum), sum(mixed_sum)
+from rollups where minutes = 1 group by 2, 3, 4 order by 2, 3, 4;
+
+-- Earlier alerts all set 15 minutes against the 24 hours before.
+alter table alerts
+  add kind text not null default 'mood' check (kind in ('mood', 'surge')),
+  add recent_from timestamptz,
+  add baseline_from timestamptz,
+  add baseline_to timestamptz,
+  add usual_negative double precision;
+update alerts set
+  recent_from = fired_at - interval '15 minutes',
+  baseline_to = fired_at - interval '15 minutes',
+  baseline_from = fired_at - interval '24 hours 15 minutes';
+alter table alerts alter recent_from set not null, alter baseline_from set not null, alter baseline_to set not null;
+
+-- The webhook's queue also takes new posts and digests. A row says what to send; the words are read when it is sent.
+alter table alert_deliveries
+  add kind text not null default 'alert' check (kind in ('alert', 'posts', 'digest')),
+  -- Messages of one kind and topic go in order.
+  add topic text collate "C" not null default '',
+  -- For new posts, a range of positions in `commits`. For a digest, its period.
+  add subject jsonb,
+  alter alert_id drop not null,
+  alter state drop not null;
+update alert_deliveries set topic = alerts.topic from alerts where id = alert_id;
+
+-- How far each kind of message has been queued: a position in `commits`, or the end of a period in milliseconds.
+create table webhook_cursors (
+  name text primary key,
+  position bigint not null
+);
+
+-- These are in the rollups, and have to be taken out of them again.
+create index posts_undated on posts (created_at) where undated;
