@@ -1,8 +1,9 @@
 import { RowBuffer } from './row-buffer.js';
-import { ImportError, notPosts, quoted } from './errors.js';
+import { ImportError, notPosts, quoted, tooManyTopics } from './errors.js';
 import type { Dates } from './fields/dates.js';
-import { digest, type Ids } from './fields/ids.js';
+import { digest, type Ids, looksRounded } from './fields/ids.js';
 import { mayBeHeading } from './formats/heading.js';
+import { MAX_TOPICS } from './limits.js';
 import type { Draft, RowError, FileContext, Row, Rows } from './types.js';
 
 const FIRST_ROWS = 5000;
@@ -56,6 +57,7 @@ class FirstRowsCheck {
   private repeated: string | undefined;
   private readonly rowByContent = new Map<string, number>();
   private twins: string | undefined;
+  private readonly topics = new Set<string>();
 
   constructor(
     private readonly dates: Dates,
@@ -70,13 +72,13 @@ class FirstRowsCheck {
     }
     if (this.rows === 1) this.observeFirst(row);
     this.hasPosts = true;
+    this.observeTopic(row);
     this.observeId(row);
     this.observeContent(row);
-    if (row.date === undefined) return;
     // This also throws for a time zone that needs an option, while nothing is published yet.
-    const time = this.dates.timeOf(row, row.date);
+    const time = this.dates.timeOf(row);
     if (typeof time === 'number') this.hasReadableDate = true;
-    else {
+    else if (time !== undefined) {
       this.unreadableDates++;
       this.firstDateProblem ??= `in row ${row.row}, ${time}`;
     }
@@ -100,7 +102,7 @@ class FirstRowsCheck {
     if (this.repeated) {
       this.context.warnings.add(
         `The id ${this.repeated} comes again with another text. Rows with one id are one post, and the ` +
-          'last text wins. If they are different posts, rename the id column.',
+          'last text wins. If they are different posts, set idColumn=none.',
       );
     }
     if (this.twins) {
@@ -116,22 +118,27 @@ class FirstRowsCheck {
     const headerless = format === 'text' || (row === 1 && ['csv', 'xlsx'].includes(format));
     if (!headerless || !mayBeHeading(text)) return;
     warnings.add(
-      `The first row, ${quoted(text)}, was taken for a post. If it is a heading, delete this import's ` +
-        'source, and import again with the heading as textColumn.',
+      `The first row, ${quoted(text)}, was taken for a post. If it is a heading, import ` +
+        'the file again with the heading as textColumn, and replace=true.',
     );
+  }
+
+  private observeTopic({ topic }: Draft): void {
+    if (topic !== undefined && this.topics.add(topic).size > MAX_TOPICS) throw tooManyTopics();
   }
 
   private observeContent({ id, author, date, text, row }: Draft): void {
     if (id || (!author && date === undefined) || !/\S/.test(text)) return;
+    if (!author && this.dates.isWholeDay(date)) return;
     const key = digest(16, author, date, text.trim());
     const earlier = this.rowByContent.get(key);
     if (earlier === undefined) this.rowByContent.set(key, row);
     else this.twins ??= `rows ${earlier} and ${row}`;
   }
 
-  private observeId({ id, text, row, x, exported }: Draft): void {
+  private observeId({ id, text, row, network, exported }: Draft): void {
     // Ids that look rounded never merge posts.
-    if (!id || x === 'api' || exported || /e\+?\d+$|^\d{15}0+$/i.test(id)) return;
+    if (!id || network || exported || looksRounded(id)) return;
     const [key, own] = [digest(16, id), digest(16, text)];
     if ((this.textById.get(key) ?? own) !== own) this.repeated ??= `${quoted(id)} (row ${row})`;
     this.textById.set(key, own);

@@ -11,4 +11,7 @@ export const MAX_COLUMNS = 16_384;
 export const MAX_NESTING = 100;
 export const MAX_ZIP_ENTRIES = 200_000;
 export const MAX_SHARED_STRINGS = 10_000_000;
+export const MAX_FILES_IN_ZIP = 1000;
+export const MAX_ROW_GROUP_BYTES = 256 * MIB;
+export const MAX_TOPICS = 100;
 export const MAX_PROBLEMS = 100;

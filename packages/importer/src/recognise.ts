@@ -1,12 +1,20 @@
 import { wideEncodingOf } from '@undertone/core/encoding';
 import { ImportError, notPosts } from './errors.js';
+import { isChat, readChat } from './formats/chat.js';
 import { isJsonLines, readJsonLines } from './formats/json-lines.js';
 import { readPlainText } from './formats/plain-text.js';
 import { type Bytes, evenPieces, gunzipped, peek, withinFileLimit } from './input/bytes.js';
 import { decoded, type Text } from './input/decode.js';
-import { openTempFile } from './input/temp-file.js';
-import { MIB, SMALL_UNPACKED_BYTES } from './limits.js';
+import { inTempFile } from './input/temp-file.js';
+import type { Zip } from './input/zip.js';
+import { MAX_FILES_IN_ZIP, MIB, SMALL_UNPACKED_BYTES } from './limits.js';
 import type { FileContext, Rows } from './types.js';
+
+export interface DataFile {
+  /** Set for one of several files in a zip file. */
+  name?: string;
+  rows(context: FileContext): Rows;
+}
 
 // Enough for two lines of twarc, each a whole page of results. Longer ones are read as JSON documents.
 const HEAD_CHARACTERS = 2 * MIB;
@@ -20,7 +28,7 @@ const OTHER_FILES: [start: RegExp, what: string][] = [
   [/^%PDF-/, 'a PDF'],
   [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'a picture'],
   [/^(BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!)|^[^]{257}ustar/, 'an archive; unpack it first'],
-  [/^(PAR1[^ -~]|SQLite format 3)/, 'a database file; export it as CSV'],
+  [/^SQLite format 3/, 'a database file; export it as CSV'],
   [
     /^(\xef\xbb\xbf)?\s*(<(\?xml|!doctype|!--|html|head|body|svg|rss|feed)|\{\\rtf)/i,
     'HTML, XML or rich text',
@@ -30,17 +38,44 @@ const JSON_START =
   /^\s*(```\w*\s*|((\/\/|# ).*[\r\n]\s*)+)?(\{\s*("|\}\s*$)|\[\s*(\{|\[\s*[[{"\d]|"[^\n]*"\s*[,\]]|\]\s*$|[\d.-]+\s*,))/;
 const ARCHIVE_START = /^\s*(?:window\.YTD|Grailbird\.data)\.(\w+)/;
 
-/** Tells the format from the bytes. Parsers are loaded when a file needs them. */
-export async function* readRows(file: Bytes, context: FileContext): Rows {
-  let { head, all } = await peek(evenPieces(withinFileLimit(file)), 1);
+/** The upload itself, or the data files in it if it is a zip file. */
+export async function* filesIn(upload: Bytes): AsyncGenerator<DataFile> {
+  let { head, all } = await peek(evenPieces(withinFileLimit(upload)), 1);
   if (head[0]?.toString('hex', 0, 2) === '1f8b') {
     // Looking this far ahead refuses a decompression bomb before any of it is published.
     ({ head, all } = await peek(evenPieces(gunzipped(all)), SMALL_UNPACKED_BYTES + 1));
   }
+  if (!isZip(head[0])) return yield { rows: (context) => readRows(all, context) };
+  yield* withZip(all, async function* (zip) {
+    const read = await readerOfWhole(zip);
+    if (read) return yield { rows: (context) => read(zip, context) };
+    const names = dataFilesIn(zip);
+    for (const name of names) {
+      yield {
+        name: names.length > 1 ? name : undefined,
+        rows: (context) => readRows(zip.read(name), context),
+      };
+    }
+  });
+}
+
+/** Tells the format from the bytes. Parsers are loaded when a file needs them. */
+async function* readRows(file: Bytes, context: FileContext): Rows {
+  const { head, all } = await peek(evenPieces(file), 1);
   const start = head[0] ?? Buffer.alloc(0);
-  if (start.toString('hex', 0, 4) === '504b0304') return yield* readZip(all, context);
+  if (isZip(start)) {
+    return yield* withZip(all, async function* (zip) {
+      const read = await readerOfWhole(zip);
+      if (read === undefined) throw notPosts('The zip file has another zip file in it; unpack it.');
+      yield* read(zip, context);
+    });
+  }
+  if (/^PAR1[^ -~]/.test(start.toString('latin1', 0, 5))) {
+    const { readParquet } = await import('./formats/parquet.js');
+    return yield* inTempFile(all, (temp) => readParquet(temp, context));
+  }
   refuseOtherFiles(start);
-  const text = await peek(decoded(all, context), HEAD_CHARACTERS);
+  const text = await peek(decoded(all, context, context.options.encoding), HEAD_CHARACTERS);
   yield* await readerFor(text.head.join(''), text.all, context);
 }
 
@@ -69,6 +104,7 @@ async function readerFor(head: string, text: Text, context: FileContext): Promis
       'The JSON is a table as pandas writes one, not a list of posts. Save it with to_json(orient="records").',
     );
   }
+  if (isChat(head) && context.options.textColumn === undefined) return readChat(text, context);
   if (archivePart === undefined && isJsonLines(head)) return readJsonLines(text, context);
   if (archivePart !== undefined || JSON_START.test(head.slice(0, 65_536))) {
     context.format = archivePart === undefined ? 'json' : 'x-archive';
@@ -90,24 +126,50 @@ function isPandasFrame(head: string): boolean {
   return byColumn || /^\s*\{\s*("0"\s*:\s*\{|"columns"\s*:\s*\[[^\]]*\]\s*,\s*"index")/.test(head);
 }
 
+function isZip(start: Buffer | undefined): boolean {
+  return start?.toString('hex', 0, 4) === '504b0304';
+}
+
 /** A zip file lists its contents at its end, so all of it has to arrive first. */
-async function* readZip(bytes: Bytes, context: FileContext): Rows {
-  const [{ openZip }, { isWorkbook, readWorkbook }, { isXArchive, readXArchive }] = await Promise.all([
-    import('./input/zip.js'),
+function withZip<Item>(
+  bytes: Bytes,
+  use: (zip: Zip) => AsyncGenerator<Item, void>,
+): AsyncGenerator<Item, void> {
+  return inTempFile(bytes, async function* (file) {
+    const { openZip } = await import('./input/zip.js');
+    yield* use(await openZip(file));
+  });
+}
+
+/** The reader for a zip file that is one document. */
+async function readerOfWhole(zip: Zip): Promise<((zip: Zip, context: FileContext) => Rows) | undefined> {
+  const [{ isWorkbook, readWorkbook }, { isXArchive, readXArchive }] = await Promise.all([
     import('./formats/workbook.js'),
     import('./formats/x-archive.js'),
   ]);
-  const file = await openTempFile();
-  try {
-    for await (const piece of bytes) await file.appendFile(piece);
-    const zip = await openZip(file);
-    if (isWorkbook(zip)) yield* readWorkbook(zip, context);
-    else if (isXArchive(zip)) yield* readXArchive(zip, context);
-    else
-      throw notPosts(
-        "The zip file is neither an .xlsx workbook nor X's archive; unpack it, or save it as CSV.",
-      );
-  } finally {
-    await file.close();
-  }
+  if (isWorkbook(zip)) return readWorkbook;
+  return isXArchive(zip) ? readXArchive : undefined;
+}
+
+// The first kind that a zip file has is read: Mastodon's posts, Messenger's chats, tables, plain text.
+const DATA_FILES = [
+  /(^|\/)outbox\.json$/,
+  /(^|\/)message_\d+\.json$/,
+  /\.(csv|tsv|jsonl?|ndjson|xlsx|parquet)$/,
+  /\.txt$/,
+];
+const NOT_DATA = /(^|\/)(__macosx\/|\.|~\$|(read_?me|licen[cs]e)[^/]*$|[^/]*metadata\.json$)/;
+
+function dataFilesIn({ names }: Zip): string[] {
+  const visible = names.filter((name) => !NOT_DATA.test(name.replace(/^\.\//, '')));
+  const files = DATA_FILES.map((kind) => visible.filter((name) => kind.test(name))).find(
+    ({ length }) => length > 0,
+  );
+  if (files === undefined)
+    throw notPosts('The zip file has no data file in it. Save other documents as .xlsx or CSV.');
+  if (files.length <= MAX_FILES_IN_ZIP) return files;
+  throw new ImportError(
+    'too-large',
+    `The zip file has more than the limit of ${MAX_FILES_IN_ZIP} data files. Split it.`,
+  );
 }

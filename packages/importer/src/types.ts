@@ -1,50 +1,39 @@
-export interface ImportOptions {
-  source?: string;
-  topic?: string;
-  retweets?: 'keep' | 'skip';
-  /** A column's name or number, or a dotted path into a JSON object. */
-  textColumn?: string;
-  /** As `textColumn`, or `none`. */
-  dateColumn?: string;
-  dayFirst?: boolean;
-  timezone?: string;
-}
+import type { ColumnRole, ImportQuery, ImportReport } from '@undertone/contract';
 
-export interface ImportReport {
-  format: string;
-  /** The sum of `accepted` and `skipped`. Blank rows, titles and the header do not count. */
-  rows: number;
-  accepted: number;
-  /** How many of `accepted` have no date, and got the time of the import. */
-  undated: number;
-  skipped: { retweets: number; empty: number; invalid: number };
-  problems: RowError[];
-  warnings: string[];
-  sources: string[];
-  from: string | null;
-  to: string | null;
-}
+export type ImportOptions = Omit<ImportQuery, 'name'>;
+
+/** The report, less what only the store knows. */
+export type FileReport = Omit<ImportReport, 'id' | 'existing'>;
 
 export interface RowError {
   row: number;
   message: string;
 }
 
+/** A source that gives its posts ids of its own, which an imported copy has to keep. */
+export type Network = 'x' | 'bluesky' | 'mastodon';
+
 /** A post as its row spells it. What its id and date mean can depend on other rows. */
 export interface Draft {
   row: number;
   text: string;
+  title?: string;
   id?: string;
   author?: string;
+  /** What stands for the author in a hashed id, if that is not `author`. See `chooseColumns`. */
+  hashedAuthor?: string;
   url?: string;
   date?: string;
   language?: string;
   rating?: number;
   likes?: number;
+  topic?: string;
   /** `one` is a mark, unless a `count` in another row shows that the column holds counts. */
   retweet?: boolean | 'one' | 'count';
-  /** `api`: X wrote the id. `columns`: the row is about X, but a spreadsheet may have been at it. */
-  x?: 'api' | 'columns';
+  /** Set where the format says whose id `id` is. */
+  network?: Network;
+  /** The row is from X, though a spreadsheet may have been at its id. */
+  fromX?: boolean;
   /** The id of this version of a post that was edited on X; `id` is that of the first version. */
   revision?: string;
   /** Set for a row of our own export, which is taken as it stands. */
@@ -56,6 +45,8 @@ export type Row = Draft | RowError;
 /** Rows travel in lists, because a promise for each would cost more than parsing it. */
 export type Rows = AsyncGenerator<Row[], void>;
 
+export type ColumnNames = Partial<Record<ColumnRole, string>>;
+
 /** What the readers of one file share, and what they find out about it on the way. */
 export interface FileContext {
   readonly options: ImportOptions;
@@ -64,6 +55,12 @@ export interface FileContext {
   bytesRead: number;
   /** True for a workbook that counts its days from 1904. */
   date1904: boolean;
+  columns?: ColumnNames;
+  availableColumns?: string[];
+  /** True when only its content made a column the date's. */
+  guessedDates?: boolean;
+  /** True when the text column is HTML. */
+  html?: boolean;
   /** True once the retweet column has shown that it holds counts. */
   countsRetweets?: boolean;
 }

@@ -33,6 +33,10 @@ test.each([
   '9:30 PM - 31 Jan 2024',
   '2024年1月31日 21:30',
   '24年1月31日 21:30',
+  '2024/01/31 9:30:00 p. m.',
+  '2024. 1. 31 오후 9:30:00',
+  '2024/01/31 9:30:00 午後 GMT+0',
+  '31 janvier 2024 à 21:30',
   '2024-01-31 21.30.00',
   '2024-01-31-21.30.00.000000',
   'Wed, 31.01.2024 21.30',
@@ -207,12 +211,29 @@ describe('timezone', () => {
   });
 });
 
-test('a date column with no dates in it needs dateColumn', async () => {
-  const table = 'date,seen,text\nlast week,2024-01-15,Hello\n';
+test('dateColumn names another column, or none', async () => {
+  const table = 'date,seen,text\n2024-W03-1,2024-01-15,Hello\n';
   expect((await refusal(table)).message).toContain('dateColumn');
   expect((await run(table, { dateColumn: 'seen' })).report.from).toBe('2024-01-15T00:00:00.000Z');
   expect((await run(table, { dateColumn: 'none' })).report.warnings).toEqual([
     expect.stringContaining('no date'),
   ]);
   expect(await refusal(table, { dateColumn: 'nope' })).toMatchObject({ kind: 'option' });
+});
+
+test.each([
+  ['7 de marzo de 2025', '03-07'],
+  ['mar., 4 de fev. de 2025', '02-04'],
+  ['7. März 2025', '03-07'],
+  ['1er août 2025', '08-01'],
+  ['7 juil. 2025', '07-07'],
+  ['7 октября 2025 г.', '10-07'],
+  ['7 października 2025', '10-07'],
+  ['7 Ağustos 2025', '08-07'],
+  ['7 tháng 3, 2025', '03-07'],
+  ['octobre 2025', '10-01'],
+  ['2025년 3월 7일', '03-07'],
+  ['Reviewed in Canada on March 7, 2025', '03-07'],
+])('%s names its month', async (date, day) => {
+  expect(await read([date])).toEqual([`2025-${day}T00:00`]);
 });

@@ -15,6 +15,46 @@ test('a file gives the same posts twice, and two files with ids 1, 2 do not coll
   expect(await keysOf('id,text\n1,Good\n')).not.toEqual(await keysOf('id,text\n1,Other\n'));
 });
 
+// What the first release gave these files. If one changes, importing such a file again doubles its posts.
+test.each([
+  ['ids', 'id,date,text\n7,2025-05-13 09:30,Sharp brakes\n', 'import-6be00f30/7'],
+  [
+    'an author and a time',
+    'author,date,text\noda,2025-05-13 09:30,Sharp brakes\n',
+    'import-0d0ece1e/0e7b02b9dcf26ffbdc635c3238965533',
+  ],
+  ['only a day', 'date,text\n2025-05-13,Sharp brakes\n', 'import-f6720ba1/4297537fa1e766c79c0a7dee5cd75033'],
+  ['only lines', 'Sharp brakes\n', 'import-1f98bc2d/571241ca873057e85aa4e34d4154ef80'],
+  [
+    'a title',
+    'date,title,review\n2025-05-13,Good,Sharp brakes\n',
+    'import-f6720ba1/4297537fa1e766c79c0a7dee5cd75033',
+  ],
+  ['HTML', 'review,label\nSharp<br />brakes,good\n', 'import-96cb1705/7c5fe4118ad2c9af898e73c5ac060c3f'],
+  [
+    'a deleted text first',
+    'body,label\n[deleted],a\nSharp brakes,b\n',
+    'import-5a514218/5a5c7e3ad2039b67e1da213c97509e24',
+  ],
+  [
+    'an author and an id under other names',
+    'date,Posted By,Ticket ID,message\n2025-05-13 09:30,Oda,T1,Sharp brakes\n',
+    'import-3d0a2e84/1c80f97b39f1a5a4d8e15d510cdff1be',
+  ],
+  [
+    'ids, and dates under another name',
+    'id,logged,by,text\n7,2025-05-13 09:30,oda,Sharp brakes\n',
+    'import-5e849589/7',
+  ],
+  [
+    'a nested author',
+    '[{"body":"Sharp brakes","comments":3,"user":{"name":"Oda","username":"oda"}}]',
+    'import-668bdbcf/b54de484ba58399a568200be91bdb898',
+  ],
+])('a file with %s keeps its source and ids', async (_, file, key) => {
+  expect(await keysOf(file)).toEqual([key]);
+});
+
 test('source and topic apply to every post', async () => {
   const { events, report } = await run('Good\nBad\n', { source: 'survey', topic: 'Launch' });
   expect(events).toMatchObject(Array(2).fill({ source: 'survey', topics: ['Launch'] }));
@@ -169,7 +209,16 @@ describe('our own exports', () => {
 });
 
 test('rows that nothing tells apart are one post, with a warning', async () => {
-  const { posts, report } = await run('date,text\n2024-01-01,Good\n2024-01-02,Good\n2024-01-01,Good\n');
-  expect(new Set(posts.map(({ id }) => id)).size).toBe(2);
+  const { posts, report } = await run(
+    'date,text\n2024-01-01 09:30,Good\n2024-01-02 09:30,Good\n2024-01-01 09:30,Good\n',
+  );
+  expect([new Set(posts.map(({ id }) => id)).size, report.merged]).toEqual([2, 1]);
   expect(report.warnings).toEqual([expect.stringMatching(/rows 2 and 4.*add an id column/)]);
+});
+
+test('with no author and no time of day, equal words are different posts, and the same ones each time', async () => {
+  const file = `date,text\n${repeated(3, () => '2024-01-01,Good')}`;
+  const keys = await keysOf(file);
+  expect([new Set(keys).size, (await run(file)).report.warnings]).toEqual([3, []]);
+  expect(await keysOf(`${file}2024-01-01,Good\n`)).toEqual([...keys, expect.any(String)]);
 });

@@ -27,7 +27,7 @@ test.each<[string, string | Buffer]>([
   ['a table of something else', 'city,people\nOslo,700000\nBern,130000\n'],
   ['JSON of something else', '{\n  "name": "app",\n  "version": "1.0.0"\n}\n'],
 ])('a file that is %s is refused, saying what is accepted', async (_, file) => {
-  expect(await refusal(file)).toEqual({
+  expect(await refusal(file)).toMatchObject({
     kind: 'unrecognised',
     message: expect.stringContaining('Accepted are CSV'),
     published: 0,

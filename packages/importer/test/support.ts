@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { type PostEvent, postInputSchema } from '@undertone/core';
-import { strToU8, zipSync } from 'fflate';
+import { zipSync } from 'fflate';
 import { expect } from 'vitest';
 import { ImportError, type ImportOptions, importPosts } from '../src/index.js';
 
@@ -29,18 +29,23 @@ export async function refusal(file: File, options: ImportOptions = {}) {
     published += batch.length;
   }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(ImportError);
-  return { kind: error.kind, message: error.message, published };
+  return { kind: error.kind, message: error.message, published, availableColumns: error.availableColumns };
 }
 
 export const jsonLines = (...values: unknown[]) =>
   values.map((value) => `${JSON.stringify(value)}\n`).join('');
 
+export function csv(rows: string[][], delimiter = ',') {
+  const quote = (cell: string) => (/[",;|\t\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
+  return rows.map((row) => `${row.map(quote).join(delimiter)}\n`).join('');
+}
+
 export const repeated = (count: number, line: (at: number) => string) =>
   Array.from({ length: count }, (_, at) => `${line(at)}\n`).join('');
 
-export function zip(entries: Record<string, string>) {
+export function zip(entries: Record<string, string | Buffer>) {
   return Buffer.from(
-    zipSync(Object.fromEntries(Object.entries(entries).map(([name, text]) => [name, strToU8(text)]))),
+    zipSync(Object.fromEntries(Object.entries(entries).map(([name, text]) => [name, Buffer.from(text)]))),
   );
 }
 

@@ -1,16 +1,13 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { refusal, repeated, run, workbook, zip } from './support.js';
+import { csv as table, refusal, repeated, run, workbook, zip } from './support.js';
 
 const ROWS = [
   ['id', 'created_at', 'author', 'text'],
   ['1', '2024-01-31 09:30:00', 'zoë', 'Café “crème”, 5 €; so groß…'],
   ['2', '2024-02-01 10:00:00', 'bob', 'Two\nlines, "quoted"'],
 ];
-const quote = (cell: string) => (/[",;|\t\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-const table = (rows: string[][], delimiter = ',') =>
-  rows.map((row) => `${row.map(quote).join(delimiter)}\n`).join('');
 const CLEAN = table(ROWS);
 const { posts: EXPECTED } = await run(CLEAN);
 
@@ -83,11 +80,30 @@ describe('encodings', () => {
     expect(report.rows).toBe(30_000);
   });
 
-  test('a code page that cannot be told is refused', async () => {
-    const { kind, message } = await refusal(
-      iconv.encode('id,text\n1,Очень хороший сервис\n', 'windows-1251'),
-    );
-    expect([kind, message]).toEqual(['ambiguous', expect.stringContaining('Save it as UTF-8')]);
+  test.each([
+    ['windows-1251', 'Очень хороший сервис'],
+    ['windows-1254', 'Frenleri çok sağlam, sürüşü kolay ve hızlı'],
+    ['windows-1250', 'Siodełko skrzypi na każdym wzgórzu'],
+    ['macintosh', 'It’s très léger'],
+    ['gbk', '刹车很灵敏'],
+    ['shift_jis', 'ブレーキがよく効きます'],
+  ])('%s is detected, and told', async (encoding, text) => {
+    const file = `url,text\n${repeated(2500, (at) => `https://shop.example/reviews/${at},"${text}"`)}`;
+    const { texts, report } = await run(iconv.encode(file, encoding));
+    expect(new Set(texts)).toEqual(new Set([text]));
+    expect(report.warnings[0]).toMatch(/were read as .*encoding=/);
+  });
+
+  test('encoding names the code page, and one that does not fit is told', async () => {
+    const file = iconv.encode('date,text\n2024-01-31,Да\n', 'koi8-r');
+    expect(await run(file, { encoding: 'KOI8-R' })).toMatchObject({
+      texts: ['Да'],
+      report: { warnings: [] },
+    });
+    expect((await run(file, { encoding: 'utf-8' })).report.warnings).toEqual([
+      expect.stringContaining('not utf-8'),
+    ]);
+    expect(await refusal(file, { encoding: 'klingon' })).toMatchObject({ kind: 'option' });
   });
 });
 
@@ -103,14 +119,13 @@ describe('the text column', () => {
 
   test("a company's reply is not taken for the review", async () => {
     const file = 'reviewId,content,at,replyContent\na,Awful,2024-03-01 10:00:00,Thank you\n';
-    expect((await refusal(file)).message).toMatch(/"content", "replyContent".*textColumn/);
-    expect((await run(file, { textColumn: 'content' })).posts).toMatchObject([
+    expect((await run(file)).posts).toMatchObject([
       { id: 'a', text: 'Awful', createdAt: '2024-03-01T10:00:00.000Z' },
     ]);
     expect((await run('id,reply_text\n1,Thank you\n')).texts).toEqual(['Thank you']);
   });
 
-  test('an unknown name needs textColumn', async () => {
+  test('an unknown name above single words needs textColumn', async () => {
     const file = 'nr,opinion\n1,Fine\n2,Poor\n';
     expect((await refusal(file)).message).toMatch(/"opinion".*textColumn.*Accepted are/);
     expect((await run(file, { textColumn: 'opinion' })).texts).toEqual(['Fine', 'Poor']);

@@ -82,8 +82,19 @@ export async function spanOfPosts(
 export async function listSources(
   db: Queryable,
 ): Promise<{ source: string; name: string | null; total: number; from: string; to: string }[]> {
-  const { rows } = await db.query<{ source: string; total: number; first: Date; last: Date }>(`
-    select source, total, first, last
+  const { rows } = await db.query<{
+    source: string;
+    name: string | null;
+    total: number;
+    first: Date;
+    last: Date;
+  }>(`
+    select source, total, first, last, (
+      -- A file names only the source that was made for it, not x or one that the user chose.
+      select name from imports
+      where source like 'import-%' and sources @> array[source] and name is not null and not undone
+      order by imported_at limit 1
+    ) as name
     from (
       select source, sum(positive + neutral + negative + mixed + unscored)::bigint as total
       from rollups where minutes = 1440 and topic = '' group by source order by total desc, source limit 1000
@@ -93,7 +104,6 @@ export async function listSources(
     where total > 0 order by total desc, source`);
   return rows.map(({ first, last, ...row }) => ({
     ...row,
-    name: null,
     from: first.toISOString(),
     to: last.toISOString(),
   }));

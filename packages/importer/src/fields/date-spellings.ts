@@ -1,3 +1,5 @@
+import { monthNamed } from './month-names.js';
+
 const DAY_MS = 86_400_000;
 
 /** A date as written. Times are milliseconds since 1970 on the writer's clock, before any zone is applied. */
@@ -7,6 +9,10 @@ export interface WrittenDate {
   monthFirst: number | undefined;
   /** An offset, an abbreviation, or a name such as America/New_York. */
   zone: string | undefined;
+  /** It names no time of day, or midnight. */
+  wholeDay: boolean;
+  /** It names only a month, and the times are that month's start. */
+  wholeMonth?: boolean;
 }
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(\.\d+)? ?(Z|[+-]\d\d:?\d\d)?$/;
@@ -14,13 +20,17 @@ const CLOCK =
   /(?:^|[\sT,_])(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?\s*(?:([ap])\.?m\b\.?)?\s*(?:(?:GMT|UTC)?\s?([+-]\d\d?(?::?\d\d)?)(?![\d/.-])(?: [A-Z]{3,5}\b)?|\b(?!(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|uhr))([A-Z]{2,5})\b|(Z)\b)?/i;
 const ZONE_NAME = /\s*[\s[(]([A-Z]+(?:\/[A-Z][\w+-]*){1,2})[\])]?$/i;
 const WHOLE_HOUR = /(?<=^|[\sT,_])\d\d?(?=\s*[ap]\.?m\b)/i;
+// Japanese, Chinese and Korean put their words for a.m. and p.m. before the time.
+const HALF_DAY_FIRST = /(午[前後]|[上下]午|오[전후])\s*([\d:]+)/;
 // The last such group, since a date with dots before it looks the same.
 const DOTTED_CLOCK = /^(?:(.*)[\sT,_-])?(\d\d?)\.(\d\d)(?:\.(\d\d)(?!\d)|(?!\.?\d))/;
 const FILLER =
-  /\(.*\)|\[.*\]|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|at|of|uhr)(?![a-z])|(?<=\d)(?:st|nd|rd|th)\b|[,·]|\s-\s/gi;
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
+  /\(.*\)|\[.*\]|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|at|of|uhr)(?![a-z])|(?<=\d)(?:st|nd|rd|th|er)\b|[,·]|\s-\s/gi;
+const MONTH_ONLY = /^((?:19|20)\d\d)-(\d\d?)$|^(\p{L}{3,})\.?,? (?:de )?(\d{4})$/u;
+const DAY_MONTH_YEAR =
+  /(?<!\d)(?<day>\d\d?)(?:\.|º|er|st|nd|rd|th)? (?:de )?(?<month>tháng \d\d?|[\p{L}\p{M}]{3,})\.?,? (?:del? )?(?<year>\d{4})(?!\d)/u;
+const MONTH_DAY_YEAR =
+  /(?<!\p{L})(?<month>\p{L}{3,})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?!\d)/u;
 
 /** Undefined for what is no date, February 30 too. */
 export function readDate(value: string, date1904: boolean): WrittenDate | undefined {
@@ -36,11 +46,21 @@ export function readDate(value: string, date1904: boolean): WrittenDate | undefi
   const unixMs = unixTime(plain);
   if (unixMs !== undefined) return written([unixMs, unixMs], 0, 'Z');
 
+  const [, year, month, monthBefore = month, yearAfter = year] = MONTH_ONLY.exec(plain) ?? [];
+  if (monthBefore !== undefined) {
+    const start = written(both(dayStart(Number(yearAfter), monthOf(monthBefore), 1)), 0);
+    return start && { ...start, wholeMonth: true };
+  }
+
   const named = ZONE_NAME.exec(plain);
   const spelling = plain
     .slice(0, named?.index)
     .replace(/^(\d{8})T?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1 $2:$3:$4')
     .replace(/^\d\d年/, '20$&')
+    .replace(HALF_DAY_FIRST, ' $2 $1')
+    .replace(/午前|上午|오전/, 'am')
+    .replace(/午後|下午|오후/, 'pm')
+    .replace(/(?<=\d\s?[ap]\.) (?=m\.)/, '')
     .replace(WHOLE_HOUR, '$&:00');
   const date = readSpelling(spelling, date1904) ?? readSpelling(withColons(spelling), date1904);
   // An offset is more exact than a zone's name, and an abbreviation less.
@@ -67,7 +87,8 @@ type BothOrders = [dayFirst: number | undefined, monthFirst: number | undefined]
 function written([one, other]: BothOrders, time: number | undefined, zone?: string): WrittenDate | undefined {
   if (time === undefined || (one === undefined && other === undefined)) return undefined;
   const at = (day: number | undefined): number | undefined => (day === undefined ? undefined : day + time);
-  return { dayFirst: at(one), monthFirst: at(other), zone };
+  const wholeDay = at(one ?? other)! % DAY_MS === 0;
+  return { dayFirst: at(one), monthFirst: at(other), zone, wholeDay };
 }
 
 /** Seconds, milliseconds, microseconds or nanoseconds since 1970, told apart by their number of digits. */
@@ -87,9 +108,9 @@ function daysOf(spelling: string, date1904: boolean): BothOrders {
   const parts = text
     .replace(/^(\d{4})(\d\d)(\d\d)$/, '$1 $2 $3')
     .replace(FILLER, ' ')
-    .split(/[\s/.年月日-]+/)
+    .split(/[\s/.年月日년월일-]+/)
     .filter(Boolean);
-  if (parts.length !== 3) return both(undefined);
+  if (parts.length !== 3) return both(dayAmongWords(text));
   const [first, second, third] = parts as [string, string, string];
   if (/^\d{4}$/.test(first)) return both(dayStart(Number(first), monthOf(second), dayOf(third)));
 
@@ -97,6 +118,14 @@ function daysOf(spelling: string, date1904: boolean): BothOrders {
   const dayFirst = dayStart(year, monthOf(second), dayOf(first));
   const monthFirst = dayStart(year, monthOf(first), dayOf(second));
   return /\D/.test(first + second) ? both(dayFirst ?? monthFirst) : [dayFirst, monthFirst];
+}
+
+/** Finds the date in "14 de marzo de 2024" and "Reviewed in Canada on March 14, 2024". */
+function dayAmongWords(text: string): number | undefined {
+  const { day, month, year } = (DAY_MONTH_YEAR.exec(text) ?? MONTH_DAY_YEAR.exec(text))?.groups ?? {};
+  // Another number might be a time of day in a spelling that we do not know.
+  if (month === undefined || text.match(/\d+/g)!.length > (/\d/.test(month) ? 3 : 2)) return undefined;
+  return dayStart(Number(year), monthOf(month.replace(/^\D+ /, '')), Number(day));
 }
 
 function both(day: number | undefined): BothOrders {
@@ -109,7 +138,7 @@ function dayOf(part: string): number {
 
 function monthOf(part: string): number {
   if (part.length < 3) return dayOf(part);
-  return MONTHS.findIndex((month) => month.startsWith(part.toLowerCase())) + 1;
+  return monthNamed(part);
 }
 
 function yearOf(part: string): number {

@@ -62,10 +62,19 @@ export class Dates {
     );
   }
 
-  /** Milliseconds since 1970, or what is wrong with the date. */
-  timeOf(draft: Draft, date: string): number | string {
+  /** Milliseconds since 1970, undefined if the row has no date, or what is wrong with it. */
+  timeOf(draft: Draft): number | string | undefined {
+    const { date } = draft;
+    if (date === undefined) return undefined;
     const written = readDate(date, this.context.date1904);
-    if (written === undefined) return `${quoted(date)} cannot be read as a date`;
+    if (written === undefined) {
+      // No post is lost over a column that we only guessed at. Nor does the file say when "3 weeks ago" was written.
+      return this.context.guessedDates || date.endsWith(' ago')
+        ? undefined
+        : `${quoted(date)} cannot be read as a date`;
+    }
+    if (written.wholeMonth)
+      this.context.warnings.add('Dates that name only a month were set to its first day.');
 
     const { dayFirst } = this.context.options;
     const [first, second] = this.onlyDayFirst
@@ -80,6 +89,10 @@ export class Dates {
     return time >= FIRST_TIME && time <= LAST_TIME ? time : `${quoted(date)} is out of range`;
   }
 
+  isWholeDay(date: string | undefined): boolean {
+    return date !== undefined && readDate(date, this.context.date1904)?.wholeDay === true;
+  }
+
   private inUtc(clockTime: number, zone: string | undefined, draft: Draft): number | undefined {
     if (zone === undefined) return this.zone?.(clockTime) ?? clockTime;
     if (zone.includes('/')) return (this.zoneNamed(zone.toLowerCase()) ?? this.zone)?.(clockTime);
@@ -89,7 +102,7 @@ export class Dates {
     if (this.zone) return this.zone(clockTime);
 
     // An id of X's tells the time too, and so the zone, to the quarter of an hour.
-    const gap = clockTime - (timeOfId(draft.x && draft.id) ?? Infinity);
+    const gap = clockTime - (timeOfId(draft.fromX ? draft.id : undefined) ?? Infinity);
     if (Math.abs(gap) <= 15 * 3_600_000) return clockTime - Math.round(gap / 900_000) * 900_000;
     if (!SEVERAL_ZONES.test(zone)) return undefined;
     throw new ImportError(

@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import { copyOf } from '../copy.js';
 import { quoted } from '../errors.js';
-import type { Draft, FileContext } from '../types.js';
+import type { Draft, FileContext, Network } from '../types.js';
+import { networkIdOf } from './network-posts.js';
 import { timeOfId } from './x-post.js';
 
 const SCIENTIFIC = /^\d(?:[.,]\d+e\+?|e\+)\d+$/i;
@@ -10,13 +11,25 @@ const ZERO_TAIL = /^\d{15}(0{1,25})$/;
 const STATUS_URL =
   /^https?:\/\/(?:www\.|mobile\.)?(?:twitter|x)\.com\/(\w+)(?:\/web)?\/status(?:es)?\/(\d{1,19})\b/i;
 const MOST_REMEMBERED = 100_000;
+const QUARTER_HOUR_MS = 900_000;
+const HOUR_MS = 3_600_000;
 const DAY_MS = 86_400_000;
 
 export function digest(length: number, ...parts: (string | number | undefined)[]): string {
   return hash('sha256', parts.join('\0')).slice(0, length);
 }
 
-/** Decides which of a file's ids can be trusted, and which of those are X's. */
+export interface PostId {
+  id: string;
+  network?: Network;
+  url?: string;
+}
+
+export function looksRounded(id: string): boolean {
+  return SCIENTIFIC.test(id) || ZERO_TAIL.test(id.replaceAll(',', ''));
+}
+
+/** Decides which of a file's ids can be trusted, and which of those are a network's. */
 export class Ids {
   private longIds = 0;
   private zeroTailed = 0;
@@ -37,24 +50,26 @@ export class Ids {
   }
 
   /** The row's id, or undefined if it has none that tells it from other posts. */
-  of(draft: Draft, time: number | undefined): { id: string; isX: boolean } | undefined {
-    if (draft.exported) return draft.id ? { id: draft.id, isX: false } : undefined;
-    if (draft.x === 'api') return { id: draft.id!, isX: true };
+  of(draft: Draft, time: number | undefined): PostId | undefined {
+    if (draft.exported) return draft.id ? { id: draft.id } : undefined;
+    if (draft.network) return { id: draft.id!, network: draft.network };
 
     const { id } = draft;
     const linked = idInLink(draft, id);
-    if (linked !== undefined) return { id: linked, isX: true };
+    if (linked !== undefined) return { id: linked, network: 'x' };
     if (id === undefined) return undefined;
+    const ofNetwork = networkIdOf(id);
+    if (ofNetwork) return ofNetwork;
     if (this.isRounded(id, draft)) {
       this.warnOfRounding(draft);
       return undefined;
     }
 
-    if (draft.x) return { id, isX: /^\d{8,19}$/.test(id) };
+    if (draft.fromX) return { id, network: /^\d{8,19}$/.test(id) ? 'x' : undefined };
     const made = this.matchTheirDates === false ? undefined : timeOfId(id);
-    if (made === undefined) return { id, isX: false };
+    if (made === undefined) return { id };
     this.matchTheirDates ??= time !== undefined && Math.abs(made - time) < 2 * DAY_MS;
-    return { id, isX: this.matchTheirDates };
+    return { id, network: this.matchTheirDates ? 'x' : undefined };
   }
 
   /** True for a version of an edited post when the file has already given a later one. */
@@ -89,6 +104,17 @@ export class Ids {
         'Those posts are told apart by author, time and text instead.',
     );
   }
+}
+
+/**
+ * The id in a link to a post on X that was made at the row's time, on some zone's clock. A link to what the
+ * row replies to is no such link.
+ */
+export function idMadeAt({ url = '' }: Draft, time: number | undefined): PostId | undefined {
+  const id = STATUS_URL.exec(url)?.[2];
+  const gap = Math.abs((timeOfId(id) ?? NaN) - (time ?? NaN));
+  const offZone = Math.abs(gap - Math.round(gap / QUARTER_HOUR_MS) * QUARTER_HOUR_MS);
+  return gap <= 15 * HOUR_MS && offZone < 61_000 ? { id: id!, network: 'x' } : undefined;
 }
 
 /** The id in a link to a post on X, if the link is to this very post and not to one it talks about. */

@@ -1,36 +1,10 @@
 import type { Draft } from '../types.js';
-import { parseLikes } from './numbers.js';
-
-export type JsonObject = Record<string, unknown>;
+import { isObject, type JsonObject, likesAt, stringAt, valueAt } from './json-paths.js';
 
 /** What a reply of X's API says beside its posts, by id. */
 export interface Includes {
   users: Map<unknown, unknown>;
   posts: Map<unknown, unknown>;
-}
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function valueAt(value: unknown, ...path: string[]): unknown {
-  let found = value;
-  for (const key of path) {
-    if (typeof found !== 'object' || found === null || !Object.hasOwn(found, key)) return undefined;
-    found = (found as JsonObject)[key];
-  }
-  return found;
-}
-
-export function stringAt(value: unknown, ...path: string[]): string | undefined {
-  const found = valueAt(value, ...path);
-  return typeof found === 'string' ? found : undefined;
-}
-
-/** X's archive writes its counts as strings. */
-export function likesAt(value: unknown, ...path: string[]): number | undefined {
-  const found = valueAt(value, ...path);
-  return typeof found === 'number' || typeof found === 'string' ? parseLikes(String(found)) : undefined;
 }
 
 function listAt(value: unknown, ...path: string[]): unknown[] {
@@ -120,10 +94,14 @@ function v1Text(post: unknown): string | undefined {
   );
 }
 
-function identity(id: string, firstId = id, username = 'i'): Pick<Draft, 'id' | 'revision' | 'url' | 'x'> {
-  if (!/^\d{1,19}$/.test(id)) return { id, x: 'columns' };
+function identity(
+  id: string,
+  firstId = id,
+  username = 'i',
+): Pick<Draft, 'id' | 'revision' | 'url' | 'network' | 'fromX'> {
+  if (!/^\d{1,19}$/.test(id)) return { id, fromX: true };
   const url = `https://x.com/${encodeURIComponent(username.toWellFormed())}/status/${id}`;
-  return { id: firstId, revision: firstId === id ? undefined : id, url, x: 'api' };
+  return { id: firstId, revision: firstId === id ? undefined : id, url, network: 'x', fromX: true };
 }
 
 /** X cuts a retweet's own text near 140 characters. */

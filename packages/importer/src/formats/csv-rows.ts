@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { isFence } from '../input/lines.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
 import type { RowError } from '../types.js';
-import type { TableRow } from './table.js';
+import type { TableRow } from './header.js';
 
 interface Parsed {
   cells: string[];

@@ -1,18 +1,11 @@
-import { isDetailName } from '../fields/columns.js';
+import { isDetailName } from '../columns/names.js';
 import type { Text } from '../input/decode.js';
 import { LINE_END, linesOf } from '../input/lines.js';
 import type { ImportOptions, RowError, FileContext, Rows } from '../types.js';
 import { CsvRows } from './csv-rows.js';
 import { findHeading } from './heading.js';
-import {
-  findHeader,
-  type Header,
-  noTextColumn,
-  readTable,
-  SAMPLE_ROWS,
-  type TableRow,
-  widthOf,
-} from './table.js';
+import { findHeader, guessHeader, type Header, SAMPLE_ROWS, type TableRow, widthOf } from './header.js';
+import { readTable } from './table.js';
 
 export interface Dialect {
   delimiter: string;
@@ -30,7 +23,7 @@ const NO_DELIMITER = '\u001f';
 const EXPORT_HEADER = /^source,id,createdAt,author,text,[\w,]*,scoredAt[\w,]*\r\n/;
 const SAMPLE_CHARACTERS = 256 * 1024;
 
-/** Undefined for a file that is no table. Throws for a table with no text column. */
+/** Undefined for a file that is no table. */
 export function findDialect(head: string, options: ImportOptions): Dialect | undefined {
   const exported = EXPORT_HEADER.exec(head)?.[0];
   if (exported) {
@@ -59,13 +52,15 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
   const [best] = tables.sort((one, other) => other.score - one.score);
   if (best) return best.dialect;
 
-  const unnamed = samples.find(({ delimiter, rows }) => isTable(rows, delimiter));
+  const [unnamed] = samples
+    .filter(({ delimiter, rows }) => isTable(rows, delimiter))
+    .sort((one, other) => fitOf(other) - fitOf(one));
   const column = sampleOf(lines, NO_DELIMITER);
   const header = findHeading(column, options);
   if (header && (!unnamed || !header.names[0]?.includes(unnamed.delimiter))) {
     return { delimiter: NO_DELIMITER, header };
   }
-  if (unnamed) throw noTextColumn(unnamed.rows.find(({ cells }) => cells.length > 1)!.cells, options);
+  if (unnamed) return { delimiter: unnamed.delimiter, header: guessHeader(unnamed.rows) };
   return isQuotedColumn(lines, column)
     ? { delimiter: NO_DELIMITER, header: { row: 0, names: ['text'] } }
     : undefined;
@@ -100,6 +95,12 @@ function isQuotedColumn(lines: string[], column: TableRow[]): boolean {
   );
 }
 
+/** How well a delimiter fits: by the rows of the usual width, and then by that width. */
+function fitOf({ rows }: { rows: TableRow[] }): number {
+  const width = rows[rows.length >> 1]!.cells.length;
+  return rows.filter(({ cells }) => cells.length === width).length / rows.length + Math.min(width, 50) / 1000;
+}
+
 /** Tells a table from sentences that each happen to have a comma. */
 function isTable(rows: TableRow[], delimiter: string): boolean {
   const width = rows[Math.floor(rows.length / 2)]?.cells.length ?? 0;
@@ -113,5 +114,6 @@ function isTable(rows: TableRow[], delimiter: string): boolean {
   if (hasNumbers || delimiter === '\t') return true;
   // In prose a space follows a comma, or there are several words on both sides of it.
   const isProse = ([one = '', other = '']: string[]): boolean => /\S \S/.test(one) && /\S \S/.test(other);
-  return !even.some(({ cells }) => cells[1]!.startsWith(' ')) && !even.every(({ cells }) => isProse(cells));
+  const spaced = even.filter(({ cells }) => cells[1]!.startsWith(' '));
+  return spaced.length <= even.length / 4 && !even.every(({ cells }) => isProse(cells));
 }

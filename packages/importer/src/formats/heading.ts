@@ -1,6 +1,6 @@
-import { columnNamed, isTextName } from '../fields/columns.js';
+import { columnNamed, isTextName } from '../columns/names.js';
 import type { ImportOptions } from '../types.js';
-import type { Header, TableRow } from './table.js';
+import type { Header, TableRow } from './header.js';
 
 const KINDS = 'text|body|content|tweet|post|comment|review|message|feedback|response|answer|verbatim';
 const QUALIFIERS =

@@ -3,8 +3,10 @@ import { TOO_DEEP } from '../errors.js';
 import type { Text } from '../input/decode.js';
 import { isBlank, LINE_END, linesOf } from '../input/lines.js';
 import { MAX_NESTING, MIB } from '../limits.js';
-import type { FileContext, Row, Rows } from '../types.js';
-import { JsonRecords } from './json-records.js';
+import type { FileContext, Rows } from '../types.js';
+import { recordsIn } from './json-lists.js';
+import { type JsonRow, readRecords } from './json-records.js';
+import { withoutNaN } from './python-json.js';
 
 const MOST_ROWS_AT_ONCE = 5000;
 
@@ -22,12 +24,15 @@ export function isJsonLines(head: string): boolean {
   return whole > 0 && whole >= lines.length / (/^\{\s*".*\}$/s.test(first) ? 200 : 3);
 }
 
-export async function* readJsonLines(text: Text, context: FileContext): Rows {
+export function readJsonLines(text: Text, context: FileContext): Rows {
   context.format = 'jsonl';
-  const records = new JsonRecords(context);
+  return readRecords(rowsOf(text, context), context);
+}
+
+async function* rowsOf(text: Text, { options }: FileContext): AsyncGenerator<JsonRow[]> {
   let row = 0;
   for await (const lines of linesOf(text)) {
-    const rows: Row[] = [];
+    const rows: JsonRow[] = [];
     for (const line of lines) {
       row++;
       if (isBlank(line)) continue;
@@ -36,8 +41,8 @@ export async function* readJsonLines(text: Text, context: FileContext): Rows {
         rows.push({ row, message });
         continue;
       }
-      for (const record of records.in(value)) {
-        rows.push(records.read(row, record));
+      for (const record of recordsIn(value, options)) {
+        rows.push({ row, ...record });
         if (rows.length >= MOST_ROWS_AT_ONCE) yield rows.splice(0);
       }
     }
@@ -53,6 +58,8 @@ function parseLine(line: string): { value?: unknown; message?: string } {
     // Keeping long numbers is slow, and needless where X gives each id as a string too.
     return { value: json.includes('"id_str"') ? (JSON.parse(json) as unknown) : parseJson(json) };
   } catch {
+    const mended = withoutNaN(json);
+    if (mended !== json) return parseLine(mended);
     return { message: 'is not valid JSON; it may be cut short' };
   }
 }

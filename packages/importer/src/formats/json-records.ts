@@ -1,155 +1,172 @@
+import { COLUMN_ROLES } from '@undertone/contract';
+import { chooseColumns, type Part, PARTS, type Positions } from '../columns/choose.js';
+import { type Layout, layoutOf } from '../columns/layout.js';
+import { columnNamed, standardColumn, standardId, standardTexts } from '../columns/names.js';
+import { holdsWords, REPLY } from '../columns/text.js';
 import { listed } from '../errors.js';
-import { isTextName, noSuchColumn } from '../fields/columns.js';
-import { type Layout, layoutOf } from '../fields/layout.js';
-import {
-  type Includes,
-  includesOf,
-  isObject,
-  type JsonObject,
-  stringAt,
-  v1Post,
-  v2Post,
-  valueAt,
-} from '../fields/x-post.js';
+import { isObject, type JsonObject } from '../fields/json-paths.js';
+import { networkPost } from '../fields/network-posts.js';
 import { MAX_COLUMNS } from '../limits.js';
-import type { FileContext, Row } from '../types.js';
+import type { Draft, FileContext, Row, Rows } from '../types.js';
+import { cellOf, fieldOf, jsonColumns, textOf } from './json-fields.js';
+import type { JsonRecord } from './json-lists.js';
+import { firstRows } from './sample.js';
 
-export interface JsonRecord {
-  value: unknown;
-  includes?: Includes;
+/** A record that is yet to be read, or a row that needs no reading. */
+export type JsonRow = (JsonRecord & { row: number }) | Row;
+
+const MOST_SHAPES = 256;
+
+export async function* readRecords(rows: AsyncIterable<JsonRow[]>, context: FileContext): Rows {
+  const { sample, all } = await firstRows(rows, context);
+  const records = sample
+    .splice(0)
+    .flatMap((row) => ('value' in row && isObject(row.value) ? [row.value] : []));
+  const reader = new RecordReader(records, context);
+  for await (const batch of all) yield batch.map((row) => ('value' in row ? reader.read(row) : row));
 }
 
-const WRAPPERS = ['data', 'statuses', 'tweet', 'tweets', 'posts', 'items', 'results', 'records', 'rows'];
-const REPLIES = /^(comments|replies|answers|responses|children)$/i;
-const MOST_LAYOUTS = 256;
+/** How to read the records that have one set of keys. */
+interface Shape {
+  names: string[];
+  columns: Positions;
+  layout: Layout;
+}
 
-/** Finds the posts in JSON values, and reads each by its own keys: they may differ from line to line. */
-export class JsonRecords {
-  private readonly layouts = new Map<string, Layout>();
-  private readonly paths: string[];
-  private dated = false;
-  private named = false;
+/** The fields that the file's first records have, and those of them that were chosen. */
+interface Fields {
+  names: string[];
+  chosen: Positions;
+  notText: Set<string>;
+}
 
-  constructor(private readonly context: FileContext) {
-    const { textColumn, dateColumn } = context.options;
-    this.paths = [textColumn, dateColumn].filter((name): name is string => name?.includes('.') === true);
+/** Reads records by the fields that were chosen for the file. One that lacks a field falls back on standard names. */
+class RecordReader {
+  private readonly shapes = new Map<string, Shape>();
+  private fields: Fields | undefined;
+  private isFirstPost = true;
+  private readonly hasDetailOptions: boolean;
+
+  constructor(
+    private readonly sample: JsonObject[],
+    private readonly context: FileContext,
+  ) {
+    this.hasDetailOptions = COLUMN_ROLES.some((role) => context.options[`${role}Column`] !== undefined);
   }
 
-  /** A value may be a post, a list of them, or a reply that wraps either. */
-  *in(
-    value: unknown,
-    { whole = false, includes }: { whole?: boolean; includes?: Includes } = {},
-  ): Generator<JsonRecord> {
-    if (Array.isArray(value)) {
-      for (const item of value) {
-        if (isObject(item)) yield* this.in(item, { includes });
-        else yield { value: item };
-      }
-    } else if (!isObject(value) || this.hasText(value, whole)) {
-      yield { value, includes };
-    } else {
-      const wrapper = wrapperIn(value, whole);
-      const own = includesOf(value);
-      if (wrapper !== undefined) yield* this.in(value[wrapper], { whole, includes: own ?? includes });
-      // A page with no results holds no row.
-      else if (own === undefined || 'id' in value) yield { value, includes };
-    }
-  }
-
-  read(row: number, { value, includes }: JsonRecord): Row {
+  read({ row, value, includes }: JsonRecord & { row: number }): Row {
     if (!isObject(value)) return { row, message: 'is not a JSON object' };
-    const { textColumn, dateColumn } = this.context.options;
-    if (textColumn !== undefined) return this.byKeys(row, value);
+    const { textColumn } = this.context.options;
+    const post = networkPost(row, value, includes);
+    // X's users and counts are no posts, whatever their descriptions say.
+    if (!post && includes && textColumn === undefined && typeof value.text !== 'string')
+      return noText(row, value);
+    // On X, `text` may be the cut one of several, so naming it means something.
+    const isOwnText = textColumn === undefined || (!post?.draft.fromX && textColumn === post?.columns.text);
+    if (!post || !isOwnText) return this.byFields(row, value);
 
-    const v1 = v1Post(row, value);
-    const post = v1 ?? v2Post(row, value, includes);
-    if (post === undefined) return this.byKeys(row, value);
-    this.name(v1 ? 'x-api-v1.1' : 'x-api-v2');
-    if (dateColumn === undefined) return post;
-    const byKeys = this.byKeys(row, value);
-    return 'message' in byKeys ? byKeys : { ...post, date: byKeys.date };
+    if (this.isFirstPost && !this.hasDetailOptions) this.context.columns ??= post.columns;
+    this.nameFormat(post.format);
+    return this.hasDetailOptions ? this.withOptions(post.draft, this.byFields(row, value)) : post.draft;
   }
 
-  private byKeys(row: number, record: JsonObject): Row {
-    const names = this.namesIn(record);
-    if (names.length > MAX_COLUMNS) return { row, message: `has more than ${MAX_COLUMNS} fields` };
-    const layout = this.layoutFor(names);
+  /** A network's post keeps its text and id, but takes other parts from the fields that the options name. */
+  private withOptions(post: Draft, byFields: Row): Draft {
+    if ('message' in byFields) return post;
+    const roles = COLUMN_ROLES.filter((role) => role !== 'text' && role !== 'id');
+    const named = roles.filter((role) => this.context.options[`${role}Column`] !== undefined);
+    return { ...post, ...Object.fromEntries(named.map((role) => [role, byFields[role]])) };
+  }
+
+  private byFields(row: number, record: JsonObject): Row {
+    const keys = Object.keys(record);
+    if (keys.length > MAX_COLUMNS) return { row, message: `has more than ${MAX_COLUMNS} fields` };
+    const { names, columns, layout } = this.shapeOf(keys);
     const valueOf = (column: number): unknown => (column < 0 ? undefined : fieldOf(record, names[column]!));
 
-    if (layout.columns.text < 0) return { row, message: `has no text field, only ${listed(names) || '{}'}` };
-    const text = valueOf(layout.columns.text);
-    if (text !== null && typeof text !== 'string') return { row, message: 'text must be a string' };
+    // A photo in a chat has a sender and a time like any message, but no text.
+    const isPostWithoutText = this.fields!.chosen.text >= 0 && Math.max(columns.title, columns.date) >= 0;
+    if (columns.text < 0 && !isPostWithoutText) return noText(row, record);
+    const text = textOf(valueOf(columns.text));
+    if (text === undefined) return { row, message: 'text must be a string' };
 
-    const { dateColumn = 'none' } = this.context.options;
-    this.dated ||= layout.columns.date >= 0 || dateColumn === 'none';
-    if (!this.dated) throw noSuchColumn('dateColumn', dateColumn, names);
-    this.name(layout.format);
-    return layout.read(row, (column) => cellOf(valueOf(column), column === layout.columns.author));
+    this.nameFormat(layout.format);
+    return layout.read(row, (column) => {
+      if (column === columns.text) return text;
+      return cellOf(valueOf(column), column === columns.author || column === columns.hashedAuthor);
+    });
   }
 
-  private hasText(record: JsonObject, whole = false): boolean {
-    if (typeof record.text === 'string') return true;
-    const { textColumn } = this.context.options;
-    if (textColumn !== undefined && typeof fieldOf(record, textColumn) === 'string') return true;
-    // A reply's own "message": "ok" is not a post.
-    if (WRAPPERS.some((key) => Array.isArray(record[key]))) return false;
-    const wrapper = whole && !('id' in record) ? wrapperIn(record, whole) : undefined;
-    const item = wrapper === undefined ? undefined : valueAt(record, wrapper, '0');
-    const isThread = REPLIES.test(wrapper ?? '') && !('message' in record || 'msg' in record);
-    if (!isThread && isObject(item) && this.hasText(item)) return false;
-    return Object.keys(record).some((key) => typeof record[key] === 'string' && isTextName(key));
-  }
-
-  private namesIn(record: JsonObject): string[] {
-    const nested = this.paths.filter((path) => !(path in record) && fieldOf(record, path) !== undefined);
-    // "comments": 3 and "comments": [] are not the text, whatever their name.
-    const names = Object.keys(record).filter(
-      (key) =>
-        !key.endsWith('s') ||
-        typeof record[key] === 'string' ||
-        !/^(comments|tweets|posts|reviews)$/.test(key),
-    );
-    return [...names, ...nested];
-  }
-
-  private layoutFor(names: string[]): Layout {
-    const shape = names.join('\0');
-    let layout = this.layouts.get(shape);
-    if (layout === undefined) {
-      layout = layoutOf(names, this.context.options, 'json');
-      if (this.layouts.size >= MOST_LAYOUTS || shape.length > 65_536) this.layouts.clear();
-      this.layouts.set(shape, layout);
+  private shapeOf(keys: string[]): Shape {
+    const key = keys.join('\0');
+    let shape = this.shapes.get(key);
+    if (shape === undefined) {
+      const fields = (this.fields ??= this.chooseFields());
+      const own = new Set(keys);
+      const names = [
+        ...keys,
+        ...fields.names.filter((name) => !own.has(name) && own.has(name.split('.')[0]!)),
+      ];
+      const columns = Object.fromEntries(
+        PARTS.map((part) => [part, this.find(part, keys, names, fields)]),
+      ) as Positions;
+      if (columns.clock === columns.date) columns.clock = -1;
+      shape = { names, columns, layout: layoutOf(keys, columns, 'json') };
+      if (this.shapes.size >= MOST_SHAPES || key.length > 65_536) this.shapes.clear();
+      this.shapes.set(key, shape);
     }
-    return layout;
+    return shape;
   }
 
-  /** The first post names the format. */
-  private name(format: string | undefined): void {
-    if (!this.named && format && this.context.format.startsWith('json')) this.context.format = format;
-    this.named = true;
+  private chooseFields(): Fields {
+    const columns = jsonColumns(this.sample.splice(0), this.context.options);
+    const notText = columns.filter(
+      (column) => REPLY.test(column.words) || (column.values.length > 0 && !holdsWords(column)),
+    );
+    return {
+      names: columns.map(({ name }) => name),
+      chosen: chooseColumns(columns, this.context),
+      notText: new Set(notText.map(({ name }) => name)),
+    };
+  }
+
+  private find(
+    part: Part,
+    keys: string[],
+    names: string[],
+    { names: known, chosen, notText }: Fields,
+  ): number {
+    const at = chosen[part] < 0 ? -1 : names.indexOf(known[chosen[part]]!);
+    const wanted =
+      part === 'clock' || part === 'hashedAuthor' ? undefined : this.context.options[`${part}Column`];
+    if (at >= 0 || wanted !== undefined) return at >= 0 ? at : columnNamed(names, wanted!);
+
+    // A field that was seen and passed over stays passed over.
+    const open = chosen[part] < 0 ? keys.map((key) => (known.includes(key) ? '' : key)) : keys;
+    switch (part) {
+      case 'text':
+        return standardTexts(open.map((name) => (notText.has(name) ? '' : name)))[0] ?? -1;
+      case 'id':
+        return standardId(open, known[chosen.text]);
+      case 'hashedAuthor':
+        return standardColumn(open, 'author');
+      case 'date':
+      case 'clock':
+      case 'author':
+      case 'url':
+      case 'language':
+        return standardColumn(open, part);
+      default:
+        return -1;
+    }
+  }
+
+  private nameFormat(format: string | undefined): void {
+    if (this.isFirstPost && format && this.context.format.startsWith('json')) this.context.format = format;
+    this.isFirstPost = false;
   }
 }
 
-/** The key under which an object holds posts. For a whole document, any one list of objects will do. */
-function wrapperIn(value: JsonObject, whole: boolean): string | undefined {
-  const known = WRAPPERS.find((key) => typeof value[key] === 'object' && value[key] !== null);
-  if (known !== undefined || !whole) return known;
-  return Object.keys(value).find((key) => key !== 'errors' && isObject(valueAt(value, key, '0')));
-}
-
-function fieldOf(record: JsonObject, name: string): unknown {
-  return Object.hasOwn(record, name) ? record[name] : valueAt(record, ...name.split('.'));
-}
-
-const AUTHOR_KEYS = ['username', 'screen_name', 'handle', 'acct', 'login', 'name', 'id'];
-
-function cellOf(value: unknown, isAuthor: boolean): string {
-  if (typeof value === 'string') return value;
-  if (value === undefined || value === null) return '';
-  // Such a number was written with an exponent or a point, and its last digits are gone.
-  if (typeof value === 'number') return Math.abs(value) > 2 ** 53 ? value.toExponential() : String(value);
-  if (isAuthor) return AUTHOR_KEYS.map((key) => stringAt(value, key)).find(Boolean) ?? '';
-  // MongoDB's exports wrap ids and dates: {"$date": "…"}.
-  const wrapped = valueAt(value, '$date') ?? valueAt(value, '$oid') ?? valueAt(value, '$numberLong');
-  return wrapped === undefined ? JSON.stringify(value) : cellOf(wrapped, false);
+function noText(row: number, record: JsonObject): Row {
+  return { row, message: `has no text field, only ${listed(Object.keys(record)) || '{}'}` };
 }

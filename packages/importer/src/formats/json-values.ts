@@ -3,6 +3,7 @@ import { printable } from '@undertone/core';
 import { ImportError, rowTooLarge, TOO_DEEP } from '../errors.js';
 import type { Text } from '../input/decode.js';
 import { MAX_NESTING, MAX_ROW_CHARACTERS } from '../limits.js';
+import { withoutNaNs } from './python-json.js';
 
 export interface JsonValue {
   value: unknown;
@@ -55,7 +56,7 @@ export async function* jsonValues(text: Text): AsyncGenerator<JsonValue[]> {
     }
   }
 
-  for await (const chunk of withoutWrapping(text)) {
+  for await (const chunk of withoutNaNs(withoutWrapping(text))) {
     held += chunk.length;
     if (held > MAX_ROW_CHARACTERS) throw rowTooLarge(`Item ${count + 1} of the JSON`);
     parse(() => tokenizer.write(chunk));

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
+import { isSentence } from '../columns/column.js';
 import { ImportError, listed, notPosts, quoted, rowTooLarge } from '../errors.js';
-import { peek } from '../input/bytes.js';
 import { decoded, type Text } from '../input/decode.js';
 import { openTempFile } from '../input/temp-file.js';
 import { elementsOf, type XmlElement } from '../input/xml.js';
@@ -9,15 +9,8 @@ import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
 import type { ImportOptions, FileContext, Rows } from '../types.js';
 import { findHeading } from './heading.js';
 import { richText, storeSharedStrings } from './shared-strings.js';
-import {
-  findHeader,
-  type Header,
-  noTextColumn,
-  readTable,
-  SAMPLE_ROWS,
-  type TableRow,
-  widthOf,
-} from './table.js';
+import { findHeader, guessHeader, type Header, SAMPLE_ROWS, type TableRow, widthOf } from './header.js';
+import { readTable } from './table.js';
 
 type StringAt = (index: number) => string;
 
@@ -29,7 +22,7 @@ export function isWorkbook(zip: Zip): boolean {
   return zip.names.includes(WORKBOOK);
 }
 
-/** Reads the first visible sheet that has a text column. */
+/** Reads the first visible sheet with a column named like a text, or else the one with the most sentences. */
 export async function* readWorkbook(zip: Zip, context: FileContext): Rows {
   context.format = 'xlsx';
   const part = (name: string): Text => decoded(zip.read(name), context);
@@ -46,24 +39,35 @@ export async function* readWorkbook(zip: Zip, context: FileContext): Rows {
   try {
     const strings = links.find(({ Type }) => Type?.endsWith('/sharedStrings'));
     const stringAt = strings ? await storeSharedStrings(part(pathOf(strings)), file) : () => '';
-    let firstNames: string[] | undefined;
-    for (const sheet of sheets) {
-      const { head, all } = await peek(rowsOf(part(sheet.path), stringAt), SAMPLE_ROWS);
-      const sample = asGrid(head.flat());
-      const header = headerOf(sample, sheets.length === 1, context.options);
-      firstNames ??= sample.find(({ cells }) => widthOf(cells) > 1)?.cells ?? sample[0]?.cells;
-      if (header === undefined || sample.length === 0) continue;
+    const rowsIn = (path: string): AsyncGenerator<TableRow[]> => rowsOf(part(path), stringAt);
 
-      const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
-      if (others.length > 0) {
-        context.warnings.add(`Only the sheet ${quoted(sheet.name)} was read, not ${listed(others)}.`);
-      }
-      return yield* readTable(fitted(all, header.names.length), header, context);
+    let best: { sheet: (typeof sheets)[number]; header: Header; sentences: number } | undefined;
+    for (const sheet of sheets) {
+      const sample = await sampleOf(rowsIn(sheet.path));
+      if (sample.length === 0) continue;
+      const named = headerOf(sample, sheets.length === 1, context.options);
+      const sentences = named ? Infinity : sample.filter(({ cells }) => cells.some(isSentence)).length;
+      if (sentences > (best?.sentences ?? -1))
+        best = { sheet, header: named ?? guessHeader(sample), sentences };
+      if (named) break;
     }
-    throw firstNames ? noTextColumn(firstNames, context.options) : notPosts('The workbook is empty.');
+    if (best === undefined) throw notPosts('The workbook is empty.');
+
+    const { sheet, header } = best;
+    const others = sheets.filter((other) => other !== sheet).map(({ name }) => name);
+    if (others.length > 0) {
+      context.warnings.add(`Only the sheet ${quoted(sheet.name)} was read, not ${listed(others)}.`);
+    }
+    yield* readTable(fitted(rowsIn(sheet.path), header.names.length), header, context);
   } finally {
     await file.close();
   }
+}
+
+async function sampleOf(table: AsyncGenerator<TableRow[]>): Promise<TableRow[]> {
+  const sample: TableRow[] = [];
+  for await (const rows of table) if (sample.push(...rows) >= SAMPLE_ROWS) break;
+  return asGrid(sample);
 }
 
 function headerOf(sample: TableRow[], onlySheet: boolean, options: ImportOptions): Header | undefined {

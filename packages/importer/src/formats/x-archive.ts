@@ -1,5 +1,5 @@
 import { ImportError } from '../errors.js';
-import { stringAt } from '../fields/x-post.js';
+import { stringAt } from '../fields/json-paths.js';
 import { readDate } from '../fields/date-spellings.js';
 import { decoded } from '../input/decode.js';
 import type { Zip } from '../input/zip.js';

@@ -19,11 +19,12 @@ export const PIECE_BYTES = 64 * 1024;
 export async function peek<Chunk extends { length: number }>(
   chunks: AsyncIterable<Chunk>,
   length: number,
+  hasEnough = (): boolean => false,
 ): Promise<{ head: Chunk[]; all: AsyncIterable<Chunk> }> {
   const iterator = chunks[Symbol.asyncIterator]();
   const head: Chunk[] = [];
   let seen = 0;
-  while (seen < length) {
+  while (seen < length && !(seen > 0 && hasEnough())) {
     const next = await iterator.next();
     if (next.done) break;
     head.push(next.value);

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PIECE_BYTES } from './bytes.js';
+import { type Bytes, PIECE_BYTES } from './bytes.js';
 
 /** A file that has already lost its name, so that not even a crash leaves it behind. Close it when done. */
 export async function openTempFile(): Promise<FileHandle> {
@@ -10,6 +10,20 @@ export async function openTempFile(): Promise<FileHandle> {
   const file = await open(path, 'ax+', 0o600);
   await unlink(path);
   return file;
+}
+
+/** Stores a stream, for a reader that has to start at its end. */
+export async function* inTempFile<Item>(
+  bytes: Bytes,
+  read: (file: FileHandle) => AsyncGenerator<Item, void>,
+): AsyncGenerator<Item, void> {
+  const file = await openTempFile();
+  try {
+    for await (const piece of bytes) await file.appendFile(piece);
+    yield* read(file);
+  } finally {
+    await file.close();
+  }
 }
 
 export async function* readRange(file: FileHandle, start: number, end: number): AsyncGenerator<Buffer> {

@@ -14,7 +14,9 @@ export interface Zip {
   read(name: string): Bytes;
 }
 
-/** Lists the XML and script entries of a zip file; the pictures beside them are never unpacked. */
+const MAY_HOLD_DATA = /\.(xml|rels|js|csv|tsv|txt|json|jsonl|ndjson|xlsx|parquet)$/i;
+
+/** Lists the entries of a zip file that may hold data; the pictures beside them are never unpacked. */
 export async function openZip(file: FileHandle): Promise<Zip> {
   const { size } = await file.stat();
   const entries = new Map<string, Entry>();
@@ -28,7 +30,7 @@ export async function openZip(file: FileHandle): Promise<Zip> {
       );
     }
     for await (const entry of zip.eachEntry()) {
-      if (/\.(xml|rels|js)$/i.test(entry.fileName)) entries.set(entry.fileName.toLowerCase(), entry);
+      if (MAY_HOLD_DATA.test(entry.fileName)) entries.set(entry.fileName.toLowerCase(), entry);
     }
   } catch (error) {
     throw damaged(error);

@@ -1,9 +1,11 @@
-import { importQuerySchema, importReportSchema } from '@undertone/contract';
+import { importQuerySchema, importReportSchema, itemsOf, storedImportSchema } from '@undertone/contract';
 import { HubError } from '@undertone/hub';
-import { ImportError, importPosts, MAX_FILE_BYTES } from '@undertone/importer';
+import { ImportError, MAX_FILE_BYTES } from '@undertone/importer';
+import { listImports, undoImport } from '@undertone/store';
+import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
-import { importPublisher } from '../import-publisher.js';
+import { ImportRun } from '../import-run.js';
 
 const MOST_IMPORTS = 4;
 export const FORM = 'multipart/form-data; boundary=';
@@ -18,6 +20,36 @@ const STATUS_OF: Record<ImportError['kind'], number> = {
 
 export function importRoutes(app: App, context: ApiContext): void {
   let running = 0;
+
+  app.get(
+    '/v1/imports',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'List the latest imports whose posts are still there',
+        response: { 200: itemsOf(storedImportSchema) },
+      },
+    },
+    async () => ({ items: await listImports(context.queries) }),
+  );
+
+  app.delete(
+    '/v1/imports/:id',
+    {
+      schema: {
+        tags: ['Posts'],
+        summary: 'Undo an import: remove the posts that it added, and no others',
+        params: z.object({ id: z.guid("must be the id in an import's report") }),
+        response: { 200: z.object({ deleted: z.int() }) },
+      },
+    },
+    async ({ params }) => {
+      const deleted = await undoImport(context.db, params.id);
+      if (deleted === undefined)
+        throw new Problem(404, 'There is no such import; GET /v1/imports lists them');
+      return { deleted };
+    },
+  );
 
   // A scope of its own, in which the body is left as a stream.
   void app.register((scope: App, _, registered) => {
@@ -50,9 +82,12 @@ export function importRoutes(app: App, context: ApiContext): void {
         try {
           // The connection must outlive a refusal, or the client would never read it.
           const bytes = raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
-          return await reply.code(202).send(await importPosts(bytes, query, importPublisher(context)));
+          return await reply.code(202).send(await new ImportRun(context, query).read(bytes));
         } catch (error) {
-          if (error instanceof ImportError) throw new Problem(STATUS_OF[error.kind], error.message);
+          if (error instanceof ImportError) {
+            const { kind, message, availableColumns } = error;
+            throw new Problem(STATUS_OF[kind], message, { availableColumns });
+          }
           if (!(error instanceof HubError)) throw error;
           throw new Problem(503, `${error.message}. Then import the file again; no post will count twice`);
         } finally {

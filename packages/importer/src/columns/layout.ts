@@ -1,8 +1,12 @@
 import { unguarded } from '../csv-export.js';
-import type { Draft, ImportOptions, Row } from '../types.js';
-import { type Columns, findColumns, keyOf } from './columns.js';
-import { parseLikes, parseRating } from './numbers.js';
-import { retweetColumn, retweetMark } from './retweets.js';
+import { languageCodeOf } from '../fields/languages.js';
+import { parseLikes, parseRating } from '../fields/numbers.js';
+import { retweetColumn, retweetMark } from '../fields/retweets.js';
+import type { Draft, Row } from '../types.js';
+import type { Positions } from './choose.js';
+import { hasValue } from './column.js';
+import { knownFormat } from './known-formats.js';
+import { keyOf } from './names.js';
 
 /** A row's value in one column; empty where it has none. */
 export type CellAt = (column: number) => string;
@@ -11,64 +15,57 @@ export type CellAt = (column: number) => string;
 export interface Layout {
   /** The program that wrote the file, where the names give it away. */
   format: string | undefined;
-  columns: Columns;
   read(row: number, cellAt: CellAt): Row;
 }
 
-// By the columns that only they have. The first that fits wins.
-const FORMATS: [format: string, ...keys: string[]][] = [
-  ['undertone', 'source', 'id', 'createdat', 'text', 'scoredat'],
-  ['twarc-csv', 'id', 'referencedtweetsretweetedid'],
-  ['twint', 'id', 'date', 'time', 'timezone', 'username', 'tweet'],
-  ['snscrape', 'id', 'renderedcontent'],
-  ['snscrape', 'id', 'rawcontent', 'url'],
-  ['crowdflower', 'unitid', 'tweetid'],
-  ['sentiment140', 'polarity', 'id', 'date', 'query', 'user', 'text'],
-  ['sentiment140', 'target', 'ids', 'date', 'flag', 'user', 'text'],
-];
 const X_COLUMN = /^(tweet|tweets|tweetid|tweettext|idstr|retweetcount|screenname|userscreenname)$/;
 const CLOCK_START = /^(\d\d?:\d\d|([01]?\d|2[0-3])\.[0-5]\d(?!\d)|\d\d?\s*[ap]\.?m\b)/i;
 const ZONE = /^([+-][\d:]+|[A-Z]{2,5}|[A-Za-z]+\/[A-Z][\w/+-]+)$/;
-const NO_VALUE = /^(|null|none|nan|nat|n\/a|#n\/a)$/i;
 
-export function layoutOf(names: string[], options: ImportOptions, container: 'table' | 'json'): Layout {
+export function layoutOf(names: string[], columns: Positions, container: 'table' | 'json'): Layout {
   const keys = names.map(keyOf);
-  const format = FORMATS.find(([, ...needed]) => needed.every((key) => keys.includes(key)))?.[0];
-  const columns = findColumns(names, options);
-  if (format === 'undertone') return { format, columns, read: exportReader(keys, columns, container) };
+  const format = knownFormat(names)?.name;
+  if (format === 'undertone') return { format, read: exportReader(keys, columns, container) };
 
-  const x = format !== undefined || keys.some((key) => X_COLUMN.test(key)) ? 'columns' : undefined;
+  const fromX = format !== undefined || keys.some((key) => X_COLUMN.test(key));
   const retweet = retweetColumn(keys);
   const edits = keys.indexOf('edithistorytweetids');
   const zone = keys.indexOf('timezone');
-  // twint's `created_at` names its zone by an abbreviation; `date`, `time` and `timezone` give the offset.
-  if (format === 'twint' && options.dateColumn === undefined) columns.date = keys.indexOf('date');
 
   function read(row: number, cellAt: CellAt): Draft {
     const detail = (column: number): string | undefined => {
-      const value = cellAt(column).trim();
-      return value.length <= 4 && NO_VALUE.test(value) ? undefined : value;
+      const value = column < 0 ? '' : cellAt(column).trim();
+      return value !== '' && hasValue(value) ? value : undefined;
     };
     const text = cellAt(columns.text);
     const id = plainId(detail(columns.id));
-    const url = detail(columns.url);
     const firstVersion = cellAt(edits).match(/\d+/)?.[0];
+    const language = detail(columns.language);
     return {
       row,
       text: format === 'twarc-csv' ? text.replaceAll('\\n', '\n') : text,
+      title: detail(columns.title),
       id: firstVersion ?? id,
       revision: firstVersion && firstVersion !== id ? id : undefined,
       author: cellAt(columns.author).trim(),
-      url: url && /^https?:\/\//i.test(url) ? url : undefined,
+      hashedAuthor: columns.hashedAuthor === columns.author ? undefined : cellAt(columns.hashedAuthor).trim(),
+      url: wholeUrl(detail(columns.url)),
       date: wholeDate(detail(columns.date), detail(columns.clock), detail(zone)),
-      language: detail(columns.language),
+      language: language && languageCodeOf(language),
       rating: parseRating(cellAt(columns.rating)),
       likes: parseLikes(cellAt(columns.likes)),
+      topic: detail(columns.topic),
       retweet: retweetMark(keys[retweet], detail(retweet)),
-      x,
+      fromX,
     };
   }
-  return { format, columns, read };
+  return { format, read };
+}
+
+/** Reddit leaves its host out of a `permalink`. */
+function wholeUrl(url = ''): string | undefined {
+  if (/^https?:\/\//i.test(url)) return url;
+  return /^\/r\/\w+\/comments\//.test(url) ? `https://www.reddit.com${url}` : undefined;
 }
 
 /** People guard an id from spreadsheets as '123 or ="123"; pandas writes 123.0, and Excel 1,234,567. */
@@ -93,7 +90,7 @@ function wholeDate(date?: string, clock?: string, zone?: string): string | undef
   return offset && ZONE.test(offset) ? `${date} ${time} ${offset}` : `${date} ${time}`;
 }
 
-function exportReader(keys: string[], columns: Columns, container: 'table' | 'json'): Layout['read'] {
+function exportReader(keys: string[], columns: Positions, container: 'table' | 'json'): Layout['read'] {
   const [sourceColumn, topicsColumn] = [keys.indexOf('source'), keys.indexOf('topics')];
   return (row, cellAt) => {
     const value: CellAt = container === 'table' ? (column) => unguarded(cellAt(column)) : cellAt;
@@ -109,6 +106,7 @@ function exportReader(keys: string[], columns: Columns, container: 'table' | 'js
       language: value(columns.language),
       rating: parseRating(value(columns.rating)),
       likes: parseLikes(value(columns.likes)),
+      topic: value(columns.topic) || undefined,
       exported: { source: value(sourceColumn), topics },
     };
   };

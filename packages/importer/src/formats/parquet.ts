@@ -1,0 +1,77 @@
+import { fork } from 'node:child_process';
+import { on } from 'node:events';
+import type { FileHandle } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { printable } from '@undertone/core';
+import { ImportError } from '../errors.js';
+import { MAX_ROW_GROUP_BYTES, MAX_UNPACKED_BYTES, MIB } from '../limits.js';
+import type { FileContext, Rows } from '../types.js';
+import { type JsonRow, readRecords } from './json-records.js';
+import type { ParquetMessage } from './parquet-process.js';
+
+const LONGEST_SILENCE_MS = 60_000;
+const MOST_HEAP_MEGABYTES = 1024;
+
+export function readParquet(file: FileHandle, context: FileContext): Rows {
+  context.format = 'parquet';
+  return readRecords(rowsOf(file, context), context);
+}
+
+/**
+ * A process of its own decodes the file. That takes a whole row group at once and believes the sizes that the
+ * file declares, so here it would hold up other requests, and a damaged file could use up the API's memory.
+ */
+async function* rowsOf(file: FileHandle, context: FileContext): AsyncGenerator<JsonRow[]> {
+  const extension = extname(import.meta.url);
+  const child = fork(new URL(`parquet-process${extension}`, import.meta.url), {
+    execArgv: [
+      `--max-old-space-size=${MOST_HEAP_MEGABYTES}`,
+      ...(extension === '.ts' ? ['--import', 'tsx'] : []),
+    ],
+    stdio: [file.fd, 'ignore', 'ignore', 'ipc'],
+  });
+  const messages = on(child, 'message', { close: ['disconnect'] }) as AsyncIterator<
+    [ParquetMessage],
+    undefined
+  >;
+  let row = 0;
+  try {
+    for (;;) {
+      const timer = setTimeout(() => child.kill('SIGKILL'), LONGEST_SILENCE_MS);
+      const { value: [message] = [] } = await messages.next().finally(() => clearTimeout(timer));
+      if (message === undefined) throw damaged('reading it took too much time or memory');
+      if (message.type === 'end') return;
+      if (message.type === 'error') throw damaged(message.cause);
+      if (message.type === 'sizes') checkSizes(message.rowGroups);
+      // Asked for before these rows are used, so that both processes work at once.
+      child.send('next', () => undefined);
+      if (message.type !== 'rows') continue;
+      context.bytesRead += message.json.length;
+      if (context.bytesRead > MAX_UNPACKED_BYTES)
+        throw tooLarge('The Parquet file unpacks to', MAX_UNPACKED_BYTES, 'Split it');
+      yield (JSON.parse(message.json) as unknown[]).map((value) => ({ row: ++row, value }));
+    }
+  } finally {
+    child.kill('SIGKILL');
+  }
+}
+
+function checkSizes(rowGroups: number[]): void {
+  if (rowGroups.every((bytes) => bytes <= MAX_ROW_GROUP_BYTES)) return;
+  throw tooLarge(
+    'A row group of the Parquet file has',
+    MAX_ROW_GROUP_BYTES,
+    'Save it with a smaller row_group_size, or as CSV',
+  );
+}
+
+function tooLarge(subject: string, limit: number, remedy: string): ImportError {
+  return new ImportError('too-large', `${subject} more than the limit of ${limit / MIB} MiB. ${remedy}.`);
+}
+
+function damaged(cause: string): ImportError {
+  return new ImportError(
+    'damaged',
+    `The Parquet file is damaged or cut short (${printable(cause.slice(0, 100))}).`,
+  );
+}
