@@ -221,22 +221,26 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
       dataTransfer.items.add(new File([csv], 'old.csv'));
       document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
     });
+    await page.getByRole('button', { name: 'Import this file' }).click();
     await page.getByText('Accepted 2 of 3 rows. Skipped 1 empty.').waitFor();
     await page.getByRole('button', { name: 'Show these posts' }).click();
     await until(async () => (await feedTexts(page)).join() === 'I hate it,I love it');
     expect((await download(page, 'link', /CSV/)).trim().split('\n')).toHaveLength(3);
   });
 
-  it('opens the option that a refusal names, and shows posts that were imported earlier', async () => {
+  it('offers the columns of a refused file, and shows posts that were imported earlier', async () => {
     await add(1, () => ({ source: 'survey', id: '1', text: 'Fine', createdAt: minutesAgo(600) }));
     const page = await open(`${stack.url}/?source=archive`, { failedRequests: true });
     await page.getByRole('button', { name: 'Import' }).click();
     await page
       .locator('[type=file]')
       .setInputFiles({ name: 'a.csv', mimeType: 'text/csv', buffer: Buffer.from('id,opinion\n1,Fine\n') });
-    await page.getByLabel('Text column').fill('opinion');
+    await page.getByLabel('Text column').selectOption('opinion');
+    await page.getByText('More options').click();
     await page.getByLabel('Source name').fill('survey');
-    await page.getByRole('button', { name: 'Try again' }).click();
+    await page.keyboard.press('Tab');
+    await page.getByText('1 post was already there').waitFor();
+    await page.getByRole('button', { name: 'Import this file' }).click();
     await page.getByRole('button', { name: 'Show these posts' }).click();
     expect(new URL(page.url()).search).toBe('?source=survey&range=all');
     await until(async () => (await feedTexts(page)).join() === 'Fine');
@@ -270,6 +274,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
       mimeType: 'text/csv',
       buffer: Buffer.from('id,text\n1,Hello there\n'),
     });
+    await page.getByRole('button', { name: 'Import this file' }).click();
     await page.getByText('Accepted 1 of 1 row.').waitFor();
     expect(urls.filter((url) => url.includes('sesame'))).toEqual([]);
 
@@ -315,6 +320,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     await page
       .locator('input[type=file]')
       .setInputFiles({ name: 'odd.csv', mimeType: 'text/csv', buffer: Buffer.from(`date,text\n${rows}`) });
+    await page.getByRole('button', { name: 'Import this file' }).click();
     await page.getByRole('button', { name: 'Show these posts' }).click();
     const showsTheRest = async () => {
       await page.getByText('The chart leaves out 2 posts').waitFor();

@@ -1,5 +1,5 @@
 import type { ImportReport } from '@undertone/contract';
-import { noAnswer, type Query, refusal, request, urlOf } from './client.js';
+import { ApiError, noAnswer, type Query, refusal, request, urlOf } from './client.js';
 import { keyHeader } from './key.js';
 
 declare global {
@@ -11,9 +11,23 @@ declare global {
 /** Up to here, an export is some megabytes, and not worth a question about where to put it. */
 const SMALL_EXPORT_POSTS = 20_000;
 
+export class RefusedFile extends ApiError {
+  /** The file's columns, if it got as far as having any. */
+  readonly availableColumns: string[] = [];
+
+  constructor(status: number, body: string) {
+    super(refusal(status, body).message, status);
+    try {
+      this.availableColumns = (JSON.parse(body) as Partial<ImportReport>).availableColumns ?? [];
+    } catch {
+      // A proxy has answered in the API's place.
+    }
+  }
+}
+
 /** Uses XMLHttpRequest, because fetch does not tell how much it has sent. */
 export function upload(
-  file: File,
+  file: Blob,
   options: Query,
   onProgress: (share: number) => void,
   signal: AbortSignal,
@@ -28,7 +42,7 @@ export function upload(
     xhr.onabort = () => reject(new Error('Stopped. Posts that were already accepted stay.'));
     xhr.onload = () => {
       if (xhr.status === 202) resolve(JSON.parse(xhr.responseText) as ImportReport);
-      else reject(refusal(xhr.status, xhr.responseText));
+      else reject(new RefusedFile(xhr.status, xhr.responseText));
     };
     signal.addEventListener('abort', () => xhr.abort());
     xhr.send(file);
