@@ -96,7 +96,7 @@ export function probeError(error: AzureError): AzureError {
 }
 
 /** An outage inside a reply: it came with status 200, but has nothing for any document. */
-export function hollowReplyError(cause: string): AzureError {
+export function emptyReplyError(cause: string): AzureError {
   return new AzureError('outage', `No document of a request was answered (${cause}). ${OUTAGE_REMEDY}`);
 }
 

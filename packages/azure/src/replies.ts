@@ -1,8 +1,8 @@
 import { type Aspect, type Confidence, type Sentiment, storable } from '@undertone/core';
 import { z } from 'zod';
-import { errorSchema } from './errors.js';
+import { AzureError, emptyReplyError, errorSchema } from './errors.js';
 
-/** What became of one document. Azure bills a reply, and may have billed one that is `missing`. */
+/** What became of one document. */
 export type Answer<Reply> =
   | { kind: 'reply'; reply: Reply }
   | { kind: 'unsupported' | 'invalid' | 'unavailable' | 'missing'; message: string };
@@ -10,6 +10,22 @@ export type Answer<Reply> =
 /** Whether Azure said nothing about the text itself, so that another try may go better. */
 export function isUnanswered({ kind }: Answer<unknown>): boolean {
   return kind === 'missing' || kind === 'unavailable';
+}
+
+export function mayBeBilled({ kind }: Answer<unknown>): boolean {
+  return kind === 'reply' || kind === 'missing';
+}
+
+/** What became of a request: an answer for each document, or one error for all. */
+export type AzureResponse = Answer<unknown>[] | AzureError;
+
+/** Why the request failed as a whole, if it did. A reply that answers no document counts as an outage. */
+export function errorInResponse(response: AzureResponse): AzureError | undefined {
+  if (response instanceof AzureError) return response;
+  const [first] = response;
+  return first && 'message' in first && response.every(isUnanswered)
+    ? emptyReplyError(first.message)
+    : undefined;
 }
 
 export type Span = [start: number, end: number];

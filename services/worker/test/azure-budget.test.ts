@@ -2,7 +2,7 @@ import { migrate, readQuotaStatus, THIS_MONTH } from '@undertone/store';
 import { applyReleasedMigrations, createTestDatabase, until } from '@undertone/testing';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { pay } from '../src/scorers/azure/budget.js';
+import { deduct } from '../src/scorers/azure/budget.js';
 import { distinctPosts, startRig } from './rig.js';
 
 test('workers use the cap to the last record, say so once, and resume when it is raised or the month turns', async () => {
@@ -64,6 +64,8 @@ test("ON_QUOTA_SPENT=builtin bridges Azure's own spent quota, until a probe find
 });
 
 test('no run of payments overdraws the budget, or takes what was kept back for others', () => {
+  const pay = (budget, { records, toReserve, reserved }) =>
+    deduct(budget, { text: 'x'.repeat(records * 1000), recordsToReserve: toReserve }, reserved);
   const price = fc.record({
     records: fc.integer({ min: 1, max: 6 }),
     toReserve: fc.nat(6),
@@ -71,7 +73,7 @@ test('no run of payments overdraws the budget, or takes what was kept back for o
   });
   fc.assert(
     fc.property(fc.nat(40), fc.nat(40), fc.array(price), (free, keptBack, prices) => {
-      const budget = { left: free + keptBack, free };
+      const budget = { left: free + keptBack, unreserved: free };
       const paid = prices.filter((price) => pay(budget, price));
       expect(paid.reduce((sum, { records, toReserve }) => sum + records + toReserve, 0)).toBeLessThanOrEqual(
         free,

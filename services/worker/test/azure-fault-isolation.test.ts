@@ -2,12 +2,7 @@ import { AzureError } from '@undertone/azure';
 import { seededRandom } from '@undertone/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import {
-  NO_FAULTS,
-  recordAttempt,
-  recordTestText,
-  testTextIsDue,
-} from '../src/scorers/azure/fault-isolation.js';
+import { NO_FAULTS, noteAttempt, noteTestText, testTextIsDue } from '../src/scorers/azure/fault-isolation.js';
 
 const FAULT = new AzureError('outage', 'Oops', { mayBeBilled: true });
 const REPLY = { kind: 'reply', reply: null } as const;
@@ -20,7 +15,7 @@ function outcome(answers: (request: number, control: boolean) => boolean) {
     const control = testTextIsDue(history);
     sent[control ? 'controls' : 'own']++;
     const result = answers(request, control) ? REPLY : FAULT;
-    const answer = control ? recordTestText(history, result) : recordAttempt(history, 1, result);
+    const answer = control ? noteTestText(history, result) : noteAttempt(history, 1, result);
     if (answer) return { kind: answer.kind, ...sent };
   }
   return { kind: 'waiting', ...sent };

@@ -2,6 +2,7 @@ import {
   type Analyze,
   type AzureDocument,
   AzureError,
+  type AzureResponse,
   DOCUMENTS_PER_REQUEST,
   type Feature,
   probeError,
@@ -10,18 +11,19 @@ import { isUnexpected, logFailure, type Loop, repeat, sleep } from '@undertone/c
 import { isDataError, type WaitingPost } from '@undertone/store';
 import { priorityOf } from '../scorer.js';
 import type { AzureContext } from './context.js';
-import { NO_FAULTS, recordAttempt, recordTestText } from './fault-isolation.js';
+import { NO_FAULTS, noteAttempt, noteTestText } from './fault-isolation.js';
 import type { DocumentOutcome, PendingDocument } from './pending-document.js';
 import { returnSlot, takeSlot } from './rate-limiter.js';
 import { cacheKey, lookUp } from './reply-cache.js';
-import { type AzureRequest, type AzureResponse, beginRequest, finishRequest } from './requests.js';
+import { type AzureRequest, beginRequest, finishRequest } from './requests.js';
 
 const LOOK_AGAIN_MS = 100;
-// For this long, a request that is not full takes only a slot that no full one has taken.
+// For this long, a request that is not full leaves the coming slots to other workers' full ones.
 const GIVE_WAY_MS = 1500;
 // However long a wait looks, another worker may end it sooner.
 const LONGEST_WAIT_MS = 1000;
 const IDLE_MS = 60_000;
+const DATABASE_RETRY_MS = 1000;
 
 /** Gathers one feature's documents from all of a worker's jobs, and fills a request at each slot it gets. */
 export class Batcher<Reply> {
@@ -94,7 +96,10 @@ export class Batcher<Reply> {
     if (slotWaitMs === null) return LOOK_AGAIN_MS;
     this.givingWayUntil = undefined;
     await sleep(slotWaitMs, signal);
-    if (signal.aborted) return returnSlot(context, feature).then(() => 0);
+    if (signal.aborted) {
+      await returnSlot(context, feature);
+      return 0;
+    }
     // What arrived during the wait goes along.
     await this.checkCache();
     const candidates = this.due('ready').sort((a, b) => documentPriority(a) - documentPriority(b));
@@ -112,6 +117,7 @@ export class Batcher<Reply> {
     return Math.min(next.waitMs, LONGEST_WAIT_MS);
   }
 
+  /** Lets go of the posts whose job has ended, unless their request is under way. */
   private dropAborted(): void {
     for (const document of this.pending.values()) {
       if (document.state === 'sent') continue;
@@ -133,17 +139,19 @@ export class Batcher<Reply> {
   }
 
   private async send(request: AzureRequest): Promise<void> {
-    const { documents, suspect } = request;
+    const { documents, probe } = request;
+    const suspect = probe?.suspect;
+    // The documents that learn something from the response. A probe of an outage alone has none.
     const concerned = suspect ? [suspect] : documents;
     for (const document of concerned) document.state = 'sent';
     try {
       const response = await this.call(request);
-      await this.record(request, response);
+      await this.finish(request, response);
       for (const [index, document] of concerned.entries()) {
         const result = response instanceof AzureError ? response : response[index]!;
         const answer = suspect
-          ? recordTestText(document.history, result)
-          : recordAttempt(document.history, documents.length, result);
+          ? noteTestText(document.history, result)
+          : noteAttempt(document.history, documents.length, result);
         document.state = 'ready';
         if (answer !== null) this.resolve(document, answer);
       }
@@ -158,18 +166,18 @@ export class Batcher<Reply> {
     this.loop.wake();
   }
 
-  private async call({ documents, probeText }: AzureRequest): Promise<AzureResponse> {
+  private async call({ documents, probe }: AzureRequest): Promise<AzureResponse> {
     try {
-      return await this.analyze(probeText === null ? documents : [{ text: probeText, language: 'en' }]);
+      return await this.analyze(probe ? [{ text: probe.text, language: 'en' }] : documents);
     } catch (error) {
       if (!(error instanceof AzureError)) throw error;
-      return probeText === null ? error : probeError(error);
+      return probe ? probeError(error) : error;
     }
   }
 
-  /** A reply that was paid for outlasts a database that is away. */
-  private async record(request: AzureRequest, response: AzureResponse): Promise<void> {
-    for (let problem: string | null = null; ; await sleep(LONGEST_WAIT_MS)) {
+  /** Keeps trying while the database is away, as the reply has been paid for. */
+  private async finish(request: AzureRequest, response: AzureResponse): Promise<void> {
+    for (let problem: string | null = null; ; await sleep(DATABASE_RETRY_MS)) {
       try {
         return await finishRequest(this.context, request, response);
       } catch (error) {

@@ -1,20 +1,15 @@
 // Keeps all workers together within AZURE_MONTHLY_RECORDS. Records are charged before a request leaves.
 // Detecting a post's language makes a reservation of the records for scoring it, so none is spent in vain.
+import { recordsOf } from '@undertone/azure';
 import { capReason, type Queryable, queryRow, THIS_MONTH, waitingRefSql } from '@undertone/store';
-import { abandonedAfterMs, type AzureContext, fromNow } from './context.js';
+import { abandonedAfterMs, ago, type AzureContext } from './context.js';
+import type { PendingDocument } from './pending-document.js';
 
-/** What is left of the month's cap, and how much of that is not reserved. Infinite without a cap. */
+/** The records that are left of the month's cap. Infinite without a cap. */
 export interface Budget {
   month: string;
   left: number;
-  free: number;
-}
-
-export interface Price {
-  records: number;
-  toReserve: number;
-  /** Reserved for this very document earlier. */
-  reserved: number;
+  unreserved: number;
 }
 
 export interface Reservation {
@@ -32,18 +27,26 @@ export async function readBudget({ azure }: AzureContext, tx: Queryable): Promis
        (select coalesce(sum(records), 0) from azure_reservations) as reserved`,
   );
   const left = (azure.monthlyRecords ?? Infinity) - spent;
-  return { month, left, free: left - reserved };
+  return { month, left, unreserved: left - reserved };
 }
 
-/** Takes the price out of the budget in memory, if it is there. */
-export function pay(budget: Budget, { records, toReserve, reserved }: Price): boolean {
-  const needed = Math.max(records + toReserve - reserved, 0);
-  if (records + toReserve > budget.left || needed > Math.max(budget.free, 0)) return false;
-  budget.left -= records;
-  budget.free -= needed;
+/** The records that must be left for a document to be sent. */
+export function priceOf({ text, recordsToReserve }: PendingDocument): number {
+  return recordsOf(text) + recordsToReserve;
+}
+
+/** Counts a document against `budget`, in memory only, or returns false. Its posts hold `reserved` records. */
+export function deduct(budget: Budget, document: PendingDocument, reserved: number): boolean {
+  const price = priceOf(document);
+  // A reservation pays for scoring, and never for another detection.
+  const needed = document.recordsToReserve > 0 ? price : Math.max(price - reserved, 0);
+  if (price > budget.left || needed > Math.max(budget.unreserved, 0)) return false;
+  budget.left -= recordsOf(document.text);
+  budget.unreserved -= needed;
   return true;
 }
 
+/** Writes a request's cost and its reservations to the database. */
 export async function charge(
   { azure }: AzureContext,
   tx: Queryable,
@@ -74,9 +77,9 @@ export async function dropLapsedReservations({ timings }: AzureContext, db: Quer
     `delete from azure_reservations r
      where made_at < now() - interval '10 minutes'
        or ${waitingRefSql('array[r.ref]')} is null
-       or (select reply is not null or claimed_at > ${fromNow('$1')}
+       or (select reply is not null or claimed_at > ${ago('$1')}
            from azure_replies where key = detection_key) is not true`,
-    [-abandonedAfterMs(timings)],
+    [abandonedAfterMs(timings)],
   );
 }
 

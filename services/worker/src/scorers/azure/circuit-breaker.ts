@@ -26,8 +26,9 @@ export interface Circuit {
 
 /** Azure turns an empty document down without billing it. */
 const FREE_PROBE = '';
+// After this many failed tries, the free probe goes first.
 const PAID_TRIES = 6;
-// A single fault is everyday life.
+// A single fault is too common to log.
 const TRIES_WORTH_LOGGING = 2;
 
 export function readCircuit(tx: Queryable, feature: Feature): Promise<Circuit> {
@@ -43,8 +44,8 @@ export function readCircuit(tx: Queryable, feature: Feature): Promise<Circuit> {
 }
 
 /**
- * An outage is probed first with a waiting document (null), then with the test text, and once that has
- * cost a few records, with a free probe before each test text.
+ * What probes an outage. At first it is a waiting document (null). After as many tries as would make that
+ * document a suspect, it is the test text. After PAID_TRIES, a free probe must pass before each test text.
  */
 export function outageProbeText({ outageTries, freeProbePassed }: Circuit): string | null {
   if (outageTries >= PAID_TRIES && !freeProbePassed) return FREE_PROBE;
@@ -71,7 +72,7 @@ export async function probeAtOnce({ db }: AzureContext): Promise<void> {
 export async function updateCircuit(
   context: AzureContext,
   circuit: Circuit,
-  probeText: string | null,
+  probeText: string | undefined,
   error: AzureError | undefined,
 ): Promise<void> {
   const free = probeText === FREE_PROBE;
@@ -85,7 +86,7 @@ export async function updateCircuit(
       feature,
     ]);
   if (error === undefined && free) {
-    // Turning down an empty document takes less than scoring one, so a real one has the last word.
+    // Azure may turn down an empty document while it cannot score, so only the test text ends the outage.
     await update('free_probe_passed = true, retry_at = now()');
   } else if (error === undefined) {
     await update('outage_tries = 0, outage_reason = null');

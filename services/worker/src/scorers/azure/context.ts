@@ -31,6 +31,11 @@ export function fromNow(ms: string): string {
   return `(clock_timestamp() + (${ms})::float8 * interval '1 millisecond')`;
 }
 
+/** SQL for a time some milliseconds ago. */
+export function ago(ms: string): string {
+  return fromNow(`-(${ms})::float8`);
+}
+
 /** SQL for the milliseconds left until a time; 0 if it has passed or is null. */
 export function msUntil(time: string): string {
   return `greatest(extract(epoch from ${time} - clock_timestamp())::float8 * 1000, 0)`;

@@ -1,6 +1,13 @@
-// Tells a document that Azure fails on from a bad spell at Azure. A failing request is halved until the
-// document is alone. It is then sent in turn with a test text, and is blamed only if it fails every
-// time and the test text never does.
+// Finds out whether Azure fails on one document or is failing in general. A failing request is halved
+// until the document is alone. It then goes through three phases, one request to a step:
+//
+//   Steps      What is sent
+//   0 to 3     the document
+//   4 to 19    a test text and the document in turn
+//   20 to 24   the test text
+//
+// The document is blamed only if it fails every time and the test text never does. Taking turns alone
+// would not do, as it could fall in step with a service that fails every second request.
 import { type Answer, AzureError, isUnanswered } from '@undertone/azure';
 
 /** What a document's requests so far have shown. */
@@ -9,7 +16,7 @@ export interface FaultHistory {
   batchLimit: number;
   /** How many of its requests went unanswered. */
   faults: number;
-  /** How many of the three phases' steps have pointed at the document. */
+  /** The next step. A test text that fails sets it back to 0. */
   step: number;
 }
 
@@ -18,8 +25,6 @@ export const NO_FAULTS: Readonly<FaultHistory> = { batchLimit: Infinity, faults:
 /** A text that Azure has no reason to fail on. */
 export const TEST_TEXT = 'OK';
 
-// Three phases: the document alone, both in turn, and the test text alone. Taking turns is not enough,
-// as it could fall in step with a service that fails every second request.
 export const DOCUMENT_STEPS = 4;
 const ALTERNATING_STEPS = 16;
 const TEST_TEXT_STEPS = 5;
@@ -30,7 +35,7 @@ export function testTextIsDue({ step }: FaultHistory): boolean {
 }
 
 /** Notes the result of the document's own request. Returns its final answer, or null to send it again. */
-export function recordAttempt(
+export function noteAttempt(
   history: FaultHistory,
   batchSize: number,
   result: Answer<unknown> | AzureError,
@@ -48,7 +53,7 @@ export function recordAttempt(
 }
 
 /** The same, after the test text went in the document's place. */
-export function recordTestText(
+export function noteTestText(
   history: FaultHistory,
   result: Answer<unknown> | AzureError,
 ): Answer<unknown> | null {

@@ -1,6 +1,10 @@
-// A post becomes a document for each feature that it needs. The batcher fills requests with those of all
-// jobs, and requests.ts clears each request with the circuit breaker, the rate limiter, the budget and the
-// reply cache. The state of these four is in Postgres, so that all workers share it.
+// Scores posts with Azure AI Language. The files, in the order that a post meets them:
+//
+//   index.ts             Turns a post into a document for detection, if needed, and then one for sentiment.
+//   batcher.ts           Gathers the documents of all jobs, and sends a request at each slot that it gets.
+//   requests.ts          Clears a request with circuit-breaker.ts, rate-limiter.ts, budget.ts and
+//                        reply-cache.ts, and tells them what came of it. All workers share their state in Postgres.
+//   fault-isolation.ts   Decides whether a document that got no answer is sent again or has failed.
 import {
   connectAzure,
   DOCUMENT_LENGTH,

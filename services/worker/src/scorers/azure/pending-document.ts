@@ -1,3 +1,8 @@
+// A document's states, from the post that needs it to its outcome:
+//
+//   unchecked   It may have a cached reply, or be in another worker's request. It is looked up at `notBefore`.
+//   ready       It has to be bought, and waits for a request.
+//   sent        Its request is under way. If that brings no answer for it, it is ready again.
 import type { Answer, AzureDocument } from '@undertone/azure';
 import type { WaitingPost } from '@undertone/store';
 import type { FaultHistory } from './fault-isolation.js';
@@ -11,14 +16,13 @@ export interface PendingDocument extends AzureDocument {
   key: string;
   /** For detection: the records to reserve for scoring the post afterwards. */
   recordsToReserve: number;
-  /** An `unchecked` document may have a cached reply, or be in another worker's request. */
   state: 'unchecked' | 'ready' | 'sent';
   notBefore: number;
   history: FaultHistory;
   waiters: Waiter[];
 }
 
-export interface Waiter {
+interface Waiter {
   post: WaitingPost;
   signal: AbortSignal;
   resolve: (outcome: DocumentOutcome) => void;

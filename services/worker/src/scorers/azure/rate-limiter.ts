@@ -1,10 +1,11 @@
 // Keeps all workers together within Azure's requests a minute, for each feature. Evenly spaced slots
 // spread the requests out. A sliding window keeps the limit even when they leave or arrive late.
+// `pace` is the share of the limit in use. A 429 lowers it, and each answered request raises it again.
 import type { AzureError, Feature } from '@undertone/azure';
 import { type Queryable, queryRow } from '@undertone/store';
-import { abandonedAfterMs, type AzureContext, fromNow, msUntil } from './context.js';
+import { abandonedAfterMs, ago, type AzureContext, fromNow, msUntil } from './context.js';
 
-// A request holds its place in the window until a window after its reply, and the rest leaves time for that.
+// A request counts until a minute after its reply, not after it left. The last 1% makes up for that.
 const SHARE_OF_LIMIT = 0.99;
 // Slots that went unused this recently may still be taken, so that a hiccup costs no throughput.
 const CATCH_UP_MS = 500;
@@ -13,6 +14,7 @@ const PACE_AFTER_429 = 0.7;
 const SLOWEST_PACE = 0.1;
 const PACE_REGAINED_PER_WINDOW = 0.6;
 
+/** SQL for the time between two slots. The query passes `slotMs` as $2. */
 const SLOT = `$2 / pace * interval '1 millisecond'`;
 
 function slotMs({ azure, timings }: AzureContext): number {
@@ -26,10 +28,10 @@ export async function takeSlot(
   onlyIfDue: boolean,
 ): Promise<number | null> {
   const { rows } = await context.db.query<{ waitMs: number }>(
-    `update azure_features set next_slot = greatest(next_slot, ${fromNow('$3')}) + ${SLOT}
+    `update azure_features set next_slot = greatest(next_slot, ${ago('$3')}) + ${SLOT}
      where feature = $1 and (next_slot <= clock_timestamp() or not $4)
      returning ${msUntil(`next_slot - ${SLOT}`)} as "waitMs"`,
-    [feature, slotMs(context), -CATCH_UP_MS, onlyIfDue],
+    [feature, slotMs(context), CATCH_UP_MS, onlyIfDue],
   );
   return rows[0]?.waitMs ?? null;
 }

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Answer, AzureDocument, Feature } from '@undertone/azure';
 import { type Queryable, waitingRefSql } from '@undertone/store';
-import { abandonedAfterMs, type AzureContext, fromNow } from './context.js';
+import { abandonedAfterMs, ago, type AzureContext } from './context.js';
 import type { PendingDocument } from './pending-document.js';
 
 export type CacheEntry =
@@ -27,11 +27,11 @@ export function cacheKey(feature: Feature, { text, language = '' }: AzureDocumen
 
 // Subqueries, not joins: these tables swing between empty and huge, and a lookup by key is always right.
 const LOOK_UP = `
-  select reply, claimed_at > ${fromNow('$2')} as claimed, ${waitingRefSql('refs')} as ref,
+  select reply, claimed_at > ${ago('$2')} as claimed, ${waitingRefSql('refs')} as ref,
     (select coalesce(sum(records), 0) from azure_reservations where ref = any(refs)) as reserved
-  from rows from (json_to_recordset($1) as (key text, refs bigint[])) with ordinality q (key, refs, place)
+  from rows from (json_to_recordset($1) as (key text, refs bigint[])) with ordinality q (key, refs, position)
   left join lateral (select * from azure_replies where key = decode(q.key, 'hex') limit 1) r on true
-  order by place`;
+  order by position`;
 
 export async function lookUp(
   { timings }: AzureContext,
@@ -39,7 +39,7 @@ export async function lookUp(
   documents: PendingDocument[],
 ): Promise<[PendingDocument, CacheEntry][]> {
   const keys = documents.map(({ key, waiters }) => ({ key, refs: waiters.map(({ post }) => post.ref) }));
-  const { rows } = await db.query<Row>(LOOK_UP, [JSON.stringify(keys), -abandonedAfterMs(timings)]);
+  const { rows } = await db.query<Row>(LOOK_UP, [JSON.stringify(keys), abandonedAfterMs(timings)]);
   return rows.map((row, index) => [documents[index]!, toEntry(row)]);
 }
 
@@ -83,6 +83,7 @@ export async function saveReplies(
 }
 
 export async function forgetOldReplies({ db, timings }: AzureContext, retentionDays: number): Promise<void> {
+  // A claim must outlast its request, however short the retention is.
   const ageMs = Math.min(Date.now(), Math.max(retentionDays * 86_400_000, abandonedAfterMs(timings)));
-  await db.query(`delete from azure_replies where claimed_at < ${fromNow('$1')}`, [-ageMs]);
+  await db.query(`delete from azure_replies where claimed_at < ${ago('$1')}`, [ageMs]);
 }

@@ -1,12 +1,13 @@
 // The bookkeeping before and after each request: circuit breaker, rate limiter, budget and reply cache.
 import { randomUUID } from 'node:crypto';
 import {
-  type Answer,
+  type AzureDocument,
   AzureError,
+  type AzureResponse,
   DOCUMENTS_PER_REQUEST,
+  errorInResponse,
   type Feature,
-  hollowReplyError,
-  isUnanswered,
+  mayBeBilled,
   recordsOf,
   TEXT_BYTES_PER_REQUEST,
 } from '@undertone/azure';
@@ -14,11 +15,13 @@ import { lock, type Transaction, transaction } from '@undertone/store';
 import {
   type Budget,
   charge,
+  deduct,
   dropLapsedReservations,
-  pay,
+  priceOf,
   readBudget,
   refund,
   reportCapReached,
+  type Reservation,
 } from './budget.js';
 import { beginProbe, type Circuit, outageProbeText, readCircuit, updateCircuit } from './circuit-breaker.js';
 import type { AzureContext } from './context.js';
@@ -31,19 +34,29 @@ import { claim, lookUp, saveReplies } from './reply-cache.js';
 export interface AzureRequest {
   id: string;
   circuit: Circuit;
+  /** Empty if it is a probe. */
   documents: PendingDocument[];
-  /** Sent in place of documents, to see whether Azure works. */
-  probeText: string | null;
-  /** The document in whose turn the test text goes. */
-  suspect: PendingDocument | null;
+  probe: Probe | null;
   month: string;
   records: number;
 }
 
-export type AzureResponse = Answer<unknown>[] | AzureError;
+/** A text of our own that is sent in place of documents, to see whether Azure works. */
+interface Probe {
+  text: string;
+  /** The document for which the result counts as a step of fault isolation. */
+  suspect: PendingDocument | null;
+}
+
+interface Batch {
+  documents: PendingDocument[];
+  reservations: Reservation[];
+  /** The candidates that were passed over for their price. */
+  overBudget: PendingDocument[];
+}
 
 /** Why no request leaves: when to try again, and which documents cannot be paid for this month. */
-export interface Delay {
+interface Delay {
   waitMs: number;
   unaffordable: PendingDocument[];
 }
@@ -64,57 +77,53 @@ export function beginRequest(
     if (waitMs > 0) return { waitMs, unaffordable: circuit.pause === 'quota' ? candidates : [] };
 
     const budget = await readBudget(context, tx);
-    const alone = circuit.outageTries > 0 || circuit.pause === 'access';
-    const order = alone ? candidates.toSorted((a, b) => probeRank(a) - probeRank(b)) : candidates;
-    const size = alone ? 1 : DOCUMENTS_PER_REQUEST[feature];
-    const { batch, unpaid } = await fillBatch(context, tx, order, size, budget);
-    const first = batch[0]?.document;
-    if (first === undefined) return delayFor(context, tx, unpaid, budget, window.inFlight);
+    // While Azure is not expected to answer, one document is enough to find out.
+    const probing = circuit.outageTries > 0 || circuit.pause === 'access';
+    const batch = probing
+      ? await fillBatch(context, tx, candidates.toSorted(bestProbeFirst), 1, budget)
+      : await fillBatch(context, tx, candidates, DOCUMENTS_PER_REQUEST[feature], budget);
+    const [first] = batch.documents;
+    if (first === undefined) return delayFor(context, tx, batch.overBudget, budget, window.inFlight);
 
-    const testing = testTextIsDue(first.history);
-    const probeText = outageProbeText(circuit) ?? (testing ? TEST_TEXT : null);
-    const suspect = testing && probeText === TEST_TEXT ? first : null;
-    const sent = probeText === null ? batch : [];
-    const documents = sent.map(({ document }) => document);
-    const records = documents.reduce((sum, { text }) => sum + recordsOf(text), recordsOf(probeText ?? ''));
-    const reservations = sent.map(({ ref, document }) => ({
-      ref,
-      key: document.key,
-      records: document.recordsToReserve,
-    }));
-
+    const probe = probeInPlaceOf(first, circuit);
+    const documents = probe ? [] : batch.documents;
+    const records = sumRecords(probe ? [probe] : documents);
     const id = randomUUID();
     await claim(tx, id, documents);
-    await charge(context, tx, budget.month, records, reservations);
+    await charge(context, tx, budget.month, records, probe ? [] : batch.reservations);
     await beginProbe(context, tx, circuit);
     await addToWindow(context, tx, feature, id);
-    return { id, circuit, documents, probeText, suspect, month: budget.month, records };
+    return { id, circuit, documents, probe, month: budget.month, records };
   });
 }
 
 /** A document that has failed makes a poor probe, as its own text may be the cause. */
-function probeRank({ history }: PendingDocument): number {
-  return testTextIsDue(history) ? -1 : history.faults;
+function bestProbeFirst(a: PendingDocument, b: PendingDocument): number {
+  const rank = ({ history }: PendingDocument): number => (testTextIsDue(history) ? -1 : history.faults);
+  return rank(a) - rank(b);
 }
 
-interface Selection {
-  /** Each with one of the posts that wait for it. */
-  batch: { document: PendingDocument; ref: number }[];
-  unpaid: PendingDocument[];
+/** Both the circuit breaker and fault isolation may ask for a probe, and one test text serves both. */
+function probeInPlaceOf(document: PendingDocument, circuit: Circuit): Probe | null {
+  const isSuspect = testTextIsDue(document.history);
+  const text = outageProbeText(circuit) ?? (isSuspect ? TEST_TEXT : null);
+  if (text === null) return null;
+  return { text, suspect: isSuspect && text === TEST_TEXT ? document : null };
 }
 
+/** Takes the first candidates that have still to be bought, and that fit the request and the budget. */
 async function fillBatch(
   context: AzureContext,
   tx: Transaction,
   candidates: PendingDocument[],
   size: number,
   budget: Budget,
-): Promise<Selection> {
-  if (budget.left <= 0) return { batch: [], unpaid: candidates };
-  const found: Selection = { batch: [], unpaid: [] };
+): Promise<Batch> {
+  if (budget.left <= 0) return { documents: [], reservations: [], overBudget: candidates };
+  const batch: Batch = { documents: [], reservations: [], overBudget: [] };
   let bytes = 0;
 
-  // Usually the first few will do.
+  // The cache is asked again, now under the lock. Usually the first few candidates fill the request.
   for (const part of [candidates.slice(0, size * 2), candidates.slice(size * 2)]) {
     if (part.length === 0) break;
     for (const [document, entry] of await lookUp(context, tx, part)) {
@@ -122,53 +131,52 @@ async function fillBatch(
         document.state = 'unchecked';
         continue;
       }
-      const { text, recordsToReserve: toReserve, history } = document;
-      if (history.batchLimit <= found.batch.length) continue;
-      const length = Buffer.byteLength(JSON.stringify(text));
-      if (bytes + length > TEXT_BYTES_PER_REQUEST) return found;
-      const reserved = toReserve > 0 ? 0 : entry.reserved;
-      if (!pay(budget, { records: recordsOf(text), toReserve, reserved })) {
-        found.unpaid.push(document);
+      const { batchLimit } = document.history;
+      if (batchLimit <= batch.documents.length) continue;
+      const length = Buffer.byteLength(JSON.stringify(document.text));
+      if (bytes + length > TEXT_BYTES_PER_REQUEST) return batch;
+      if (!deduct(budget, document, entry.reserved)) {
+        batch.overBudget.push(document);
         continue;
       }
+      batch.documents.push(document);
+      batch.reservations.push({ ref: entry.ref, key: document.key, records: document.recordsToReserve });
       bytes += length;
-      size = Math.min(size, history.batchLimit);
-      if (found.batch.push({ document, ref: entry.ref }) === size) return found;
+      size = Math.min(size, batchLimit);
+      if (batch.documents.length === size) return batch;
     }
   }
-  return found;
+  return batch;
 }
 
 /** A shortage is final only when neither a refund nor a lapsed reservation could end it. */
 async function delayFor(
   context: AzureContext,
   tx: Transaction,
-  unpaid: PendingDocument[],
+  overBudget: PendingDocument[],
   budget: Budget,
   inFlight: number,
 ): Promise<Delay> {
-  if (unpaid.length === 0) return { waitMs: 0, unaffordable: [] };
+  if (overBudget.length === 0) return { waitMs: 0, unaffordable: [] };
   await dropLapsedReservations(context, tx);
-  const unaffordable = unpaid.filter(
-    ({ text, recordsToReserve }) => recordsOf(text) + recordsToReserve > budget.left,
-  );
+  const unaffordable = overBudget.filter((document) => priceOf(document) > budget.left);
   if (unaffordable.length === 0 || inFlight > 0) return { waitMs: BUDGET_WAIT_MS, unaffordable: [] };
   await reportCapReached(context, tx);
   return { waitMs: Infinity, unaffordable };
 }
 
-/** Records what came of a request. Repeating it refunds nothing twice. */
+/** Saves what came of a request. Repeating it refunds nothing twice. */
 export async function finishRequest(
   context: AzureContext,
   request: AzureRequest,
   response: AzureResponse,
 ): Promise<void> {
-  const { id, circuit, documents, probeText, month } = request;
+  const { id, circuit, documents, probe, month } = request;
   // First, so that no worker takes up the released documents before it has heard of a 429 or a pause.
-  const error = errorIn(response);
+  const error = errorInResponse(response);
   if (error === undefined) await speedUp(context, circuit.feature);
   else if (error.kind === 'throttled') await slowDown(context, circuit.feature, error);
-  await updateCircuit(context, circuit, probeText, error);
+  await updateCircuit(context, circuit, probe?.text, error);
 
   await saveReplies(context.db, id, documents, response instanceof AzureError ? [] : response);
   await transaction(context.db, async (tx) => {
@@ -176,17 +184,11 @@ export async function finishRequest(
   });
 }
 
-function errorIn(response: AzureResponse): AzureError | undefined {
-  if (response instanceof AzureError) return response;
-  const [first] = response;
-  return first && 'message' in first && response.every(isUnanswered)
-    ? hollowReplyError(first.message)
-    : undefined;
-}
-
 function unbilledRecords({ records, documents }: AzureRequest, response: AzureResponse): number {
   if (response instanceof AzureError) return response.mayBeBilled ? 0 : records;
-  return documents
-    .filter((_, index) => !['reply', 'missing'].includes(response[index]?.kind ?? 'missing'))
-    .reduce((sum, { text }) => sum + recordsOf(text), 0);
+  return sumRecords(documents.filter((_, index) => !mayBeBilled(response[index]!)));
+}
+
+function sumRecords(documents: AzureDocument[]): number {
+  return documents.reduce((sum, { text }) => sum + recordsOf(text), 0);
 }
