@@ -299,6 +299,7 @@ create table posts (
   uncorrected_sentiment text collate "C",
   uncorrected_score real,
   uncorrected_topics text[] collate "C",
+  result_kept boolean not null default false,
   import_id uuid,
   PRIMARY KEY (source, id)
 );
@@ -308,7 +309,7 @@ CREATE INDEX posts_by_batch ON posts USING btree (batch);
 CREATE INDEX posts_by_import ON posts USING btree (import_id) WHERE import_id IS NOT NULL;
 CREATE INDEX posts_by_language ON posts USING btree (language, created_at, ref) WHERE language <> 'en'::text;
 CREATE INDEX posts_by_likes ON posts USING btree (likes, created_at, ref, source) WHERE likes IS NOT NULL;
-CREATE INDEX posts_by_model ON posts USING btree (model) WHERE scorer = 'builtin'::text AND NOT provisional AND uncorrected_sentiment IS NULL;
+CREATE INDEX posts_by_model ON posts USING btree (model) WHERE scorer = 'builtin'::text AND NOT provisional AND uncorrected_sentiment IS NULL AND NOT result_kept;
 CREATE INDEX posts_by_rare_sentiment ON posts USING btree (sentiment, created_at, ref) WHERE sentiment = ANY (ARRAY['mixed'::text, 'unscored'::text]);
 CREATE INDEX posts_by_score ON posts USING btree (sentiment, score, created_at, ref) WHERE score IS NOT NULL;
 CREATE INDEX posts_by_source ON posts USING btree (source, created_at, ref);

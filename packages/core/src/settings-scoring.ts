@@ -33,8 +33,15 @@ export interface AzureSettings {
 /** Which posts a metered scorer may be paid for: none, those that the built-in model is unsure of, or all. */
 export type Spend = 'none' | 'unsure' | 'all';
 
+/** What decides the cost of scoring a post. */
+export interface Billing {
+  spend: Spend;
+  /** Finding the language of a post that came without one is billed too. */
+  paysForDetection: boolean;
+}
+
 export interface ScoringSettings {
-  scoring: ScorerInfo & { spend: Spend };
+  scoring: ScorerInfo & Billing;
   /** A neural model without a folder is the one that ships with Undertone. */
   builtinModel: { kind: 'fast' } | { kind: 'neural'; folder?: string };
   /** None selects the built-in model. */
@@ -44,7 +51,9 @@ export interface ScoringSettings {
 export function scoringSettings(env: Environment): ScoringSettings {
   const azure = azureSettings(env);
   return {
-    scoring: azure ? { ...SCORERS.azure, spend: env.AZURE_SCORES } : { ...SCORERS.builtin, spend: 'none' },
+    scoring: azure
+      ? { ...SCORERS.azure, spend: env.AZURE_SCORES, paysForDetection: azure.detection === 'azure' }
+      : { ...SCORERS.builtin, spend: 'none', paysForDetection: false },
     builtinModel: builtinModel(env.BUILTIN_MODEL),
     azure,
   };

@@ -8,7 +8,13 @@ import type { SourceName } from './source-catalog.js';
 import type { Topic } from './topics.js';
 
 export { localHubConnectionString } from './settings-hub.js';
-export { type AzureSettings, FALLBACK_SCORER, SCORERS, type Spend } from './settings-scoring.js';
+export {
+  type AzureSettings,
+  type Billing,
+  FALLBACK_SCORER,
+  SCORERS,
+  type Spend,
+} from './settings-scoring.js';
 export * from './source-catalog.js';
 export type { HubSettings };
 export const SETTING_NAMES = Object.keys(environmentSchema.shape);

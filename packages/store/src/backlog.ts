@@ -51,8 +51,12 @@ export function countBacklog(db: Queryable): Promise<BacklogCounts> {
   );
 }
 
-/** Whether a built-in model other than `model` gave any of the final results. */
+/**
+ * Whether a built-in model other than `model` gave any of the final results. Those that have outlasted a
+ * re-scoring do not count, as another would not change them. The index posts_by_model serves this.
+ */
 export async function hasOutdatedResults(db: Queryable, model: string): Promise<boolean> {
-  const sql = `select min(model) <> $1 or max(model) <> $1 as outdated from posts where ${BY_BUILTIN_MODEL}`;
+  const sql = `
+    select min(model) <> $1 or max(model) <> $1 as outdated from posts where ${BY_BUILTIN_MODEL} and not result_kept`;
   return (await queryRow<{ outdated: boolean | null }>(db, sql, [model])).outdated ?? false;
 }

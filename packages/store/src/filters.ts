@@ -15,7 +15,7 @@ export interface PostFilters {
   outdatedBy?: string;
 }
 
-/** SQL for the results that a newer built-in model could improve. The index posts_by_model holds them. */
+/** SQL for the results that a newer built-in model could improve. */
 export const BY_BUILTIN_MODEL = `scorer = 'builtin' and not provisional and uncorrected_sentiment is null`;
 
 /** Collects a query's values, and gives the placeholder for each. */

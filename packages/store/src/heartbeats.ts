@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Loop, repeat, type ScorerName } from '@undertone/core';
+import { type Billing, type Loop, repeat, type ScorerName } from '@undertone/core';
 import type { Queryable } from './database.js';
 import type { ServiceContext } from './service.js';
 
@@ -18,6 +18,8 @@ export interface Capacity {
 export interface WorkerDetails extends Capacity {
   problem: string | null;
   scorer: ScorerName;
+  /** The other services may have been started without the paid scorer's settings. */
+  billing?: Billing;
   /** The built-in model in use; none while a paid scorer takes every post. */
   model?: string;
   /** Why that is not the model that was asked for. */

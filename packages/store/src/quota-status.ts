@@ -1,3 +1,4 @@
+import type { Spend } from '@undertone/core';
 import { type Queryable, queryRow } from './database.js';
 
 export interface QuotaStatus {
@@ -51,14 +52,14 @@ const READ = `
      order by feature desc) from azure_features) as features
   from azure_resource left join azure_spend on month = ${THIS_MONTH}`;
 
-export async function readQuotaStatus(db: Queryable): Promise<QuotaStatus> {
+export async function readQuotaStatus(db: Queryable, spend: Spend = 'all'): Promise<QuotaStatus> {
   const row = await queryRow<Row>(db, READ);
   const { recordsThisMonth, monthlyRecords, requestsPerMinute, features } = row;
   const { state, reason, until, spent = false } = holdOn(row);
   const fallback = spent && row.builtinWhenSpent;
   return {
     state,
-    reason: spent ? `${reason}. ${meanwhile(fallback)}` : reason,
+    reason: spent ? `${reason}. ${meanwhile(fallback, spend)}` : reason,
     resumesAt: until?.toISOString() ?? null,
     recordsThisMonth,
     monthlyRecords,
@@ -89,8 +90,9 @@ function holdOn(row: Row): Hold {
   return { state: 'running', reason: null, until: null };
 }
 
-function meanwhile(fallback: boolean): string {
-  return fallback
-    ? 'Meanwhile the built-in model scores the posts'
-    : 'Posts wait; with ON_QUOTA_SPENT=builtin the built-in model would score them';
+function meanwhile(fallback: boolean, spend: Spend): string {
+  if (fallback) return 'Meanwhile the built-in model scores the posts';
+  if (spend === 'unsure')
+    return 'Meanwhile the results that the built-in model is unsure of stay provisional';
+  return 'Posts wait; with ON_QUOTA_SPENT=builtin the built-in model would score them';
 }

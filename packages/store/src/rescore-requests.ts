@@ -72,5 +72,9 @@ export async function cancelRescore(db: Database): Promise<number> {
         update rescores set reason = 'provisional', spend = 'none', ref = default
         where reason = 'request' and provisional returning ref)
     select (select count(*) from dropped) + (select count(*) from kept) as cancelled`;
-  return (await transaction(db, (tx) => queryRow<{ cancelled: number }>(tx, sql))).cancelled;
+  return transaction(db, async (tx) => {
+    // A result that is being saved may be provisional, and then its post has to stay in the queue.
+    await lockShared(tx, POSTS_LOCK);
+    return (await queryRow<{ cancelled: number }>(tx, sql)).cancelled;
+  });
 }

@@ -82,6 +82,8 @@ const MOVE = `
     select created_at, spend, true, 'provisional', source, id from taken
     -- The count makes the old rows go first.
     where provisional and (select count(*) from unqueued) >= 0
+    -- A request for the old text can come at this very moment. The new ref makes it one for the new text.
+    on conflict (source, id) do update set provisional = true, ref = default, leased_until = null
   ), written as (
     insert into posts (ref, batch, scored_at, edited, import_id, ${WRITTEN})
     select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null,
@@ -137,6 +139,7 @@ const SET_NEW_RESULT = [
   assignIf('c.accepted and c.requested', 'rescored', 'true'),
   assignIf('c.accepted and c.retry and p.score is null', 'batch', `$${Object.keys(NEW_RESULT).length + 1}`),
   'reason = case when c.accepted or c.failed then c.reason end',
+  'result_kept = not c.accepted',
   'failed = c.failed, provisional = c.provisional and (c.accepted or p.provisional)',
 ].join(', ');
 

@@ -1,9 +1,12 @@
-import { addScored, addWaiting, createTestDatabase, rollupErrors, verdict } from '@undertone/testing';
+import { addScored, addWaiting, createTestDatabase, rollupErrors, until, verdict } from '@undertone/testing';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import {
+  cancelRescore,
   claimRescores,
   correctPost,
+  countBacklog,
   findPost,
+  hasOutdatedResults,
   latestCommit,
   listFailures,
   nextRefs,
@@ -13,6 +16,7 @@ import {
   retryFailures,
   saveResults,
   scoredSince,
+  transaction,
 } from '../src/index.js';
 
 let database, db;
@@ -41,6 +45,13 @@ async function streamedBy(work) {
   const { scored } = await scoredSince(db, {}, start, (await latestCommit(db)).position);
   return scored.map(({ post }) => post.sentiment);
 }
+
+const blockedQueries = async () =>
+  (
+    await db.query(
+      `select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,
+    )
+  ).rowCount;
 
 test('a new result replaces the old once, in spite of a copy, and is not streamed', async () => {
   const post = await rescoring();
@@ -84,4 +95,42 @@ test('a copy does not cancel a retry, whose result is streamed', async () => {
   const [post] = await nextJob();
   expect(await streamedBy(() => save(post, 'negative'))).toEqual(['negative']);
   expect(await listFailures(db, 9)).toEqual([]);
+});
+
+test('a result that the new scorer cannot replace no longer counts as outdated', async () => {
+  const post = await rescoring();
+  expect(await hasOutdatedResults(db, 'newer')).toBe(true);
+  await save(post, 'unscored');
+  expect(await hasOutdatedResults(db, 'newer')).toBe(false);
+});
+
+test("an edit's provisional result is saved while a request for the post is being queued", async () => {
+  await addScored(db, [key]);
+  await addWaiting(db, [{ ...key, text: 'Edited' }]);
+  const [post] = await nextJob();
+  let saving;
+  await transaction(db, async (tx) => {
+    await tx.query(`
+      insert into rescores (created_at, spend, provisional, reason, source, id)
+      select created_at, 'all', false, 'request', source, id from posts`);
+    saving = saveResults(db, [{ post, verdict: verdict('negative'), provisional: 'none' }]);
+    await until(blockedQueries);
+  });
+  expect(await saving).toBe(1);
+  expect(await countBacklog(db)).toMatchObject({ rescoring: 1, provisional: 1, paid: 1 });
+});
+
+test('a result that turns provisional just as re-scoring is called off is still replaced', async () => {
+  const post = await rescoring();
+  let saving, cancelling, cancelled;
+  await transaction(db, async (tx) => {
+    await tx.query('select from posts for update');
+    saving = saveResults(db, [{ post, verdict: verdict('negative'), provisional: 'all' }]);
+    await until(blockedQueries);
+    cancelling = cancelRescore(db).then(() => (cancelled = true));
+    await until(async () => cancelled || (await blockedQueries()) === 2);
+  });
+  await Promise.all([saving, cancelling]);
+  expect(await findPost(db, key)).toMatchObject({ provisional: true });
+  expect(await countBacklog(db)).toMatchObject({ rescoring: 1, provisional: 1, paid: 0 });
 });

@@ -1,6 +1,7 @@
 import { nextVersion } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
-import { addScored, ApiClient, rollupErrors, startStack, until } from '@undertone/testing';
+import { startHeartbeat } from '@undertone/store';
+import { addScored, ApiClient, rollupErrors, startStack, testLog, until } from '@undertone/testing';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 
 let stack, api, hub;
@@ -248,5 +249,24 @@ describe('re-scoring', () => {
     expect(await client.status()).toMatchObject({ pending: 0, rescoring: 4 });
     expect((await client.call('DELETE', '/v1/rescore')).body).toEqual({ cancelled: 4 });
     expect(await client.status()).toMatchObject({ rescoring: 0 });
+  });
+
+  test("goes by the workers' settings when only they have the key", async () => {
+    const keyless = await startStack(['hub', 'api']);
+    const heartbeat = startHeartbeat({ db: keyless.db, log: testLog }, 'worker', () => ({
+      scorer: 'azure',
+      billing: { spend: 'unsure', paysForDetection: true },
+    }));
+    onTestFinished(() => heartbeat.stop().then(keyless.stop));
+    const client = new ApiClient(keyless.url);
+    await addScored(keyless.db, [{ language: 'en' }, { language: null }]);
+    await until(async () => (await client.status()).workers === 1);
+    expect(await client.post('/v1/rescore')).toEqual({ posts: 2, records: 1 + 2 });
+    expect((await keyless.db.query('select distinct spend from rescores')).rows).toEqual([
+      { spend: 'unsure' },
+    ]);
+
+    await keyless.db.query('update azure_resource set monthly_records = 0');
+    expect((await client.status()).scoring.reason).toMatch(/is unsure of stay provisional$/);
   });
 });

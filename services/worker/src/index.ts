@@ -16,7 +16,8 @@ export async function start(context: ServiceContext, timings?: Timings): Promise
   const { paid, local, provisional, fallbackReason } = scorers;
   if (fallbackReason !== null) log.warn(fallbackReason);
   const main = paid ?? local;
-  const allPaid = settings.scoring.spend === 'all';
+  const { spend, paysForDetection } = settings.scoring;
+  const allPaid = spend === 'all';
   const runner = new Runner(context, scorers);
 
   let importingUntil = 0;
@@ -33,6 +34,7 @@ export async function start(context: ServiceContext, timings?: Timings): Promise
 
   const heartbeat = startHeartbeat(context, 'worker', () => ({
     scorer: main.name,
+    billing: { spend, paysForDetection },
     model: allPaid ? undefined : local.model,
     fallbackReason,
     ...main.capacity(),

@@ -1,5 +1,5 @@
 import type { Status } from '@undertone/contract';
-import { FALLBACK_SCORER, SCORERS, type Settings } from '@undertone/core';
+import { type Billing, FALLBACK_SCORER, SCORERS, type Settings } from '@undertone/core';
 import { type BacklogCounts, type Database, readQuotaStatus, type WorkerDetails } from '@undertone/store';
 
 const NO_WORKER = 'No worker is running, so posts wait in the inbox. Start one: undertone run worker';
@@ -9,7 +9,10 @@ export async function readScoring(
   workers: WorkerDetails[],
   settings: Settings,
 ): Promise<Status['scoring']> {
-  const { state, reason, resumesAt, recordsThisMonth, monthlyRecords, fallback } = await readQuotaStatus(db);
+  const { state, reason, resumesAt, recordsThisMonth, monthlyRecords, fallback } = await readQuotaStatus(
+    db,
+    currentBilling(workers, settings).spend,
+  );
   const scorer = SCORERS[(workers[0] ?? settings.scoring).scorer];
   const scoring = {
     ...(scorer.metered && fallback ? FALLBACK_SCORER : scorer),
@@ -21,6 +24,11 @@ export async function readScoring(
   if (workers.length === 0) return { ...scoring, state: 'paused', reason: NO_WORKER, resumesAt: null };
   if (scorer.metered) return { ...scoring, state, reason, resumesAt };
   return { ...scoring, state: 'running', reason: null, resumesAt: null };
+}
+
+/** The workers do the spending, so their settings count. Ours stand in while none is running. */
+export function currentBilling(workers: WorkerDetails[], settings: Settings): Billing {
+  return workers[0]?.billing ?? settings.scoring;
 }
 
 /** What an up-to-date result gives as its model. No built-in model is, while a paid scorer takes every post. */

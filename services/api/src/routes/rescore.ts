@@ -1,5 +1,5 @@
 import { filtersAnd, flagParameter, type Rescore, rescoreSchema } from '@undertone/contract';
-import type { Settings } from '@undertone/core';
+import type { Billing } from '@undertone/core';
 import {
   cancelRescore,
   type Database,
@@ -7,11 +7,12 @@ import {
   measureRescore,
   type PostFilters,
   requestRescore,
+  type WorkerDetails,
 } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
-import { currentModel } from '../queries/scoring-status.js';
+import { currentBilling, currentModel } from '../queries/scoring-status.js';
 
 const DRY_RUN = 'Only says what it would cost';
 const OUTDATED = 'Only results of a built-in model that is no longer the one in use';
@@ -36,10 +37,12 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
       },
     },
     async ({ query, body }, reply) => {
+      const workers = await liveReplicas(db, 'worker');
+      const billing = currentBilling(workers, settings);
       const filters: PostFilters = { ...body, ...query };
-      if (query.outdated || body?.outdated) filters.outdatedBy = await modelInUse(db);
-      const estimate = await estimateRescore(db, filters, settings);
-      if (!query.dryRun && !body?.dryRun) await requestRescore(db, filters, settings.scoring);
+      if (query.outdated || body?.outdated) filters.outdatedBy = modelInUse(workers);
+      const estimate = await estimateRescore(db, filters, billing);
+      if (!query.dryRun && !body?.dryRun) await requestRescore(db, filters, billing);
       return reply.code(202).send(estimate);
     },
   );
@@ -57,21 +60,21 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
   );
 }
 
-async function modelInUse(db: Database): Promise<string> {
-  const model = currentModel(await liveReplicas(db, 'worker'));
+function modelInUse(workers: WorkerDetails[]): string {
+  const model = currentModel(workers);
   if (model === undefined)
     throw new Problem(503, 'No worker is running, so it is not known which results are outdated');
   return model;
 }
 
-async function estimateRescore(db: Database, filters: PostFilters, { azure }: Settings): Promise<Rescore> {
+async function estimateRescore(db: Database, filters: PostFilters, billing: Billing): Promise<Rescore> {
   // Azure's SDK comes with this package, so it is loaded only when needed.
   const { DOCUMENT_LENGTH, RECORD_LENGTH } = await import('@undertone/azure');
   const estimate = { posts: 0, records: 0 };
   for (const { posts, length, hasLanguage } of await measureRescore(db, filters, RECORD_LENGTH)) {
     estimate.posts += posts;
-    if (!azure) continue;
-    const detection = hasLanguage || azure.detection === 'local' ? 0 : 1;
+    if (billing.spend === 'none') continue;
+    const detection = billing.paysForDetection && !hasLanguage ? 1 : 0;
     estimate.records += posts * (detection + Math.ceil(Math.min(length, DOCUMENT_LENGTH) / RECORD_LENGTH));
   }
   return estimate;
