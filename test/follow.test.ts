@@ -71,6 +71,10 @@ describe('a new installation', () => {
 
   test('shows a sample week with one incident, and calls nobody', async () => {
     await until(async () => (await api.get('/v1/summary', { topic: 'Fernote' })).total === 530);
+    const { items } = await api.get('/v1/changes');
+    expect(new Set(items.map(({ topic }) => topic))).toEqual(new Set(['Fernote']));
+    const { themes } = items.find(({ kind, direction }) => kind === 'mood' && direction === 'worse');
+    expect(themes.map(({ label }) => label).join()).toMatch(/sync/i);
     expect(names((await api.get('/v1/topics')).items)).toEqual(['Azure', 'Fernote', 'Plumora', 'Quillet']);
     expect(
       Object.keys(outside).flatMap((name) => outside[name].requests ?? outside[name].connections),

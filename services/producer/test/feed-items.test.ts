@@ -19,6 +19,11 @@ test.each([
   expect(await read(iconv.encode(prolog + rss([{ title }]), encoding), type)).toMatchObject([{ title }]);
 });
 
+test('a stray byte garbles no more of a JSON feed than itself', async () => {
+  const bytes = Buffer.concat([Buffer.from('{"a": "Göbü '), Buffer.from([0xeb]), Buffer.from(' é"}')]);
+  expect(await decodeBody(bytes)).toBe('{"a": "Göbü \uFFFD é"}');
+});
+
 test('reads Atom and JSON Feed, and leaves plain text as it is', () => {
   const atom = `<feed xmlns="http://www.w3.org/2005/Atom"><entry><id>a</id><title>Vec&lt;T&gt;</title>
     <link rel="replies" href="/r"/><link href="/a"/><updated>2026-01-02T03:04:05+01:00</updated><author><name>writer</name></author>

@@ -17,8 +17,11 @@ export interface Item {
 
 /** The text of a feed or a page, in the encoding that it has or declares. */
 export function decodeBody(bytes: Buffer, contentType = ''): Promise<string> {
-  const prolog = /^\s*<\?xml[^>]*\bencoding\s*=\s*["']([\w.:-]+)/.exec(bytes.toString('latin1', 0, 200));
-  return decodeDocument(bytes, /charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1] ?? prolog?.[1]);
+  const start = bytes.toString('latin1', 0, 200);
+  const prolog = /^\s*<\?xml[^>]*\bencoding\s*=\s*["']([\w.:-]+)/.exec(start)?.[1];
+  // JSON is always UTF-8, so one stray byte must not make it look like another encoding.
+  const own = /^\s*\{/.test(start) ? 'utf-8' : prolog;
+  return decodeDocument(bytes, /charset\s*=\s*"?([\w.:-]+)/i.exec(contentType)?.[1] ?? own);
 }
 
 /** The items of an RSS, Atom or JSON feed. Undefined for anything else, and for a feed that is cut off. */
