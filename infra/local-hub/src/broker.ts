@@ -14,17 +14,17 @@ const STOLEN = {
   description: 'Another receiver has taken over this partition',
 };
 
-interface Reading {
+interface Subscription {
   link: Sender;
   /** Consumer group and partition. */
-  place: string;
+  key: string;
   ownerLevel: number;
   closed: AbortController;
 }
 
 /** The AMQP side of the hub: which link leads where. */
 export function createBroker(hubName: string, events: EventLog, log: Log): Container {
-  const readings = new Set<Reading>();
+  const subscriptions = new Set<Subscription>();
   let turn = 0;
 
   function route(address = ''): { group?: string; partition?: number } | undefined {
@@ -46,23 +46,23 @@ export function createBroker(hubName: string, events: EventLog, log: Log): Conta
     const { group, partition } = route(address) ?? {};
     if (group === undefined || partition === undefined) return link.close(NOT_FOUND);
 
-    const place = `${group}/${partition}`;
+    const key = `${group}/${partition}`;
     const ownerLevel = Number(link.properties?.['com.microsoft:epoch'] ?? -1);
-    const rivals = [...readings].filter((reading) => reading.place === place);
+    const rivals = [...subscriptions].filter((subscription) => subscription.key === key);
     if (rivals.some((rival) => rival.ownerLevel > ownerLevel)) return link.close(STOLEN);
-    if (ownerLevel >= 0) for (const rival of rivals) endReading(rival, STOLEN);
+    if (ownerLevel >= 0) for (const rival of rivals) unsubscribe(rival, STOLEN);
 
-    const reading = { link, place, ownerLevel, closed: new AbortController() };
-    readings.add(reading);
-    feed(link, events, partition, reading.closed.signal).catch((error) =>
-      endReading(reading, amqpError(error)),
+    const subscription = { link, key, ownerLevel, closed: new AbortController() };
+    subscriptions.add(subscription);
+    feed(link, events, partition, subscription.closed.signal).catch((error) =>
+      unsubscribe(subscription, amqpError(error)),
     );
   }
 
-  function endReading(reading: Reading, error?: AmqpError): void {
-    if (!readings.delete(reading)) return;
-    reading.closed.abort();
-    if (error) reading.link.close(error);
+  function unsubscribe(subscription: Subscription, error?: AmqpError): void {
+    if (!subscriptions.delete(subscription)) return;
+    subscription.closed.abort();
+    if (error) subscription.link.close(error);
   }
 
   async function receive(context: EventContext & { format?: number }): Promise<void> {
@@ -99,8 +99,9 @@ export function createBroker(hubName: string, events: EventLog, log: Log): Conta
   for (const ending of ['sender_close', 'session_close', 'connection_close', 'disconnected']) {
     broker.on(ending, ({ sender, session, connection }: EventContext) => {
       const gone = sender ?? session ?? connection;
-      for (const reading of readings) {
-        if ([reading.link, reading.link.session, reading.link.connection].includes(gone)) endReading(reading);
+      for (const subscription of subscriptions) {
+        if ([subscription.link, subscription.link.session, subscription.link.connection].includes(gone))
+          unsubscribe(subscription);
       }
     });
   }

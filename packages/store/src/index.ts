@@ -29,6 +29,7 @@ export * from './search-words.js';
 export * from './service.js';
 export * from './source-status.js';
 export * from './source-switches.js';
+export * from './theme-queries.js';
 export * from './time-segments.js';
 export * from './topic-counts.js';
 export * from './topic-preview.js';

@@ -164,5 +164,3 @@ async function narrowedConditions(db: Queryable, filters: PostFilters, values: S
   );
   return `${conditions} and created_at >= ${values.add(first)} and created_at < ${values.add(next)}`;
 }
-
-export * from './theme-queries.js';
