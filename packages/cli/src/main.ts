@@ -3,6 +3,7 @@ import { describeError, printable, redact, UserError } from '@undertone/core';
 import { Argument, Command, Option } from 'commander';
 import type { ApiOptions } from './api-client.js';
 import type { ImportFlags } from './commands/import.js';
+import type { ReportFlags } from './commands/report.js';
 import type { TailFlags } from './commands/tail.js';
 import { loadEnvFile } from './environment.js';
 import { type ServiceName, SERVICES } from './services.js';
@@ -73,6 +74,19 @@ apiCommand('tail', 'print posts as they are scored')
   .option('--sentiment <sentiment>', 'only positive, neutral, negative, mixed or unscored posts')
   .option('--search <words>', 'only posts with these words; takes "phrases", OR and -excluded words')
   .action(async (flags: TailFlags) => (await import('./commands/tail.js')).tail(flags));
+
+apiCommand('report', 'write one HTML page to print or mail')
+  .option('--topic <name>', 'only this topic')
+  .option('--source <name>', 'only this source')
+  .option('--search <words>', 'only posts with these words')
+  .option('--from <time>', 'from this date or time on, in UTC unless it says otherwise')
+  .option('--to <time>', 'up to this date or time')
+  .addOption(
+    new Option('--days <count>', 'the last so many days (default: all posts)').conflicts(['from', 'to']),
+  )
+  .option('--timezone <name>', "for the page's times (default: this machine's)")
+  .option('-o, --output <file>', 'where to write it (default: undertone-report.html, or the pipe)')
+  .action(async (flags: ReportFlags) => (await import('./commands/report.js')).report(flags));
 
 apiCommand('status', 'say where posts are, and what holds them up').action(async (options: ApiOptions) =>
   (await import('./commands/status.js')).status(options),

@@ -1,4 +1,4 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { addScored, startStack, undertone, until } from '@undertone/testing';
@@ -40,6 +40,24 @@ test('import sums up each file, and goes on after a bad one', async () => {
   await writeFile(join(cwd, 'undated.txt'), 'Good\nBad\n');
   const undated = await run(['import', 'undated.txt', '--source', 'undated'], env, { cwd });
   expect(undated.output).toContain(`${stack.url}/?source=undated&range=all\n`);
+});
+
+test('report writes the page to a file or a pipe', async () => {
+  const cwd = await mkdtemp(join(tmpdir(), 'undertone-report-'));
+  onTestFinished(() => rm(cwd, { recursive: true }));
+  await addScored(stack.db, [{ source: 'report', text: 'The invoice was wrong', sentiment: 'negative' }]);
+
+  const args = ['report', '--source', 'report', '--days', '7'];
+  expect(await run([...args, '-o', 'week.html'], env, { cwd })).toEqual({
+    code: 0,
+    output: 'Wrote week.html\n',
+  });
+  expect(await readFile(join(cwd, 'week.html'), 'utf8')).toContain('The invoice was wrong');
+  expect((await run(args)).output).toMatch(/^<!doctype html>.*<\/html>\n$/s);
+  expect(await run(['report', '--from', 'yesterday'])).toEqual({
+    code: 1,
+    output: expect.stringContaining('from must'),
+  });
 });
 
 test('tail prints posts as text, whatever they hold', async () => {
