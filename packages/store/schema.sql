@@ -389,7 +389,9 @@ create table source_cursors (
 );
 
 create table source_settings (
-  names text[] not null
+  names text[] not null,
+  latest boolean not null default false,
+  PRIMARY KEY (names)
 );
 
 create table source_statuses (

@@ -1,6 +1,7 @@
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { switchSources } from '@undertone/store';
 import { addScored, startStack, undertone, until } from '@undertone/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../src/index.js';
@@ -116,6 +117,13 @@ test('status says why there is no data', async () => {
     code: 1,
     output: expect.stringMatching(/No consumer.*\nNo worker/),
   });
+});
+
+test('doctor tries a source that was switched on after the start', async () => {
+  await switchSources(stack.db, ['github'], true);
+  onTestFinished(() => switchSources(stack.db, ['github'], false));
+  const result = await run(['doctor'], stack.env);
+  expect(result).toEqual({ code: 1, output: expect.stringMatching(/^FAIL +Source github .*GITHUB_URL/m) });
 });
 
 test('doctor passes what works, and names the setting behind what does not', async () => {

@@ -12,14 +12,18 @@ where statuses.name in ('bluesky', 'mastodon');
 
 alter table source_statuses add history jsonb;
 
--- One row for each source that SOURCES or a person has switched.
+-- One row for each source that a person has switched.
 create table source_switches (
   name text primary key,
   enabled boolean not null
 );
 
--- What SOURCES last said, so that a restart does not undo changes made through the API.
-create table source_settings (names text[] not null);
+-- What SOURCES says in each producer, so that a restart does not undo a person's switches.
+-- `latest` marks that of the producer that started last.
+create table source_settings (
+  names text[] primary key,
+  latest boolean not null default false
+);
 
 -- The made-up week of a new installation. `ends_at` is null once it is sent, or must never be.
 create table sample_week (

@@ -2,7 +2,7 @@ import type { Database, Transaction } from './database.js';
 
 const KEY = `hashtextextended('undertone:' || $1, 0)`;
 const TAKE = `select set_config('idle_session_timeout', $2, false) where pg_try_advisory_lock(${KEY})`;
-const GIVE_BACK = `select pg_advisory_unlock(${KEY}), set_config('idle_session_timeout', null, false)`;
+const RELEASE_ALL = `select pg_advisory_unlock_all(), set_config('idle_session_timeout', null, false)`;
 
 /** Takes the advisory lock of that name until the transaction ends. */
 export async function lock(tx: Transaction, name: string): Promise<void> {
@@ -13,34 +13,56 @@ export async function lockShared(tx: Transaction, name: string): Promise<void> {
   await tx.query(`select pg_advisory_xact_lock_shared(${KEY})`, [name]);
 }
 
+export interface SessionLocks {
+  /** False if another replica has that lock. */
+  tryLock(name: string): Promise<boolean>;
+  unlock(name: string): Promise<void>;
+  /** Aborts if the connection breaks, which frees all its locks. */
+  lost: AbortSignal;
+}
+
 /**
- * Runs `work` unless another replica is running work of that name. The lock lasts as long as its
- * connection, and `lost` aborts if that breaks. Postgres ends the connection of a replica that has been
- * frozen for `frozenMs`, so that another can take over.
+ * Lets `work` hold any number of locks on one connection, until it ends. Postgres ends the connection of a
+ * replica that has been frozen for `frozenMs`, so that another can take over.
  */
-export async function whileAlone(
+export async function withSessionLocks(
   db: Database,
-  name: string,
-  work: (lost: AbortSignal) => Promise<void>,
+  work: (locks: SessionLocks) => Promise<void>,
   frozenMs = 30_000,
 ): Promise<void> {
   const holder = await db.connect();
   const lost = new AbortController();
   const onError = (): void => lost.abort();
   holder.on('error', onError);
+  const signOfLife = setInterval(() => void holder.query('select').catch(onError), frozenMs / 3);
   try {
-    if ((await holder.query(TAKE, [name, frozenMs])).rowCount === 0) return;
-    const signOfLife = setInterval(() => void holder.query('select').catch(onError), frozenMs / 3);
-    try {
-      await work(lost.signal);
-    } finally {
-      clearInterval(signOfLife);
-      await holder.query(GIVE_BACK, [name]).catch(onError);
-    }
+    await work({
+      tryLock: async (name) => (await holder.query(TAKE, [name, frozenMs])).rowCount === 1,
+      unlock: async (name) => void (await holder.query(`select pg_advisory_unlock(${KEY})`, [name])),
+      lost: lost.signal,
+    });
   } finally {
+    clearInterval(signOfLife);
+    await holder.query(RELEASE_ALL).catch(onError);
     holder.off('error', onError);
     holder.release(lost.signal.aborted);
   }
+}
+
+/** Runs `work` unless another replica is running work of that name. */
+export function whileAlone(
+  db: Database,
+  name: string,
+  work: (lost: AbortSignal) => Promise<void>,
+  frozenMs?: number,
+): Promise<void> {
+  return withSessionLocks(
+    db,
+    async (locks) => {
+      if (await locks.tryLock(name)) await work(locks.lost);
+    },
+    frozenMs,
+  );
 }
 
 /**

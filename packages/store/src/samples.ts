@@ -14,7 +14,7 @@ export function beginSampleWeek(db: Database, topics: string[]): Promise<Date | 
          insert into sample_week (ends_at, topics)
          select now(), $1
          where not exists (select from posts) and not exists (select from inbox)
-           and not exists (select from source_switches where enabled and name <> $2)
+           and not exists (select from source_statuses where name <> $2)
          on conflict do nothing returning topics
        )
        insert into topics (name, terms, exclude, languages, from_settings)

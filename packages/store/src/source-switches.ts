@@ -1,60 +1,87 @@
+// A producer runs the sources in its own SOURCES, so that replicas can differ. A person's switch overrides
+// that in all replicas, until one starts with a SOURCES that is new.
 import { type Settings, SOURCE_NAMES, type SourceName, SOURCES } from '@undertone/core';
 import { type Database, type Queryable, type Transaction, transaction } from './database.js';
 import { lock } from './locks.js';
 import { dropSampleTopics } from './samples.js';
 
+type SourceSettings = Pick<Settings, 'sources' | 'sourcesGiven'>;
+
+/** The sources that are on in any replica. Each has a status from the moment it is. */
 export async function enabledSources(db: Queryable): Promise<SourceName[]> {
-  const { rows } = await db.query<{ name: string }>('select name from source_switches where enabled');
-  return SOURCE_NAMES.filter((name) => rows.some((row) => row.name === name));
+  const { rows } = await db.query<{ name: SourceName }>('select name from source_statuses');
+  const declared = rows.map(({ name }) => name);
+  return applySwitches(db, declared);
+}
+
+/** These sources, with those that a person switched on and without those switched off. */
+export async function applySwitches(db: Queryable, names: SourceName[]): Promise<SourceName[]> {
+  const sql = 'select name, enabled from source_switches';
+  const { rows } = await db.query<{ name: string; enabled: boolean }>(sql);
+  return SOURCE_NAMES.filter(
+    (name) => rows.find((row) => row.name === name)?.enabled ?? names.includes(name),
+  );
 }
 
 /** The producer follows within a second. */
 export function switchSources(db: Database, names: SourceName[], enabled: boolean): Promise<void> {
   return transaction(db, async (tx) => {
     await lock(tx, 'topics');
-    await setSwitches(tx, names, enabled);
+    await tx.query(
+      `insert into source_switches (name, enabled) select unnest($1::text[]), $2
+       on conflict (name) do update set enabled = $2`,
+      [names, enabled],
+    );
+    if (enabled) await markStarting(tx, names);
   });
 }
 
-/** Applies SOURCES at the first start, and again only when it is set to something new. */
-export function seedSources(
-  db: Database,
-  { sources, sourcesGiven }: Pick<Settings, 'sources' | 'sourcesGiven'>,
-): Promise<void> {
+/** SOURCES, or if it is not set, what it was last set to. */
+export async function configuredSources(db: Queryable, settings: SourceSettings): Promise<SourceName[]> {
+  if (settings.sourcesGiven) return settings.sources;
+  const { rows } = await db.query<{ names: SourceName[] }>('select names from source_settings where latest');
+  return rows[0]?.names ?? settings.sources;
+}
+
+/** Applies SOURCES at a producer's start, and returns its configured sources. */
+export function seedSources(db: Database, settings: SourceSettings): Promise<SourceName[]> {
   return transaction(db, async (tx) => {
     await lock(tx, 'topics');
-    const [last] = (await tx.query<{ names: string[] }>('select names from source_settings')).rows;
-    if (last && (!sourcesGiven || last.names.join() === sources.join())) return markStarting(tx);
-    await tx.query('delete from source_settings');
-    await tx.query('insert into source_settings (names) values ($1)', [sources]);
-    // The API may be up before the first producer, and what a person switched then stands.
-    const { rows } = await tx.query<{ name: string }>('select name from source_switches');
-    const names = SOURCE_NAMES.filter((name) => last ?? !rows.some((row) => row.name === name));
-    for (const name of names) await setSwitches(tx, [name], sources.includes(name));
+    const configured = await configuredSources(tx, settings);
+    const known = await tx.query('select from source_settings where names = $1', [configured]);
+    if (known.rowCount === 0) {
+      const earlier = await tx.query('delete from source_settings');
+      // The API may be up before the first producer, and what a person switched then stands.
+      if (earlier.rowCount !== 0) await tx.query('delete from source_switches');
+      await rememberSources(tx, configured);
+    }
+    await tx.query('update source_settings set latest = (names = $1)', [configured]);
+    const names = await applySwitches(tx, configured);
+    // A source that another replica runs is back with its next report.
+    await tx.query('delete from source_statuses where name <> all($1)', [names]);
+    await markStarting(tx, names);
+    return configured;
   });
 }
 
-/** Drops what is kept of sources that have stopped, so that each starts afresh, with history, if it is switched on again. */
-export async function forgetSources(db: Queryable, names: SourceName[]): Promise<void> {
+/** A running producer repeats this, so that its SOURCES does not look new when it restarts after another's. */
+export async function rememberSources(db: Queryable, configured: SourceName[]): Promise<void> {
+  await db.query('insert into source_settings (names) values ($1) on conflict do nothing', [configured]);
+}
+
+/** Drops what is kept of a source that has stopped, so that it starts afresh, with history, if it is switched on again. */
+export async function forgetSource(db: Queryable, name: SourceName): Promise<void> {
   // A cursor with no key is a stream's or a paid search's, which goes on from where it was.
-  await db.query(`delete from source_cursors where source = any($1) and key <> ''`, [names]);
-  await db.query('delete from source_statuses where name = any($1)', [names]);
+  await db.query(`delete from source_cursors where source = $1 and key <> ''`, [name]);
+  await db.query('delete from source_statuses where name = $1', [name]);
 }
 
-async function setSwitches(tx: Transaction, names: SourceName[], enabled: boolean): Promise<void> {
-  await tx.query(
-    `insert into source_switches (name, enabled) select unnest($1::text[]), $2
-     on conflict (name) do update set enabled = $2`,
-    [names, enabled],
-  );
+async function markStarting(tx: Transaction, names: SourceName[]): Promise<void> {
   // No real service is asked about made-up products.
-  if (enabled && names.some((name) => !SOURCES[name].sample)) await dropSampleTopics(tx);
-  await markStarting(tx);
-}
-
-async function markStarting(tx: Transaction): Promise<void> {
+  if (names.some((name) => !SOURCES[name].sample)) await dropSampleTopics(tx);
   await tx.query(
     `insert into source_statuses (name, state, reason, seen_at)
-     select name, 'paused', 'Starting', now() from source_switches where enabled on conflict do nothing`,
+     select unnest($1::text[]), 'paused', 'Starting', now() on conflict do nothing`,
+    [names],
   );
 }

@@ -17,9 +17,9 @@ export async function start(context: ServiceContext): Promise<Running> {
 
   // A fault in a source's settings stops the start.
   await Promise.all(settings.sources.map(open));
-  await seedSources(db, settings);
+  const configured = await seedSources(db, settings);
   const hub = connectHub(settings.hub);
-  const loop = runSources({ db, log, open, publish: publisher(db, hub) });
+  const loop = runSources({ db, log, open, publish: publisher(db, hub) }, configured);
   const heartbeat = startHeartbeat(context, 'producer', () => ({ problem: loop.problem() }));
   return {
     async stop() {

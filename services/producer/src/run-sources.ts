@@ -1,44 +1,55 @@
-import { type Loop, repeat, sleep, SOURCE_NAMES, type SourceName } from '@undertone/core';
-import { enabledSources, forgetSources, whileAlone } from '@undertone/store';
+import { type Loop, repeat, sleep, type SourceName } from '@undertone/core';
+import {
+  applySwitches,
+  forgetSource,
+  rememberSources,
+  type SessionLocks,
+  withSessionLocks,
+} from '@undertone/store';
 import { runSource, type SourceParts } from './run-source.js';
 
-const TAKEOVER_MS = 2000;
+const RECONNECT_MS = 2000;
 const SWITCHES_MS = 500;
 
 /**
- * Runs the sources that are switched on, in one replica at a time. The others stand by, and one takes over
- * when it is gone. All sources share one lock, because a lock holds a connection of the pool.
+ * Runs the configured sources and those that a person switched on. Each has a lock, so it runs in one replica
+ * at a time, and another takes over when that one is gone.
  */
-export function runSources(parts: SourceParts): Loop {
-  return repeat({ name: 'Running the sources', everyMs: TAKEOVER_MS, log: parts.log }, (stopping) =>
-    whileAlone(parts.db, 'sources', (lost) => followSwitches(parts, stopping, lost)),
+export function runSources(parts: SourceParts, configured: SourceName[]): Loop {
+  return repeat({ name: 'Running the sources', everyMs: RECONNECT_MS, log: parts.log }, (stopping) =>
+    withSessionLocks(parts.db, (locks) => followSwitches(parts, configured, locks, stopping)),
   );
 }
 
-async function followSwitches(parts: SourceParts, stopping: AbortSignal, lost: AbortSignal): Promise<void> {
+async function followSwitches(
+  parts: SourceParts,
+  configured: SourceName[],
+  locks: SessionLocks,
+  stopping: AbortSignal,
+): Promise<void> {
   const { db, log } = parts;
   const runs = new Map<SourceName, { off: AbortController; ended: Promise<void> }>();
-  let applied: string | undefined;
 
   const switches = repeat({ name: 'Switching sources', everyMs: SWITCHES_MS, log }, async () => {
-    const enabled = await enabledSources(db);
-    if (enabled.join() === applied) return;
-    applied = undefined;
-    for (const name of enabled.filter((name) => !runs.has(name))) {
+    await rememberSources(db, configured);
+    const enabled = await applySwitches(db, configured);
+    for (const name of enabled) {
+      if (runs.has(name) || !(await locks.tryLock(`source:${name}`))) continue;
       const off = new AbortController();
-      runs.set(name, { off, ended: runSource(parts, name, AbortSignal.any([stopping, off.signal]), lost) });
+      const ended = runSource(parts, name, AbortSignal.any([stopping, off.signal]), locks.lost);
+      runs.set(name, { off, ended });
     }
-    const disabled = SOURCE_NAMES.filter((name) => !enabled.includes(name));
-    for (const name of disabled) runs.get(name)?.off.abort();
-    for (const name of disabled) {
-      await runs.get(name)?.ended;
+    for (const [name, { off, ended }] of runs) {
+      if (enabled.includes(name) && !off.signal.aborted) continue;
+      off.abort();
+      await ended;
+      await forgetSource(db, name);
+      await locks.unlock(`source:${name}`);
       runs.delete(name);
     }
-    await forgetSources(db, disabled);
-    applied = enabled.join();
   });
 
-  const signal = AbortSignal.any([stopping, lost]);
+  const signal = AbortSignal.any([stopping, locks.lost]);
   while (!signal.aborted) await sleep(Infinity, signal);
   await switches.stop();
   await Promise.all([...runs.values()].map(({ ended }) => ended));

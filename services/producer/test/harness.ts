@@ -54,12 +54,15 @@ export function sourceHarness(name: SourceName, open: (settings: Settings) => So
         if (harness.hubIsDown) throw new HubError(new Error('refused'), settings.hub);
         harness.events.push(...events);
       };
-      const loop = runSources({
-        db: database.db,
-        log: testLog,
-        publish,
-        open: async () => source ?? open(settings),
-      });
+      const loop = runSources(
+        {
+          db: database.db,
+          log: testLog,
+          publish,
+          open: async () => source ?? open(settings),
+        },
+        [],
+      );
       onTestFinished(() => loop.stop().catch(() => undefined));
       return loop;
     },

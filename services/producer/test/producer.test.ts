@@ -1,4 +1,4 @@
-import { listSourceStatuses, NO_PRODUCER, saveSourceStatus } from '@undertone/store';
+import { listSourceStatuses, NO_PRODUCER, saveSourceStatus, switchSources } from '@undertone/store';
 import { type Stack, startStack, until } from '@undertone/testing';
 import { startBlueskyStandIn } from '@undertone/testing/bluesky-stand-in';
 import { startMastodonStandIn } from '@undertone/testing/mastodon-stand-in';
@@ -99,4 +99,25 @@ test('two replicas buy each post once, through a lost lock and a takeover', asyn
   await posted(5);
   expect(broken).toBeGreaterThan(0);
   expect(x.billed).toBe(5);
+});
+
+test('replicas with different sources and keys run side by side, and a restart keeps the switches', async () => {
+  const x = await stoppedAfterTest(startXStandIn());
+  const sky = await stoppedAfterTest(startBlueskyStandIn());
+  const running = (names: string) =>
+    until(async () => {
+      const statuses = await listSourceStatuses(stack.db);
+      return statuses.map(({ name, state }) => (state === 'running' ? name : state)).join() === names;
+    });
+  const free = { SOURCES: 'bluesky', BLUESKY_URL: sky.url };
+  const first = await producer(free);
+  await producer({ SOURCES: 'x', X_API_URL: x.url, X_BEARER_TOKEN: x.token });
+  await running('bluesky,x');
+
+  await switchSources(stack.db, ['feeds'], true);
+  await running('bluesky,feeds,x');
+  await first.stop();
+  await running('paused,feeds,x');
+  await producer(free);
+  await running('bluesky,feeds,x');
 });

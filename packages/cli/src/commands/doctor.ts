@@ -1,8 +1,8 @@
-import { describeError, readSettings, type Settings } from '@undertone/core';
+import { createLog, describeError, readSettings, type Settings, type SourceName } from '@undertone/core';
 import { checkHub } from '@undertone/hub';
 import { checkSource } from '@undertone/producer';
 import { checkRedis } from '@undertone/queue';
-import { checkDatabase } from '@undertone/store';
+import { applySwitches, checkDatabase, configuredSources, connectDatabase } from '@undertone/store';
 import { scorerChecks } from '@undertone/worker';
 import { readOwnServers } from '../local/own-servers.js';
 import { paint } from '../terminal.js';
@@ -14,7 +14,8 @@ type Check = string | (() => Promise<string>);
 export async function doctor(): Promise<void> {
   const ownServers = await readOwnServers(readSettings(process.env).dataDir);
   const settings = readSettings({ ...process.env, ...ownServers });
-  const lines = Object.entries(checksFor(settings)).map(async ([name, check]) => {
+  const sources = await sourcesToCheck(settings);
+  const lines = Object.entries(checksFor(settings, sources)).map(async ([name, check]) => {
     const title = name.padEnd(18);
     if (typeof check === 'string') return paint('dim', `-     ${title}${check}`);
     try {
@@ -27,7 +28,22 @@ export async function doctor(): Promise<void> {
   for (const line of lines) console.log(await line);
 }
 
-function checksFor(settings: Settings): Record<string, Check> {
+/** Those in SOURCES, and those that were switched on since. */
+async function sourcesToCheck(settings: Settings): Promise<SourceName[]> {
+  if (settings.databaseUrl === undefined) return settings.sources;
+  const db = connectDatabase(settings.databaseUrl, createLog('doctor', settings));
+  try {
+    const enabled = await applySwitches(db, await configuredSources(db, settings));
+    return settings.sourcesGiven ? [...new Set([...settings.sources, ...enabled])] : enabled;
+  } catch {
+    // The database is new, or its own check says what is wrong.
+    return settings.sources;
+  } finally {
+    await db.end();
+  }
+}
+
+function checksFor(settings: Settings, sources: SourceName[]): Record<string, Check> {
   const { databaseUrl, redisUrl, hub } = settings;
   // Otherwise the local hub exists only while `undertone up` runs.
   const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
@@ -38,9 +54,7 @@ function checksFor(settings: Settings): Record<string, Check> {
     Redis: redisUrl ? () => checkRedis(redisUrl) : 'REDIS_URL is not set; `undertone up` needs none',
     'Event Hubs': hubStandsAlone ? () => checkHub(hub) : 'not set; the local hub stands in',
     ...scorerChecks(settings),
-    ...Object.fromEntries(
-      settings.sources.map((name) => [`Source ${name}`, () => checkSource(name, settings)]),
-    ),
+    ...Object.fromEntries(sources.map((name) => [`Source ${name}`, () => checkSource(name, settings)])),
     ...(settings.alertWebhookUrl && { 'Alert webhook': 'not tried, since that would post a message' }),
   };
 }
