@@ -12,3 +12,12 @@ export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
     .catch([])
     .transform((items) => items.filter((value) => value !== undefined));
 }
+
+/** The well-formed items of a page of results. It fails if all are malformed, which must not look like no results. */
+export function resultsOf<T>(item: z.ZodType<T>): z.ZodType<{ items: T[]; sent: number }> {
+  const wellFormed = listOf(item);
+  return z
+    .array(z.unknown())
+    .transform((all) => ({ items: wellFormed.parse(all), sent: all.length }))
+    .refine(({ items, sent }) => items.length > 0 || sent === 0);
+}

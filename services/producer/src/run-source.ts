@@ -38,13 +38,22 @@ export async function runSource(
 ): Promise<void> {
   const { db, log, open, publish } = parts;
   const signal = AbortSignal.any([stopping, lost]);
-  let condition = running();
+  let reported = running();
+  // Writes that are being retried. While there is one, the source is paused whatever it reports.
+  const stuckWrites = new Map<() => Promise<unknown>, Condition>();
+  let condition = reported;
   let history: HistoryStatus | undefined;
   const reporter = repeat({ name: `Reporting on ${name}`, everyMs: SOURCE_REPORT_MS, log }, async () => {
     if (!lost.aborted) await saveSourceStatus(db, { name, ...condition, history });
   });
 
   function report(next: Condition): void {
+    reported = next;
+    updateCondition();
+  }
+
+  function updateCondition(): void {
+    const [next = reported] = stuckWrites.values();
     const changed = next.state !== condition.state || next.reason !== condition.reason;
     condition = next;
     if (!changed) return;
@@ -68,15 +77,15 @@ export async function runSource(
 
   // Outlasts the lock: what was paid for is handed over even while Postgres is away.
   async function insist(work: () => Promise<unknown>): Promise<void> {
-    const before = condition;
     for (let failures = 1; ; failures++) {
       try {
         await work();
-        if (failures > 1) report(before);
+        if (stuckWrites.delete(work)) updateCondition();
         return;
       } catch (error) {
         if (stopping.aborted) throw error;
-        report(paused(explain(error)));
+        stuckWrites.set(work, paused(explain(error)));
+        updateCondition();
         await sleep(backoff(failures, 250, 4000), stopping);
         stopping.throwIfAborted();
       }

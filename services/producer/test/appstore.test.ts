@@ -42,6 +42,18 @@ test('goes on past empty pages, says so, and fills them in later', async () => {
   expect(source.posts()).toHaveLength(150);
 });
 
+test('does not take empty pages after a full one for the end of the reviews', async () => {
+  postDays(120, 20);
+  store.emptyPages = [2, 3];
+  start();
+  const { reason, since } = await source.history('stopped');
+  expect(reason).toMatch(/Apple sent nothing after page 1/);
+  expect(since).toBe(source.posts()[49]!.createdAt);
+  store.emptyPages = [];
+  await source.history('done');
+  expect(source.posts()).toHaveLength(120);
+});
+
 test('says when 500 reviews do not reach far enough', async () => {
   postDays(600, 12);
   start();

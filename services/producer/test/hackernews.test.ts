@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { listSourceStatuses } from '@undertone/store';
 import { until } from '@undertone/testing';
 import { type HackerNewsStandIn, startHackerNewsStandIn } from '@undertone/testing/hackernews-stand-in';
 import { beforeEach, expect, test } from 'vitest';
@@ -72,6 +73,21 @@ test('a page of history that hangs holds up no new post', async () => {
   expect(source.posts()[0]!.history).toBeUndefined();
 });
 
+test('stays paused for as long as the hub is down, though its other tasks go on', async () => {
+  news.post('Acme, last week', { at: daysAgo(7) });
+  source.hubIsDown = true;
+  start();
+  await source.status('paused', /hub/i);
+  for (let asked = 0; asked < 5; asked++) {
+    await morePolls(1);
+    expect(await listSourceStatuses(source.db)).toMatchObject([{ state: 'paused' }]);
+  }
+  source.hubIsDown = false;
+  await source.history('done');
+  await source.status('running');
+  expect(source.texts()).toEqual(['Acme, last week']);
+});
+
 test('finds what the index takes in a day late, behind newer hits', async () => {
   news.post('Acme, on time');
   start();
@@ -93,7 +109,8 @@ test('reads no history with BACKFILL_DAYS=0', async () => {
 test.each([
   [503, 'Down'],
   [200, '<h1>Sign in to the network</h1>'],
-])('a %i with "%s" does not look like no posts', async (status, body) => {
+  [200, { hits: [{ id: 1, text: 'Acme, in a new format' }] }],
+])('a %i with %j does not look like no posts', async (status, body) => {
   news.intercept = () => [status, body];
   start();
   await source.status('paused', /HACKERNEWS_URL/);

@@ -24,10 +24,13 @@ interface ReviewsCursor {
   /** The pages of this poll that held reviews, and the time of the oldest review. */
   filled: number[];
   oldest: number | null;
+  /** The last of those pages was full, so older reviews should follow. */
+  expectsMore?: boolean | undefined;
   /** How far the polls have reached. Absent until the first has ended. */
   history?: HistoryStatus;
 }
 
+const PAGE_SIZE = 50;
 const LAST_PAGE = 10;
 const RETRY_MS = 5 * 60_000;
 
@@ -52,13 +55,20 @@ export function reviewsTask(parts: Parts, app: App, topics: string[]): Task<Revi
         .flatMap((review) => eventOf(review, app, topics, startedAt) ?? []);
       const filled = reviews.length > 0 ? [...cursor.filled, page] : cursor.filled;
       const oldest = reviews.length > 0 ? Math.min(...reviews.map(timeOf)) : cursor.oldest;
+      const expectsMore = reviews.length > 0 ? reviews.length >= PAGE_SIZE : cursor.expectsMore;
       const reachedFrom = reviews.length > 0 && reviews.every((review) => timeOf(review) < from);
       if (page < LAST_PAGE && !reachedFrom) {
-        return { events, cursor: { ...cursor, page: page + 1, filled, oldest }, waitMs: 0, condition };
+        return {
+          events,
+          cursor: { ...cursor, page: page + 1, filled, oldest, expectsMore },
+          waitMs: 0,
+          condition,
+        };
       }
 
-      const gap = describeGap(name, filled);
-      const capped = filled.includes(LAST_PAGE) && oldest !== null && oldest > from;
+      const endsEarly = expectsMore === true && oldest !== null && oldest > from;
+      const capped = endsEarly && filled.includes(LAST_PAGE);
+      const gap = describeGap(name, filled, endsEarly && !capped);
       const reason = gap ?? (capped ? `Apple lists only the newest 500 reviews of ${name}` : null);
       const since = oldest === null ? null : new Date(reason ? oldest : Math.min(from, oldest)).toISOString();
       const reached: HistoryStatus = { state: reason ? 'stopped' : 'done', progress: 1, since, reason };
@@ -76,13 +86,16 @@ export function reviewsTask(parts: Parts, app: App, topics: string[]): Task<Revi
   };
 }
 
-function describeGap(name: string, filled: number[]): string | null {
+function describeGap(name: string, filled: number[], cutOff: boolean): string | null {
   const last = filled.at(-1);
   if (last === undefined) {
     return `Apple sent nothing for ${name}, which it often does for apps that have reviews. It will be asked again`;
   }
   const empty = last - filled.length;
-  return empty > 0 ? `Apple sent nothing on ${empty} of the pages of ${name}. It will be asked again` : null;
+  if (empty > 0) return `Apple sent nothing on ${empty} of the pages of ${name}. It will be asked again`;
+  return cutOff
+    ? `Apple sent nothing after page ${last} of ${name}, which was full. It will be asked again`
+    : null;
 }
 
 function eventOf(review: Review, app: App, topics: string[], startedAt: number): SourceEvent | null {

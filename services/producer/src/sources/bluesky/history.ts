@@ -1,7 +1,7 @@
 import { parseIsoTime, type Settings, type TopicMatcher } from '@undertone/core';
 import type { Database } from '@undertone/store';
 import { z } from 'zod';
-import { listOf, optional } from '../../lenient.js';
+import { listOf, optional, resultsOf } from '../../lenient.js';
 import { Allowance } from '../../polling/allowance.js';
 import { Fetcher, jsonOf } from '../../polling/fetcher.js';
 import { historyTask, type ReadHistory, termsOf } from '../../polling/history.js';
@@ -32,7 +32,7 @@ const viewSchema = z.object({
 });
 type View = z.output<typeof viewSchema>;
 
-const replySchema = z.object({ posts: z.array(z.unknown()) });
+const replySchema = z.object({ posts: resultsOf(viewSchema) });
 const URI = new RegExp(`^at://(did:[\\w.:%-]+)/${POSTS}/([\\w.:~-]+)$`);
 
 /** One small read of Bluesky's search for each new term. Bluesky asks that its search is not polled. */
@@ -70,7 +70,7 @@ export function blueskyHistory(settings: Settings): (db: Database) => Polling {
       const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
       if (!page) throw fetcher.unusable(reply);
 
-      const views = listOf(viewSchema).parse(page.posts);
+      const views = page.posts.items;
       const events = views.flatMap((view) => eventOf(view, match) ?? []);
       await notePublished(
         db,

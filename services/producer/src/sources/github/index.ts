@@ -1,7 +1,7 @@
 import { parseIsoTime, type Settings, type TopicMatcher } from '@undertone/core';
 import { z } from 'zod';
 import { mentionEvent, titledText } from '../../found-post.js';
-import { listOf, optional } from '../../lenient.js';
+import { optional, resultsOf } from '../../lenient.js';
 import { Fetcher, jsonOf, type Reply } from '../../polling/fetcher.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { SourceError } from '../../polling/source-error.js';
@@ -26,7 +26,7 @@ const issueSchema = z.object({
   pull_request: optional(z.object({})),
 });
 const replySchema = z.object({
-  items: z.array(z.unknown()),
+  items: resultsOf(issueSchema),
   total_count: z.number().catch(0),
   incomplete_results: z.boolean().catch(false),
 });
@@ -79,14 +79,13 @@ function connect({ github: { url, token }, proxy }: Settings): TimeSearch {
       const reply = await fetcher.get(`${url}/search/issues?${query.toString()}`, { ...request, headers });
       const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
       if (!page) throw errorOf(reply, term);
+      const { items, sent } = page.items;
       return {
-        hits: listOf(issueSchema)
-          .parse(page.items)
-          .map((issue) => ({
-            time: Math.floor(timeOf(issue.created_at) / 1000),
-            event: eventOf(issue, match),
-          })),
-        more: page.total_count > page.items.length,
+        hits: items.map((issue) => ({
+          time: Math.floor(timeOf(issue.created_at) / 1000),
+          event: eventOf(issue, match),
+        })),
+        more: page.total_count > sent,
         incomplete: page.incomplete_results ? INCOMPLETE : undefined,
       };
     },

@@ -2,7 +2,7 @@ import { nextVersion, type Settings, type TopicMatcher } from '@undertone/core';
 import { textOfHtml } from '@undertone/core/html';
 import { z } from 'zod';
 import { mentionEvent, titledText } from '../../found-post.js';
-import { listOf, optional } from '../../lenient.js';
+import { optional, resultsOf } from '../../lenient.js';
 import { Fetcher, jsonOf } from '../../polling/fetcher.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { pollingOf, type TimeSearch } from '../../polling/time-search.js';
@@ -21,7 +21,7 @@ const hitSchema = z.object({
   comment_text: text,
   points: optional(z.int().min(0)),
 });
-const replySchema = z.object({ hits: z.array(z.unknown()), nbHits: optional(z.number()) });
+const replySchema = z.object({ hits: resultsOf(hitSchema), nbHits: optional(z.number()) });
 
 export function open(settings: Settings): Source {
   const polling = pollingOf(connect(settings), settings);
@@ -56,11 +56,10 @@ function connect({ hackerNews, proxy }: Settings): TimeSearch {
       const reply = await fetcher.get(`${hackerNews.url}/api/v1/search_by_date?${query.toString()}`, request);
       const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
       if (!page) throw fetcher.unusable(reply);
+      const { items, sent } = page.hits;
       return {
-        hits: listOf(hitSchema)
-          .parse(page.hits)
-          .map((hit) => ({ time: hit.created_at_i, event: eventOf(hit, match) })),
-        more: page.hits.length >= MOST_HITS || (page.nbHits ?? 0) > page.hits.length,
+        hits: items.map((hit) => ({ time: hit.created_at_i, event: eventOf(hit, match) })),
+        more: sent >= MOST_HITS || (page.nbHits ?? 0) > sent,
       };
     },
   };

@@ -1,6 +1,6 @@
 import type { Settings } from '@undertone/core';
 import { z } from 'zod';
-import { listOf } from '../../lenient.js';
+import { resultsOf } from '../../lenient.js';
 import { Fetcher, jsonOf, type Reply, type RequestOptions } from '../../polling/fetcher.js';
 import { SourceError } from '../../polling/source-error.js';
 import { type Status, statusSchema } from './status.js';
@@ -8,6 +8,7 @@ import { type Status, statusSchema } from './status.js';
 const FEEDS_OFF =
   'The Mastodon server has switched its hashtag timelines off, or shows them only after login. Set MASTODON_TOKEN, or MASTODON_URL to another server';
 
+const pageSchema = resultsOf(statusSchema);
 const accessSchema = z.object({
   configuration: z.object({
     timelines_access: z.object({ hashtag_feeds: z.object({ local: z.string(), remote: z.string() }) }),
@@ -98,9 +99,9 @@ export class MastodonClient {
   }
 
   private statusesOf(reply: Reply): Status[] {
-    const json = jsonOf(reply);
-    if (reply.status !== 200 || !Array.isArray(json)) throw this.errorOf(reply);
-    return listOf(statusSchema).parse(json);
+    const page = reply.status === 200 && pageSchema.safeParse(jsonOf(reply)).data;
+    if (!page) throw this.errorOf(reply);
+    return page.items;
   }
 
   private errorOf(reply: Reply): SourceError {
