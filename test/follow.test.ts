@@ -143,6 +143,7 @@ describe('a new installation', () => {
     ['PUT', '/v1/sources/reddit', { enabled: true }, 404],
     ['PUT', '/v1/sources/feeds', { enabled: 'yes' }, 400],
     ['POST', '/v1/follow', { names: [' '] }, 400],
+    ['POST', '/v1/follow', { names: ['https://blog.acme.example/feed'] }, 400],
     ['POST', '/v1/follow', { names: ['Acme OR Apex'] }, 400],
   ])('%s %s %j is a %i', async (method, path, body, status) =>
     expect((await api.call(method, path, body)).status).toBe(status),

@@ -40,6 +40,15 @@ test('takes matching items once, asks conditionally, and follows an edit', async
   expect(source.posts()).toHaveLength(3);
 });
 
+test("does not pass on an item's link that is the feed's own address", async () => {
+  const links = [`${site.url}/?key=secret`, `${site.url}/?key=secret#2`, `${site.url}/?p=3`];
+  site.documents.set('/', rss(links.map((link, n) => item(String(n), { link }))));
+  await subscribe('/?key=secret');
+  start();
+  await source.history('done');
+  expect(source.posts().map(({ url }) => url)).toEqual([null, null, links[2]]);
+});
+
 test('keeps its validators until the hub has the items', async () => {
   site.documents.set('/rss', rss([item('1')]));
   await subscribe('/rss');

@@ -34,6 +34,9 @@ import { Problem } from '../http/problem.js';
 
 const tags = ['Sources'];
 const STOP_MS = 5000;
+// As a term, an address would find nothing, and a secret one would be sent to public searches.
+const NOT_A_NAME =
+  "That is a link. Follow the product's name, then add the link to that topic's feeds or apps";
 
 export function sourceRoutes(app: App, context: ApiContext): void {
   const { db, queries } = context;
@@ -83,6 +86,7 @@ export function sourceRoutes(app: App, context: ApiContext): void {
       },
     },
     async ({ body: { names } }) => {
+      if (names.some((name) => /^https?:\/\//i.test(name))) throw new Problem(400, NOT_A_NAME);
       const problem = names.map(termProblem).find(Boolean);
       if (problem) throw new Problem(400, problem);
       const known = await listTopics(db);

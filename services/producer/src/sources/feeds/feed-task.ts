@@ -101,9 +101,10 @@ function overflowNote(name: string, { overflowedAt = 0 }: FeedCursor): string | 
 /** The item's own address. It must not give away the feed's. */
 function linkOf({ link }: Item, base: URL): string | undefined {
   const url = link === undefined ? null : URL.parse(link, base.origin + base.pathname);
-  if (!url || (url.origin === base.origin && url.pathname === base.pathname && !URL.canParse(link!))) {
-    return undefined;
-  }
+  if (!url) return undefined;
+  // Some sites tell their feed from their pages by the query alone: /?feed=rss2 and /?p=12.
+  const samePath = url.origin === base.origin && url.pathname === base.pathname;
+  if (samePath && (url.search === base.search || !URL.canParse(link!))) return undefined;
   // Google Alerts wraps each link in a redirect.
   return (
     (url.host === 'www.google.com' && url.pathname === '/url' && url.searchParams.get('url')) || url.href
