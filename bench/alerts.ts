@@ -1,12 +1,12 @@
 // Runs the rule that ships against seeded random posts, and prints the tables of docs/alerts.md.
-// npm run bench:alerts -- [--months 24] [--trials 500]
+// npm run bench:alerts -- [--months 6] [--trials 150]
 import { parseArgs } from 'node:util';
 import { seededRandom } from '@undertone/testing';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../packages/insights/src/changes/series.js';
 import { alertsOf, simulate, type Topic, type Trouble, watch } from '../packages/insights/test/simulation.js';
 
 const { values } = parseArgs({
-  options: { months: { type: 'string', default: '24' }, trials: { type: 'string', default: '500' } },
+  options: { months: { type: 'string', default: '6' }, trials: { type: 'string', default: '150' } },
 });
 const [MONTHS, TRIALS] = [Number(values.months), Number(values.trials)];
 if (![MONTHS, TRIALS].every((count) => Number.isInteger(count) && count >= 0))
@@ -63,7 +63,7 @@ const CASES: Case[] = [
   },
 ];
 
-const random = seededRandom(SEED);
+let random = seededRandom(SEED);
 
 /** Each month starts with no history, so the first days of a topic are among them. */
 function falseAlerts(topic: Topic): string {
@@ -113,6 +113,7 @@ if (TRIALS > 0) {
   );
 }
 if (MONTHS > 0) {
+  random = seededRandom(SEED);
   printTable(
     `False alerts a month (and false changes for the better), over ${MONTHS} months`,
     ['Posts', ...Object.keys(VOLUMES)],
