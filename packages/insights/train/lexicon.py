@@ -25,15 +25,19 @@ MULTILINGUAL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 ENGLISH = "sentence-transformers/all-mpnet-base-v2"
 DIMENSIONS = 128
 ENGLISH_WORDS = 24_000
-OTHER_WORDS = 10_000
-LANGUAGES = ["ar", "de", "es", "fr", "id", "it", "ja", "ko", "nl", "pl", "pt", "ru", "th", "tr", "zh"]
+OTHER_WORDS = {
+    **dict.fromkeys(["zh", "ja", "es", "de", "fr"], 20_000),
+    **dict.fromkeys(["ar", "id", "it", "ko", "nl", "pt", "ru"], 10_000),
+}
 KINDS = ["subject", "general", "mood", "time", "names"]
 # The lists in words/ cover this many of the commonest words, so those that they leave out are subjects.
 LISTED_WORDS = 5000
 # A rarer word takes the kind of its nearest neighbours among those, if it is this like the first.
 NEIGHBOURS = 5
 LEAST_SIMILARITY = {"general": 0.75, "mood": 0.5, "time": 0.65, "names": 0.4}
-LEAST_TRANSLATION_SIMILARITY = 0.6
+LEAST_TRANSLATION_SIMILARITY = 0.7
+# A word is no subject if some translation nearly as good as the best is none.
+VAGUE_MARGIN = 0.04
 
 
 def main() -> None:
@@ -51,15 +55,24 @@ def main() -> None:
     write_table("en", english, kinds, list(range(len(words))))
 
     # Among near equals the commoner word is the likelier translation.
-    prior = 0.02 * np.array(list(english.values()), dtype=np.float32)
-    for language in LANGUAGES:
-        other = thai_words() if language == "th" else common_words(language, OTHER_WORDS)
-        rows = []
+    prior = 0.05 * np.array(list(english.values()), dtype=np.float32)
+    tables = {language: common_words(language, count) for language, count in OTHER_WORDS.items()}
+    # English text holds some foreign words, and "Zimmer" is no translation of the Chinese for a room.
+    prior[[any(table.get(word, 0) > english[word] + 0.7 for table in tables.values()) for word in words]] = -1
+    vague = np.array([kind != "subject" for kind in kinds])
+    for language, other in {"th": thai_words(), **tables}.items():
+        rows, other_kinds = [], []
         for batch in np.array_split(unit(embed(MULTILINGUAL, list(other)) - mean), 10):
             for similarities in batch @ targets.T:
-                row = int((similarities + prior).argmax())
-                rows.append(row if similarities[row] >= LEAST_TRANSLATION_SIMILARITY else -1)
-        write_table(language, other, [kinds[row] if row >= 0 else "subject" for row in rows], rows)
+                scores = similarities + prior
+                row = int(scores.argmax())
+                # The model puts a word that it does not know near some short English one.
+                known = similarities[row] >= LEAST_TRANSLATION_SIMILARITY and len(words[row]) > 2
+                rows.append(row if known else -1)
+                nearest_vague = int(np.where(vague, scores, -1).argmax())
+                is_vague = scores[nearest_vague] >= scores[row] - VAGUE_MARGIN
+                other_kinds.append(kinds[nearest_vague] if is_vague else "subject")
+        write_table(language, other, other_kinds, rows)
 
 
 def common_words(language: str, count: int) -> dict[str, float]:
@@ -119,8 +132,10 @@ def classify(words: list[str], vectors: Vectors) -> list[str]:
     for kind in KINDS[1:]:
         for word in (HERE / "words" / f"{kind}.txt").read_text().split():
             for form in inflections(word):
+                if form not in rows:
+                    continue
                 # "Fries" is no form of "Fri".
-                if word in rows and form in rows and vectors[rows[word]] @ vectors[rows[form]] > 0.6:
+                if word not in rows or vectors[rows[word]] @ vectors[rows[form]] > 0.5:
                     kinds[rows[form]] = kind
 
     known = [row for row, kind in enumerate(kinds) if row < LISTED_WORDS or kind != "subject"]
@@ -144,8 +159,7 @@ def inflections(word: str) -> list[str]:
 
 def write_table(language: str, words: dict[str, float], kinds: list[str], rows: list[int]) -> None:
     lines = (
-        f"{word}\t{zipf:.1f}\t{kind}\t{row}"
-        for (word, zipf), kind, row in zip(words.items(), kinds, rows, strict=True)
+        f"{word}\t{zipf:.1f}\t{kind}\t{row}" for (word, zipf), kind, row in zip(words.items(), kinds, rows, strict=True)
     )
     (OUTPUT / f"{language}.tsv.gz").write_bytes(gzip.compress("\n".join(lines).encode(), mtime=0))
 

@@ -1,8 +1,7 @@
 import type { Post, PostKey } from '@undertone/core';
-import { type Database, type Queryable, queryRow } from './database.js';
+import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
-import { readAllMatching } from './wide-count.js';
 
 export type SampledPost = Pick<Post, 'source' | 'id' | 'text' | 'author' | 'language'>;
 
@@ -15,6 +14,9 @@ export interface SearchCounts {
 /** Reading a larger share of the table's pages is no quicker than going through the indexes. */
 const LARGEST_PAGE_SHARE = 0.2;
 const OVERSAMPLING = 1.5;
+// Postgres thinks a search of thirty words as cheap to test on a row as one of a single word. The index is ten
+// times quicker, as long as its bitmap fits in memory.
+const THROUGH_WORD_INDEX = `set local enable_seqscan = off; set local enable_indexscan = off; set local work_mem = '32MB'`;
 
 /**
  * Up to `size` of the `total` matching posts, spread over the whole range, with the start of each text. The
@@ -37,7 +39,7 @@ export async function samplePosts(
   return (await db.query<SampledPost>(sql, values.list)).rows;
 }
 
-/** Counts the matching posts that each search finds, all in one pass. */
+/** Counts the matching posts that each search finds. */
 export async function countSearches(
   db: Database,
   filters: PostFilters,
@@ -45,15 +47,17 @@ export async function countSearches(
 ): Promise<SearchCounts[]> {
   if (searches.length === 0) return [];
   const values = new SqlValues();
-  const counts = searches.map((q) => `count(*) filter (where ${postConditions({ q }, values)})::int`);
-  const sql = `select sentiment, array[${counts.join(', ')}] as counts
-    from posts where ${postConditions(filters, values)} group by sentiment`;
-  const rows = await readAllMatching<{ sentiment: string; counts: number[] }>(db, filters, sql, values);
-  return searches.map((_, index) => {
-    const countOf = (sentiment: string): number =>
-      rows.find((row) => row.sentiment === sentiment)?.counts[index] ?? 0;
-    const total = rows.reduce((sum, row) => sum + row.counts[index]!, 0);
-    return { total, negative: countOf('negative'), positive: countOf('positive') };
+  const matching = postConditions(filters, values);
+  const counts = searches.map(
+    (q, index) => `select ${index} as search, count(*) as total,
+        count(*) filter (where sentiment = 'negative') as negative,
+        count(*) filter (where sentiment = 'positive') as positive
+      from posts where ${matching} and ${postConditions({ q }, values)}`,
+  );
+  const sql = `select total, negative, positive from (${counts.join(' union all ')}) counts order by search`;
+  return transaction(db, async (tx) => {
+    await tx.query(THROUGH_WORD_INDEX);
+    return (await tx.query<SearchCounts>(sql, values.list)).rows;
   });
 }
 

@@ -21,6 +21,7 @@ import { rescoreRoutes } from './routes/rescore.js';
 import { sourceRoutes } from './routes/sources.js';
 import { statusRoutes } from './routes/status.js';
 import { streamRoutes } from './routes/stream.js';
+import { themeRoutes } from './routes/themes.js';
 import { topicRoutes } from './routes/topics.js';
 
 const BODY_MEGABYTES = 16;
@@ -66,6 +67,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
     postRoutes,
     importRoutes,
     moodRoutes,
+    themeRoutes,
     changeRoutes,
     streamRoutes,
     exportRoutes,

@@ -2,6 +2,7 @@ import { wordsOf } from '@undertone/core';
 import { contrast } from '../contrast.js';
 import { type Candidate, findCandidates } from '../text/candidates.js';
 import { removePhrases, type Corpus, buildCorpus, type Side, type Text } from '../text/corpus.js';
+import { keyOf } from '../text/tokens.js';
 import { joinWords } from '../text/unspaced.js';
 
 export interface Term {
@@ -122,10 +123,6 @@ function haveSameTexts({ own: a }: Ranked, { own: b }: Ranked): boolean {
 
 function shareWord(a: Ranked, b: Ranked): boolean {
   return wordsOf(a.key).some((word) => b.key.includes(` ${word} `));
-}
-
-function keyOf(term: string): string {
-  return ` ${wordsOf(term).join(' ')} `;
 }
 
 function fewestHits(corpus: Corpus, side: Side): number {

@@ -1,4 +1,4 @@
-import { NOT_ASCII } from '@undertone/core';
+import { NOT_ASCII, wordsOf } from '@undertone/core';
 import { UNSPACED_RUN, unspacedSplitter } from './unspaced.js';
 
 // What is cut out starts and ends where search sees a word's edge, or the rest would be no word that it finds.
@@ -49,4 +49,9 @@ function fold(text: string): string {
     .normalize('NFKC')
     .toLowerCase()
     .replaceAll('’', "'");
+}
+
+/** A text's words as search sees them, each between spaces, so that one key includes another as a phrase. */
+export function keyOf(text: string): string {
+  return ` ${wordsOf(text).join(' ')} `;
 }

@@ -18,8 +18,12 @@ const CLOSENESS_PER_SHARE = 2.5;
 const MOST_CLOSENESS = 0.58;
 /** What sharing all texts adds to the similarity of meaning. */
 const COOCCURRENCE_WEIGHT = 0.8;
-const RARE_WORD_SIMILARITY = 0.45;
 const CLUSTERED_KEYWORDS = 300;
+/** The other keywords may join this many of the weightiest clusters, if they are this like one. */
+const EXTENDED_CLUSTERS = 40;
+const RARE_WORD_SIMILARITY = 0.45;
+/** A word that is no commoner here than elsewhere brings many texts on other subjects. */
+const COMMON_WORD_SIMILARITY = 0.6;
 
 /**
  * Agglomerative clustering with average linkage: the two closest clusters are merged until none are close
@@ -29,7 +33,7 @@ export function clusterKeywords(keywords: Keyword[], textCount: number): Cluster
   const core = keywords.filter((keyword) => keyword.keyness > 0).slice(0, CLUSTERED_KEYWORDS);
   const clusters: (Cluster | undefined)[] = core.map((keyword) => toCluster(keyword, textCount));
   const margins = clusters.map((a, row) =>
-    Float32Array.from({ length: row }, (_, column) => margin(a!, clusters[column]!, textCount)),
+    new Float32Array(row).map((_, column) => margin(a!, clusters[column]!, textCount)),
   );
 
   for (let pair; (pair = bestPair(margins));) {
@@ -68,20 +72,20 @@ function margin(a: Cluster, b: Cluster, textCount: number): number {
 function bestPair(margins: Float32Array[]): [number, number] | undefined {
   let best = 0;
   let pair: [number, number] | undefined;
-  margins.forEach((values, row) => {
-    for (let column = 0; column < row; column++) {
+  for (const [row, values] of margins.entries()) {
+    for (let column = 0; column < values.length; column++) {
       if (values[column]! > best) [best, pair] = [values[column]!, [row, column]];
     }
-  });
+  }
   return pair;
 }
 
 function addSynonyms(clusters: Cluster[], keywords: Keyword[]): void {
-  const largest = clusters.toSorted((a, b) => b.weight - a.weight).slice(0, 60);
+  const largest = clusters.toSorted((a, b) => b.weight - a.weight).slice(0, EXTENDED_CLUSTERS);
   for (const keyword of keywords) {
     let nearest: Cluster | undefined;
-    // A common word that is no commoner here than elsewhere brings many texts on other subjects.
-    let best = keyword.texts.length > 2 && keyword.keyness === 0 ? 0.6 : RARE_WORD_SIMILARITY;
+    let best =
+      keyword.texts.length > 2 && keyword.keyness === 0 ? COMMON_WORD_SIMILARITY : RARE_WORD_SIMILARITY;
     for (const cluster of largest) {
       const similarity = dot(keyword.vector, cluster.mean);
       if (similarity > best) [best, nearest] = [similarity, cluster];

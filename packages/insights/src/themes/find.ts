@@ -9,6 +9,7 @@ import {
   samplePosts,
   summarize,
 } from '@undertone/store';
+import { periodBefore } from '../compare.js';
 import { answerInTurn, topicsOf } from '../ranking/question.js';
 import { inRankingThread } from '../ranking/thread.js';
 import { toSearch } from './search.js';
@@ -27,23 +28,22 @@ interface Sample {
 }
 
 const SAMPLE = 2500;
-const CONTRAST_SAMPLE = 1000;
+/** For what the posts are held against, and where several rankings make one answer. */
+const SMALL_SAMPLE = 1000;
 /** What the API accepts. */
 const LONGEST_SEARCH = 512;
 
 /** What the matching posts complain of and praise, the weightiest first. */
 export function findThemes(db: Database, filters: PostFilters, limit = 8): Promise<Theme[]> {
-  const before = periodBefore(filters);
+  const period = periodBefore(filters);
+  const before = period ? { ...filters, ...period } : undefined;
   return answerInTurn(db, ['themes', filters, limit], { from: before?.from, to: filters.to }, async () => {
     const counts = await summarize(db, { ...filters, sentiment: undefined });
     const read = (sentiment: Sentiment, size: number): Promise<Sample> =>
       readSample(db, filters, sentiment, size, counts[sentiment]);
     const [first, second] = await Promise.all([
       read(filters.sentiment ?? 'negative', SAMPLE),
-      read(
-        filters.sentiment === 'positive' ? 'negative' : 'positive',
-        filters.sentiment ? CONTRAST_SAMPLE : SAMPLE,
-      ),
+      read(filters.sentiment === 'positive' ? 'negative' : 'positive', SMALL_SAMPLE),
     ]);
     const options = { onlyNew: false, limit };
     const drafts = await draftThemes(db, filters, first, second, options);
@@ -65,21 +65,12 @@ export function findNewThemes(
   return answerInTurn(db, question, { from: baselineFrom, to: filters.to }, async () => {
     const [counts, countsBefore] = await Promise.all([summarize(db, filters), summarize(db, before)]);
     const [recent, baseline] = await Promise.all([
-      readSample(db, filters, sentiment, CONTRAST_SAMPLE, counts[sentiment]),
-      readSample(db, before, sentiment, CONTRAST_SAMPLE, countsBefore[sentiment]),
+      readSample(db, filters, sentiment, SMALL_SAMPLE, counts[sentiment]),
+      readSample(db, before, sentiment, SMALL_SAMPLE, countsBefore[sentiment]),
     ]);
     const drafts = await draftThemes(db, filters, recent, baseline, { onlyNew: true, limit });
     return countThemes(db, drafts, filters, counts.total, before);
   });
-}
-
-/** The same filters for the equally long time that ends at `from`. */
-function periodBefore(filters: PostFilters): PostFilters | undefined {
-  if (!filters.from) return undefined;
-  const from = Date.parse(filters.from);
-  const length = (filters.to ? Date.parse(filters.to) : Date.now()) - from;
-  const start = new Date(from - Math.max(length, 0));
-  return { ...filters, from: start.getUTCFullYear() > 0 ? start.toISOString() : undefined, to: filters.from };
 }
 
 async function readSample(
@@ -105,7 +96,7 @@ async function draftThemes(
   const ranked = await inRankingThread('rankThemes', {
     ...options,
     posts,
-    others: others.posts.slice(0, CONTRAST_SAMPLE),
+    others: others.posts.slice(0, SMALL_SAMPLE),
     ignore: [...names, ...asked.split(/[\s"“”„]+/)],
     searchLength: LONGEST_SEARCH - asked.length,
   });

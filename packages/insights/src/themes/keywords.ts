@@ -1,7 +1,6 @@
 import { wordsOf } from '@undertone/core';
 import { type Candidate, findCandidates } from '../text/candidates.js';
 import type { Corpus, Side } from '../text/corpus.js';
-import { PHRASE_STARTS } from '../text/stop-words.js';
 import { joinWords } from '../text/unspaced.js';
 import { CONTENT_WORD, wordFlags } from '../text/word-flags.js';
 import { vectorOf } from './lexicon.js';
@@ -27,7 +26,9 @@ const LEAST_RATIO = 2;
 /** Added to the expected uses, so that a rare word needs more than a use or two. */
 const PRIOR_USES = 0.06;
 /** Too short to search for: an abbreviation, or a syllable that many other words hold. */
-const TOO_SHORT = /^(?:\p{sc=Latin}|\p{sc=Thai}{1,2}|\p{sc=Hiragana}{1,3})$/u;
+const TOO_SHORT = /^(?:.|\p{sc=Thai}{1,2}|\p{sc=Hiragana}{1,3})$/u;
+/** In a longer sample, the words used once take most of the time and find few more posts. */
+const MANY_WORDS = 20_000;
 const FEWEST_PHRASE_TEXTS = 3;
 /** A phrase is a set expression if it makes up this share of the uses of one of its words. */
 const SET_PHRASE_SHARE = 0.25;
@@ -52,21 +53,19 @@ export function findKeywords(
     ),
   );
 
+  const fewestUses = length > MANY_WORDS ? 2 : 1;
+
   function namesSubject({ words, [side]: count }: Candidate): boolean {
-    if (count < (words.length > 1 ? 2 : 1)) return false;
+    if (count < (words.length > 1 ? 2 : fewestUses)) return false;
     const content = words.filter((id) => flags[id]! & CONTENT_WORD);
     if (content.length === 0 || words.some((id) => ignoredStems.has(wordOf(id).stem))) return false;
-    const first = corpus.spellings[words[0]!]!;
-    if (words.length === 1) return wordOf(words[0]!).kind === 'subject' && !TOO_SHORT.test(first);
+    if (words.length === 1) return isSubject(corpus.spellings[words[0]!]!, wordOf(words[0]!), ignored);
     if (words.some((id) => !['subject', 'general'].includes(wordOf(id).kind))) return false;
-    // A negation makes a complaint of a general word: "not working", "no help".
-    if (PHRASE_STARTS.has(first) || first.endsWith("n't"))
-      return words.length === 2 && wordOf(words[1]!).stem === 'work';
     return content.some((id) => wordOf(id).kind === 'subject' && count >= SET_PHRASE_SHARE * uses[id]!);
   }
 
   const groups = new Map<string, Candidate[]>();
-  for (const candidate of findCandidates(corpus, 1).filter(namesSubject)) {
+  for (const candidate of findCandidates(corpus, fewestUses).filter(namesSubject)) {
     const key = candidate.words.map((id) => wordOf(id).stem).join(' ');
     groups.set(key, [...(groups.get(key) ?? []), candidate]);
   }
@@ -103,6 +102,16 @@ export function findKeywords(
     .map(toKeyword)
     .filter(({ stems, texts }) => stems.length === 1 || texts.length >= FEWEST_PHRASE_TEXTS)
     .sort((a, b) => weightOf(b) - weightOf(a));
+}
+
+function isSubject(spelling: string, { kind, row }: Word, ignored: Set<string>): boolean {
+  if (kind !== 'subject' || TOO_SHORT.test(spelling) || !/\p{L}/u.test(spelling)) return false;
+  if (row >= 0) return true;
+  // A hashtag such as #AcmeFail says no more than the name does.
+  return (
+    !/^\w{1,2}$|_/.test(spelling) &&
+    ![...ignored].some((name) => name.length > 3 && spelling.includes(name.replaceAll(' ', '')))
+  );
 }
 
 export function weightOf({ texts, keyness }: Keyword): number {

@@ -8,15 +8,16 @@ export function leadKeyword({ keywords, mean }: Cluster): Keyword {
   const lead = keywords.reduce((best, keyword) => (fit(keyword) > fit(best) ? keyword : best));
   const phrase = keywords.find(
     ({ stems, texts }) =>
-      stems.length === 2 && stems.includes(lead.stems[0]!) && texts.length >= 0.5 * lead.texts.length,
+      stems.length === 2 && stems.includes(lead.stems[0]!) && texts.length >= 0.35 * lead.texts.length,
   );
   return (lead.stems.length === 1 && phrase) || lead;
 }
 
 /** A keyword as a heading, spelled as the texts spell it where that is unusual: "iPhone", "USB". */
-export function labelOf({ forms }: Keyword, texts: string[]): string {
-  const label = forms[0]!.text;
-  const written = texts.flatMap((text) => {
+export function labelOf(keyword: Keyword, texts: string[]): string {
+  const label = keyword.forms[0]!.text;
+  const written = keyword.texts.slice(0, 30).flatMap((index) => {
+    const text = texts[index]!;
     const at = text.toLowerCase().indexOf(label);
     const found = at < 0 ? '' : text.slice(at, at + label.length);
     return found.toLowerCase() === label ? found : [];

@@ -1,9 +1,10 @@
 import { wordsOf } from '@undertone/core';
-import { contrast } from '../contrast.js';
 import { buildCorpus, removePhrases } from '../text/corpus.js';
+import { keyOf } from '../text/tokens.js';
+import { chooseClusters } from './choose.js';
 import { type Cluster, clusterKeywords } from './clusters.js';
-import { findKeywords, type Keyword } from './keywords.js';
-import { dot } from './vectors.js';
+import { withoutGenericWords } from './generic-words.js';
+import { findKeywords } from './keywords.js';
 import { vocabularyOf } from './vocabulary.js';
 import { labelOf, leadKeyword } from './label.js';
 import { searchWords } from './search.js';
@@ -36,19 +37,11 @@ export interface RankedTheme {
   examples: number[];
 }
 
-interface Counts {
-  own: number;
-  other: number;
-}
-
-/** What a text still counts for when an earlier theme has it too. */
-const SHARED_TEXT_WEIGHT = 0.25;
-const FEWEST_TEXTS = 3;
-const LEAST_SHARE = 0.005;
 const EXAMPLES = 3;
 
 /** The subjects that most of the posts are about, with little overlap, the largest first. */
 export function rankThemes(question: ThemeQuestion): RankedTheme[] {
+  // The corpus calls its sides negative and positive, whatever they hold.
   const posts = {
     negative: withoutLoudAuthors(question.posts),
     positive: withoutLoudAuthors(question.others),
@@ -59,10 +52,8 @@ export function rankThemes(question: ThemeQuestion): RankedTheme[] {
   const own = corpus.texts.filter(({ side }) => side === 'negative').length;
   const counts = { own, other: corpus.texts.length - own };
 
-  const wordOf = vocabularyOf(
-    corpus,
-    corpus.texts.map(({ side, index }) => posts[side][index]!.language),
-  );
+  const languages = corpus.texts.map(({ side, index }) => posts[side][index]!.language);
+  const wordOf = vocabularyOf(corpus, languages);
   const names = [...question.ignore, ...commonMentions(texts)].map((name) => wordsOf(name).join(' '));
   const keywords = withoutGenericWords(findKeywords(corpus, wordOf, 'negative', new Set(names)), counts);
   const clusters = clusterKeywords(keywords, texts.length);
@@ -70,18 +61,9 @@ export function rankThemes(question: ThemeQuestion): RankedTheme[] {
   return chooseClusters(clusters, counts, question).flatMap(({ cluster, score }) => {
     const words = searchWords(cluster.keywords, question.searchLength);
     if (words.length === 0) return [];
-    const lead = leadKeyword(cluster);
-    return {
-      label: labelOf(
-        lead,
-        lead.texts.slice(0, 30).map((index) => texts[index]!),
-      ),
-      words,
-      score,
-      examples: examplesOf(cluster, words, texts).map((index) =>
-        question.posts.indexOf(posts.negative[index]!),
-      ),
-    };
+    const label = labelOf(leadKeyword(cluster), texts);
+    const examples = examplesOf(cluster, words, texts).map((index) => posts.negative[index]!);
+    return { label, words, score, examples: examples.map((post) => question.posts.indexOf(post)) };
   });
 }
 
@@ -104,107 +86,30 @@ function commonMentions(texts: string[]): string[] {
     for (const name of new Set(text.toLowerCase().match(/(?<=(?<!\w)@)\w+/g)))
       counts.set(name, (counts.get(name) ?? 0) + 1);
   }
-  return [...counts]
-    .filter(([, count]) => count >= Math.max(FEWEST_TEXTS, 0.05 * texts.length))
-    .map(([name]) => name);
-}
-
-/**
- * Drops the word for the product itself, such as "app" or "hotel", and its synonyms. It is far commoner than
- * other keywords, whatever the sentiment, and it comes with all of them, where a cause comes with a few.
- */
-function withoutGenericWords(keywords: Keyword[], { own, other }: Counts): Keyword[] {
-  const commonest = keywords.filter(({ stems }) => stems.length === 1).slice(0, 13);
-  const generic = commonest.filter((keyword) => {
-    const share = keyword.texts.length / own;
-    if (share < 0.12 || keyword.texts.length < 1.8 * (commonest[5]?.texts.length ?? Infinity)) return false;
-    if (keyword.otherTexts.length < Math.max(2, 0.3 * share * other)) return false;
-    const texts = new Set(keyword.texts);
-    const companions = commonest.filter(
-      (next) => next.texts.filter((text) => texts.has(text)).length >= 0.6 * share * next.texts.length,
-    );
-    return companions.length > commonest.length / 2;
-  });
-  return keywords.filter(
-    (keyword) =>
-      !generic.some(
-        (word) =>
-          word === keyword ||
-          (keyword.stems.length > 1 && keyword.stems.includes(word.stems[0]!)) ||
-          dot(word.vector, keyword.vector) > 0.75,
-      ),
-  );
-}
-
-/** Greedy set cover: takes the cluster that accounts for the most texts that no earlier one did. */
-function chooseClusters(
-  clusters: Cluster[],
-  counts: Counts,
-  { onlyNew, limit }: ThemeQuestion,
-): { cluster: Cluster; score: number }[] {
-  const fewest = Math.max(FEWEST_TEXTS, LEAST_SHARE * counts.own);
-  const options = clusters
-    .filter((cluster) => cluster.size >= fewest)
-    .map((cluster) => {
-      const keyness = new Map<number, number>();
-      for (const keyword of cluster.keywords) {
-        for (const text of keyword.texts)
-          keyness.set(text, Math.max(keyness.get(text) ?? 0, keyword.keyness));
-      }
-      const hits = {
-        own: keyness.size,
-        other: new Set(cluster.keywords.flatMap(({ otherTexts }) => otherTexts)).size,
-      };
-      return { cluster, keyness, boost: onlyNew ? novelty(hits, counts) : distinctness(hits, counts) };
-    });
-
-  const covered = new Set<number>();
-  const chosen: { cluster: Cluster; score: number }[] = [];
-  while (chosen.length < limit) {
-    let best: { cluster: Cluster; score: number } | undefined;
-    for (const { cluster, keyness, boost } of options) {
-      if (chosen.some((earlier) => earlier.cluster === cluster)) continue;
-      let [fresh, gain] = [0, 0];
-      for (const [text, value] of keyness) {
-        if (!covered.has(text)) fresh++;
-        gain += covered.has(text) ? value * SHARED_TEXT_WEIGHT : value;
-      }
-      const score = (gain * boost) / counts.own;
-      if (fresh >= Math.max(2, 0.15 * keyness.size) && score > (best?.score ?? 0)) best = { cluster, score };
-    }
-    if (!best) break;
-    chosen.push(best);
-    for (const text of best.cluster.keywords.flatMap(({ texts }) => texts)) covered.add(text);
-  }
-  return chosen;
-}
-
-/** A subject that both sides speak of alike explains less, but is still a subject. */
-function distinctness(hits: Counts, counts: Counts): number {
-  const expected = (hits.own / counts.own) * counts.other;
-  return Math.sqrt(Math.min(2, Math.max(0.4, (expected + 3) / (hits.other + 3))));
-}
-
-/** The part of a subject's share that it did not have before; 0 unless the growth is clear. */
-function novelty(hits: Counts, counts: Counts): number {
-  // Where there were hardly any such posts before, every subject is new.
-  const before = Math.max(counts.other, 30);
-  const part = 1 - hits.other / before / (hits.own / counts.own);
-  return part >= 0.25 && contrast(hits.own, counts.own, hits.other, before) >= 2.5 ? part : 0;
+  return [...counts].filter(([, count]) => count >= Math.max(3, 0.05 * texts.length)).map(([name]) => name);
 }
 
 /** Short texts that hold several of the theme's words. */
 function examplesOf({ keywords }: Cluster, words: string[], texts: string[]): number[] {
   const scores = new Map<number, number>();
-  for (const keyword of keywords.filter(
-    ({ forms }) => forms.every(({ text }) => words.includes(text)) || words[0] === forms[0]!.text,
-  )) {
+  for (const keyword of keywords) {
+    if (!words.includes(keyword.forms[0]!.text)) continue;
     for (const text of keyword.texts)
       scores.set(text, (scores.get(text) ?? 0) + Math.log1p(keyword.texts.length));
   }
-  return [...scores]
-    .map(([index, score]) => ({ index, score: score / (200 + Math.abs(texts[index]!.length - 100)) }))
-    .sort((a, b) => b.score - a.score)
-    .slice(0, EXAMPLES)
-    .map(({ index }) => index);
+  return (
+    [...scores]
+      .map(([index, score]) => ({ index, score: score / (200 + Math.abs(texts[index]!.length - 100)) }))
+      .sort((a, b) => b.score - a.score)
+      .slice(0, 10 * EXAMPLES)
+      .map(({ index }) => index)
+      // The search may have had no room for the form that a text holds.
+      .filter((index) => holdsAny(texts[index]!, words))
+      .slice(0, EXAMPLES)
+  );
+}
+
+function holdsAny(text: string, words: string[]): boolean {
+  const key = keyOf(text);
+  return words.some((word) => key.includes(keyOf(word)));
 }

@@ -1,4 +1,4 @@
-import { wordsOf } from '@undertone/core';
+import { keyOf } from '../text/tokens.js';
 import type { Keyword } from './keywords.js';
 
 /** Each word makes the exact count slower. */
@@ -11,7 +11,7 @@ export function searchWords(keywords: Keyword[], length: number): string[] {
       forms.map((form) => ({
         ...form,
         weight: form.count * (0.2 + keyness),
-        key: ` ${wordsOf(form.text).join(' ')} `,
+        key: keyOf(form.text),
       })),
     )
     .sort((a, b) => b.weight - a.weight || a.key.length - b.key.length);

@@ -15,8 +15,10 @@ import { stemmer as russian } from '@orama/stemmers/russian';
 import { stemmer as spanish } from '@orama/stemmers/spanish';
 import { stemmer as swedish } from '@orama/stemmers/swedish';
 import { stemmer as turkish } from '@orama/stemmers/turkish';
+import { UNSPACED_SCRIPTS } from '@undertone/core';
 import type { Corpus } from '../text/corpus.js';
-import { type LexiconEntry, lexiconOf } from './lexicon.js';
+import { type LexiconEntry, lexiconOf, vectorOf } from './lexicon.js';
+import { dot } from './vectors.js';
 
 /** What is known of a word of the corpus. */
 export interface Word extends LexiconEntry {
@@ -49,25 +51,80 @@ const STEMMERS = new Map<string, (word: string) => string>(
 
 /** A word that no table holds is rare, and so most likely a term of the trade. */
 const UNKNOWN: LexiconEntry = { zipf: 3.3, kind: 'subject', row: -1 };
+const UNSPACED = new RegExp(`[${UNSPACED_SCRIPTS}]`, 'u');
+const HAN = /\p{sc=Han}/u;
 const NUMERIC = /^\d/;
+const ENGLISH_PREFIX = /^(?:re|under|un|over|mis|auto)(?=.{4})/;
+/** A stemmer also joins words that only look alike, such as "busy" and "business". */
+const LEAST_SIMILARITY_OF_FORMS = 0.4;
 
 /** Looks a word up by its id, in the language that most of the texts with it are written in. */
 export function vocabularyOf(corpus: Corpus, languages: (string | null)[]): (id: number) => Word {
   const languageOf = wordLanguages(corpus, languages);
+  const firstForms = new Map<string, Word>();
   const words: Word[] = [];
-  return (id) => (words[id] ??= lookUp(corpus.spellings[id]!, languageOf[id]!));
+
+  function add(id: number): Word {
+    const word = lookUp(corpus.spellings[id]!, languageOf[id]!);
+    const first = firstForms.get(word.stem);
+    if (!first) firstForms.set(word.stem, word);
+    else if (languageOf[id] === 'en' && areUnrelated(first, word)) word.stem += '*';
+    return word;
+  }
+
+  return (id) => (words[id] ??= add(id));
 }
 
 function lookUp(spelling: string, language: string): Word {
   const stem = STEMMERS.get(language)?.(spelling) || spelling;
   if (NUMERIC.test(spelling)) return { ...UNKNOWN, kind: 'time', stem };
-  // "Sooo" and "wi-fi" are listed as "so" and "wifi".
-  const plain = spelling.replace(/(.)\1{2,}/g, '$1').replace(/['-]/g, '');
+  // "Sooo", "wi-fi" and "ios8" are listed as "so", "wifi" and "ios".
+  const plain = spelling
+    .replace(/(.)\1{2,}/g, '$1')
+    .replace(/['-]|[\d.]+$/g, '')
+    .replaceAll('ß', 'ss');
   for (const table of [lexiconOf(language), lexiconOf('en')]) {
-    const entry = table.get(spelling) ?? table.get(plain) ?? table.get(stem);
-    if (entry) return { ...entry, stem };
+    const entries = [spelling, plain, stem].flatMap((form) => table.get(form) ?? []);
+    const entry = entries.find(({ row }) => row >= 0) ?? entries[0];
+    if (entry) return { ...entry, kind: isFiller(spelling, entry) ? 'general' : entry.kind, stem };
   }
-  return { ...UNKNOWN, stem };
+  if (UNSPACED.test(spelling) && lexiconOf(language).size > 0)
+    return { ...byParts(spelling, language), stem };
+  if (endsInMoodWord(plain)) return { ...UNKNOWN, kind: 'mood', stem };
+  // "Rebooked" and "overcharged" are near enough to "booked" and "charged".
+  const root = language === 'en' ? lexiconOf('en').get(plain.replace(ENGLISH_PREFIX, '')) : undefined;
+  return { ...UNKNOWN, row: root?.kind === 'subject' ? root.row : -1, stem };
+}
+
+/** A common word with no translation is mostly slang or a particle, and a rare one of two letters is noise. */
+function isFiller(spelling: string, { kind, zipf, row }: LexiconEntry): boolean {
+  return kind === 'subject' && (row < 0 ? zipf >= 4.5 : /^[a-z]{2}$/.test(spelling) && zipf < 4.5);
+}
+
+/** Where words have no spaces, the segmenter joins what the lexicon lists apart. The rarest part carries the meaning. */
+function byParts(spelling: string, language: string): LexiconEntry {
+  const parts: LexiconEntry[] = [];
+  for (let start = 0, end = spelling.length; start < spelling.length; end--) {
+    const part = lexiconOf(language).get(spelling.slice(start, end));
+    if (!part && end > start + 1) continue;
+    // Alone, only one of the rarer Han characters tells anything.
+    if (part && (end > start + 1 || (HAN.test(spelling[start]!) && part.zipf < 5.2))) parts.push(part);
+    [start, end] = [end, spelling.length + 1];
+  }
+  const [rarest] = parts.sort((a, b) => a.zipf - b.zipf);
+  return rarest && rarest.row >= 0 ? rarest : { ...UNKNOWN, kind: 'general' };
+}
+
+/** As hashtags do: #UpdateFail. */
+function endsInMoodWord(spelling: string): boolean {
+  return [4, 5].some(
+    (length) => spelling.length > length + 3 && lexiconOf('en').get(spelling.slice(-length))?.kind === 'mood',
+  );
+}
+
+function areUnrelated(a: Word, b: Word): boolean {
+  const [first, second] = [vectorOf(a), vectorOf(b)];
+  return first !== undefined && second !== undefined && dot(first, second) < LEAST_SIMILARITY_OF_FORMS;
 }
 
 /** Particles cling to a Korean word, so its stem is its longest start that the lexicon holds. */

@@ -14,7 +14,6 @@ import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
 import { countAspects } from '../queries/aspects.js';
 import { bucketStarts, INTERVAL_MS, intervalFor } from '../queries/buckets.js';
-import { themeRoutes } from './themes.js';
 
 const MOST_BUCKETS = 50_000;
 const ASPECTS_SAMPLE = 20_000;
@@ -23,9 +22,7 @@ export const timezoneSchema = textParameter
   .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
   .default('UTC');
 
-export function moodRoutes(app: App, context: ApiContext): void {
-  const { queries } = context;
-  themeRoutes(app, context);
+export function moodRoutes(app: App, { queries }: ApiContext): void {
   app.get(
     '/v1/summary',
     {
