@@ -1,5 +1,5 @@
 // Bundles web/ into the folder that the API serves.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Metafile } from 'esbuild';
 import { writeOutput } from '../../scripts/write-output.js';
@@ -35,9 +35,12 @@ function licences({ inputs }: Metafile): string {
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );
   return [...new Set(folders)]
-    .map(
-      (folder) =>
-        `${folder.split('node_modules/').at(-1)}\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8')}`,
-    )
+    .map((folder) => `${folder.split('node_modules/').at(-1)}\n\n${licenceIn(folder)}`)
     .join('\n\n');
+}
+
+function licenceIn(folder: string): string {
+  const name = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  if (!name) throw new Error(`${folder} has no licence file to put in the bundle`);
+  return readFileSync(join(folder, name), 'utf8');
 }

@@ -1,22 +1,29 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { barsFromBuckets, sharesOf, stepFor } from '../web/model/bars.js';
+import { barsFromBuckets, stepFor } from '../web/model/bars.js';
+import { mergeChanges } from '../web/model/changes.js';
+import { dayOf, spanOfDays } from '../web/model/days.js';
 import { DAY, HOUR, safeLink } from '../web/model/format.js';
 import { describeMood } from '../web/model/mood.js';
 import { mergePosts } from '../web/model/posts.js';
+import { describeCost, describeRescoring } from '../web/model/rescoring.js';
+import { estimatesOf, valuesOf } from '../web/model/shares.js';
 import { stagesOf } from '../web/model/stages.js';
+import { trendOf } from '../web/model/themes.js';
 import { parseView, searchOf } from '../web/model/view.js';
 
 function counts(positive: number, negative: number, neutral = 0, unscored = 0) {
   return { positive, negative, neutral, unscored, mixed: 0, total: positive + negative + neutral + unscored };
 }
 
+const sharesOf = (bars, side, edges?) => valuesOf(estimatesOf(bars, side, edges), 'share');
+
 describe('the view', () => {
   it('survives the URL', () => {
     const text = fc.string({ unit: 'grapheme' });
     const zoom = fc.tuple(fc.nat(), fc.nat()).map(([from, length]) => ({ from, to: from + length + 1 }));
     const views = fc.record({
-      ...{ topic: text, source: text, q: text, zoom: fc.option(zoom) },
+      ...{ topic: text, source: text, q: text, theme: text, within: text, zoom: fc.option(zoom) },
       range: fc.constantFrom('15m', '24h', 'all'),
       sentiment: fc.constantFrom('', 'mixed'),
       sort: fc.constantFrom('', 'likes'),
@@ -69,11 +76,87 @@ describe('bars', () => {
       0.9,
     ]);
   });
+
+  const hourly = (all) => all.map((bar, n) => ({ ...bar, from: n * HOUR, to: (n + 1) * HOUR }));
+
+  it('do not swing from 0 to 100% on single posts, and have a band as wide as the doubt', () => {
+    const sparse = hourly(Array.from({ length: 24 }, (_, n) => (n % 6 === 3 ? counts(0, 1) : counts(1, 0))));
+    expect(Math.max(...sharesOf(sparse, 'negative'))).toBeLessThan(0.3);
+    expect(estimatesOf(sparse, 'negative').every(({ low, high }) => high - low > 0.3)).toBe(true);
+    const [{ low, high }] = estimatesOf(hourly([counts(750, 250)]), 'negative');
+    expect([low, high]).toEqual([expect.closeTo(0.228, 3), expect.closeTo(0.273, 3)]);
+  });
+
+  it('keep a change from leaking into the time around it', () => {
+    const bars = hourly([counts(2, 0), counts(2, 0), counts(0, 80), counts(2, 0)]);
+    expect(sharesOf(bars, 'negative', [2 * HOUR, 3 * HOUR])).toEqual([0, 0, 1, 0]);
+  });
+
+  it('take picked days whole, also when the clocks change', () => {
+    vi.stubEnv('TZ', 'Europe/Paris');
+    const { from, to } = spanOfDays('2026-03-29', '2026-03-29');
+    expect([to - from, dayOf(from), dayOf(to - 1)]).toEqual([23 * HOUR, '2026-03-29', '2026-03-29']);
+  });
+});
+
+describe('changes', () => {
+  const at = (hour) => new Date(2020, 4, 5, hour).toISOString();
+  const change = {
+    ...{ topic: 'Acme', kind: 'mood', direction: 'worse', from: at(8), to: at(12), ongoing: false },
+    ...{ recent: { from: at(8), negative: 80, share: 0.63 }, baseline: { share: 0.39 }, usualNegative: 1.2 },
+    themes: [{ label: 'Refunds', sentiment: 'negative' }],
+  };
+  const say = (fields, search = '') =>
+    describeMood({ view: parseView(search), changes: mergeChanges([{ ...change, ...fields }], [], 0) });
+
+  it('give the headline, with their own topic and their cause', () => {
+    expect(say({}).headline).toMatch(/^The mood about Acme turned for the worse on .*2020, over “Refunds”$/);
+    expect(say({}).detail).toMatch(/: 63% negative, up from 39%. New in the complaints: “Refunds”.$/);
+    expect(say({ kind: 'surge', ongoing: true, topic: null, themes: [] })).toEqual({
+      headline: 'Complaints are surging',
+      detail: expect.stringMatching(/^Since .*: 80 complaints, where 1 is usual.$/),
+    });
+    expect(say({ ongoing: true, themes: [] }, '?q=late').headline).toBe(
+      'The mood about Acme in this search has turned for the worse',
+    );
+  });
+
+  it('are listed once with their alert, and an alert without one is not lost', () => {
+    const alert = { ...change, id: '1', state: 'resolved', resolvedAt: at(13) };
+    const other = { ...alert, id: '2', topic: 'Globex', state: 'firing', resolvedAt: null };
+    const shown = mergeChanges([change], [alert, other], Date.parse(at(10)));
+    expect(shown.map(({ topic, alert }) => [topic, alert.id])).toEqual([
+      ['Globex', '2'],
+      ['Acme', '1'],
+    ]);
+  });
+});
+
+it.each([
+  [40, 0.4, 0.1, 'up'],
+  [40, 0.1, 0.4, 'down'],
+  [40, 0.4, 0, 'new'],
+  [40, 0.4, 0.35, null],
+  [3, 0.4, 0.1, null],
+  [40, 0.4, null, null],
+])('a theme of %i posts, at %d after %d, is marked %s', (total, share, previousShare, trend) =>
+  expect(trendOf({ total, share, previousShare })).toBe(trend),
+);
+
+it('says how much scoring is left, and what more would cost', () => {
+  expect(describeRescoring({ rescoring: 36_000, provisional: 36_000, rescoringSeconds: 180 })).toBe(
+    'Replacing 36,000 provisional results from the fast model; the figures may still shift. About 3 min to go.',
+  );
+  expect(describeRescoring({ rescoring: 1, provisional: 0, rescoringSeconds: null })).toBe(
+    'Scoring 1 stored post again.',
+  );
+  expect(describeCost({ posts: 900, records: 1800 }, 'Azure')).toContain('at most 1,800 billed records');
+  expect(describeCost({ posts: 900, records: 0 }, 'Neural model')).toContain('costs nothing');
 });
 
 describe('the mood in words', () => {
   const say = (summary, before = null) =>
-    Object.values(describeMood({ view: parseView('?range=1h'), summary, before, alerts: [] }));
+    Object.values(describeMood({ view: parseView('?range=1h'), summary, before, changes: [] }));
 
   it('does not judge a handful of posts', () => {
     expect(say(counts(0, 3, 0, 50))[0]).toBe('Too few posts to tell the mood');

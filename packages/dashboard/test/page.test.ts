@@ -67,9 +67,10 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     const page = await open(stack.url);
     await page.getByLabel('Source', { exact: true }).selectOption('forum');
     await page.getByRole('button', { name: '1h' }).click();
-    await page
-      .getByText('The negative share rose to 50%, from 10% in the hour before. Complaints mention “sync”.')
-      .waitFor();
+    await page.getByText('Posts from forum in the last hour').waitFor();
+    expect(await page.locator('.mood h2').innerText()).toBe(
+      'The mood about Acme has turned for the worse, over “Sync”',
+    );
     expect(await page.locator('.figures .value').allTextContents()).toEqual([
       '50% down 40 pts',
       '50% up 40 pts',
@@ -78,8 +79,10 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     ]);
     expect(await page.locator('.figures .note').last().innerText()).toBe('Earlier period incomplete');
 
-    await page.locator('.term', { hasText: 'templates' }).click();
-    expect(new URL(page.url()).search).toBe('?source=forum&q=%22templates%22&sentiment=positive&range=1h');
+    await page.locator('.theme', { hasText: 'Templates' }).click();
+    expect(new URL(page.url()).search).toBe(
+      '?source=forum&q=templates&theme=Templates&sentiment=positive&range=1h',
+    );
     await page.reload();
     await until(async () => (await feedTexts(page)).length === 40);
     expect((await feedTexts(page)).every((text) => text.startsWith('Templates'))).toBe(true);
@@ -91,14 +94,14 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     expect(await page.getByRole('searchbox').inputValue()).toBe('');
   });
 
-  it('shows an alert with its shares, terms and posts, and is accessible in light and dark', async () => {
+  it('shows an alert with its shares, themes and posts, and is accessible in light and dark', async () => {
     const page = await open(`${stack.url}/?topic=Acme`);
     await page.getByRole('heading', { name: 'The mood about Acme has turned for the worse' }).waitFor();
-    await page.getByRole('button', { name: /^Alert for Acme/ }).click();
-    const alert = await page.locator('.alert').innerText();
+    await page.getByRole('button', { name: /^Alert about Acme/ }).click();
+    const alert = await page.locator('.change-item').innerText();
     expect(alert).toContain('Acme: 100% negative, up from 7%');
-    expect(alert).toMatch(/40 of 40 posts.*10 of 140.*\nsync\n.*Sync \d+/s);
-    await page.locator('.term').first().waitFor();
+    expect(alert).toMatch(/40 of 40 posts.*10 of 140.*\nSync\n.*Sync \d+/s);
+    await page.locator('.theme').first().waitFor();
     expect(await accessibilityFaults(page)).toEqual([]);
     await page.emulateMedia({ colorScheme: 'dark' });
     expect(await accessibilityFaults(page)).toEqual([]);
@@ -130,7 +133,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
       viewport: { width: 340, height: 700 },
     });
     await until(async () => (await feedTexts(page)).length === HOSTILE.length);
-    await page.locator('.drivers').waitFor();
+    await page.locator('.themes').waitFor();
     await page.getByRole('button', { name: 'More' }).first().click();
     await until(async () => (await feedTexts(page))[2] === HOSTILE[2].text);
     expect((await feedTexts(page)).slice(0, 4)).toEqual(HOSTILE.slice(0, 4).map(({ text }) => text));
@@ -146,7 +149,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     ).toBe('rtl');
     expect(
       await page
-        .locator('html, .scroller, .drivers .negative .note')
+        .locator('html, .scroller, .themes section.negative')
         .evaluateAll((boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth)),
     ).toEqual([0, 0, 0]);
   });
@@ -167,7 +170,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
 
   it('reaches an old archive in one click, and pages through posts that share a time', async () => {
     const page = await open(`${stack.url}/?source=archive`);
-    await page.getByRole('heading', { name: 'No posts in the last 24 hours' }).waitFor();
+    await page.getByRole('heading', { name: 'No posts in the last 7 days' }).waitFor();
     await page.getByRole('button', { name: 'Show 120 posts from archive, 20 Feb 2015' }).click();
     await page.locator('.timeline canvas').first().waitFor();
     for (const count of [100, 120]) {
@@ -180,7 +183,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
   it('marks sample data, and deletes it', async () => {
     const page = await open(`${stack.url}/?source=test`);
     await page.getByText('This is sample data.').waitFor();
-    await page.getByRole('button', { name: 'Delete 12 sample posts' }).click();
+    await page.getByRole('button', { name: 'Remove the samples' }).click();
     await page.getByText('New posts will appear here.').waitFor();
     expect((await api('summary?source=test')).total).toBe(0);
   });
@@ -351,6 +354,16 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     expect(await page.evaluate('asked')).toBe(0);
     await setHidden(false);
     expect(await page.evaluate('asked')).toBeGreaterThan(0);
+  });
+
+  it('offers to score results of an earlier model again, and gives the cost first', async () => {
+    const page = await open(`${stack.url}/?source=forum`);
+    const models = async () => (await api('posts?source=forum')).items.map(({ model }) => model);
+    await page.getByRole('button', { name: 'Score them again…' }).click();
+    await page.getByText(/^Scoring \d+ posts again .* costs nothing/).waitFor();
+    expect(new Set(await models())).toEqual(new Set(['test']));
+    await page.getByRole('button', { name: 'Start' }).click();
+    await until(async () => !(await models()).includes('test'));
   });
 });
 

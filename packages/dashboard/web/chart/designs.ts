@@ -5,12 +5,43 @@ import { compact, DAY, MINUTE, percent, TIME_FORMATS } from '../model/format.js'
 type Token = (name: string) => string;
 export type Design = (token: Token) => Omit<uPlot.Options, 'width' | 'height'>;
 
-/** Series: the positive share, the negative share. */
+/** Each topic's line has its own dashes as well as its own colour. */
+export const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3], [4, 4], [14, 4]];
+
+/** Series, for the positive and then the negative: the top of the band, its bottom, and the share. */
 export const shareDesign: Design = (token) => ({
   ...frame(token, 8),
-  axes: [{ show: false }, valueAxis(token, percent, (top) => (top > 0.4 ? 0.2 : 0.1))],
-  series: [{}, line(token('positive')), { ...line(token('negative')), fill: fading(token('negative')) }],
+  axes: [{ show: false }, shareAxis(token)],
+  series: [
+    {},
+    bandEdge(),
+    bandEdge(),
+    line(token('positive')),
+    bandEdge(),
+    bandEdge(),
+    line(token('negative')),
+  ],
+  bands: [
+    { series: [1, 2], fill: `${token('positive')}1f` },
+    { series: [4, 5], fill: `${token('negative')}29` },
+  ],
 });
+
+/** Series: one share for each topic. */
+export function comparisonDesign(topics: number): Design {
+  return (token) => ({
+    ...frame(token, 0),
+    axes: [timeAxis(token), shareAxis(token)],
+    series: [
+      {},
+      ...DASHES.slice(0, topics).map((dashes, index) => ({
+        ...line(token(`topic-${index}`)),
+        width: 2,
+        dash: dashes.map((length) => length * devicePixelRatio),
+      })),
+    ],
+  });
+}
 
 /** Series, each drawn over the one before to make a stack: all posts, all but the positive, the negative. */
 export const volumeDesign: Design = (token) => ({
@@ -42,13 +73,12 @@ function lonePoints({ data }: uPlot, series: number): number[] {
   return [...values.keys()].filter((index) => !gapAt(index) && gapAt(index - 1) && gapAt(index + 1));
 }
 
-function fading(colour: string): uPlot.Series.Fill {
-  return ({ ctx, bbox }) => {
-    const fade = ctx.createLinearGradient(0, bbox.top, 0, bbox.top + bbox.height);
-    fade.addColorStop(0, `${colour}40`);
-    fade.addColorStop(1, `${colour}05`);
-    return fade;
-  };
+function bandEdge(): uPlot.Series {
+  return { stroke: 'transparent', paths: uPlot.paths.spline!(), points: { show: false } };
+}
+
+function shareAxis(token: Token): uPlot.Axis {
+  return valueAxis(token, percent, (top) => (top > 0.4 ? 0.2 : 0.1));
 }
 
 function bars(fill: string): uPlot.Series {

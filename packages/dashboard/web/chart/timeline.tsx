@@ -1,10 +1,12 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import type { Overview } from '../api/overview.js';
-import { revealAlert } from '../components/alerts.js';
+import { classOfChange, iconOfChange, revealChange } from '../components/changes.js';
 import { Icon, Mark } from '../components/icon.js';
-import { type Bar, scoredOf, smoothingOf, stepName } from '../model/bars.js';
+import { type Bar, scoredOf, stepName } from '../model/bars.js';
+import { aboutTopic, isGoingOn, nameOfChange } from '../model/changes.js';
 import { capitalized, counted, moment, percent, period, whole } from '../model/format.js';
+import { smoothingOf } from '../model/shares.js';
 import { SENTIMENTS, type Span } from '../model/view.js';
 import { shareDesign, volumeDesign } from './designs.js';
 import { Plot } from './plot.js';
@@ -21,10 +23,17 @@ export function Timeline({
   overview: Overview;
   onZoom: (span: Span) => void;
 }): JSX.Element {
-  const { bars, step } = overview;
+  const { bars, step, view } = overview;
   const area = useRef<HTMLDivElement>(null);
   const { bar, selected, handlers } = useCursor(bars, area, onZoom);
-  const { shares, volumes, ends } = useMemo(() => seriesOf(bars), [bars]);
+  const { shares, volumes, ends } = useMemo(
+    () =>
+      seriesOf(
+        bars,
+        overview.changes.flatMap((change) => (isGoingOn(change) ? [change.from] : [change.from, change.to])),
+      ),
+    [bars],
+  );
   const span = { from: bars[0]!.from, to: bars.at(-1)!.to };
   const placeOf = (time: number): number =>
     Math.min(1, Math.max(0, (time - span.from) / (span.to - span.from)));
@@ -32,19 +41,21 @@ export function Timeline({
     left: `${100 * placeOf(from)}%`,
     right: `${100 - 100 * placeOf(to)}%`,
   });
-  const alerts = overview.alerts
-    .map((alert) => ({
-      ...alert,
-      from: Date.parse(alert.firedAt),
-      to: alert.resolvedAt ? Date.parse(alert.resolvedAt) : span.to,
-    }))
-    .filter(({ from, to }) => from <= span.to && to >= span.from);
+  const changes = overview.changes.filter(({ from, to }) => from <= span.to && to >= span.from);
+  // Labels would cover each other, so only a change with room around it gets one.
+  const hasRoom = (from: number): boolean =>
+    changes.every((other) => other.from === from || Math.abs(placeOf(other.from) - placeOf(from)) > 0.25);
 
   return (
     <div class="timeline">
       <div class="heading">
-        <h3>Share of scored posts{smoothingOf(bars) > 0 && <span class="note">, smoothed</span>}</h3>
-        <span class="note">Drag to zoom</span>
+        <h3>
+          Share of scored posts
+          <span class="note">
+            {smoothingOf(bars) > 0 && ', smoothed'}. The wider the band, the fewer the posts
+          </span>
+        </h3>
+        <span class="note hint">Drag to zoom</span>
       </div>
       <div class="frame">
         <div class="plots" tabIndex={0} role="application" aria-label={HELP} {...handlers}>
@@ -53,19 +64,19 @@ export function Timeline({
           <Plot class="volumes" design={volumeDesign} span={span} {...volumes} />
         </div>
         <div class="overlay" ref={area}>
-          {alerts.map(({ id, state, topic, from, to }) => (
+          {changes.map((change) => (
             <div
-              key={id}
-              class={`band ${state} ${placeOf(from) > 0.85 ? 'late' : ''}`}
-              style={across(from, to)}
+              key={change.key}
+              class={`band ${classOfChange(change)} ${placeOf(change.from) > 0.75 ? 'late' : ''}`}
+              style={across(change.from, isGoingOn(change) ? span.to : change.to)}
             >
               <button
                 class="badge"
-                aria-label={`Alert for ${topic} at ${moment(from)}`}
-                onClick={() => revealAlert(id)}
+                aria-label={`${nameOfChange(change)}${aboutTopic(change.topic)}, ${moment(change.from)}`}
+                onClick={() => revealChange(change)}
               >
-                <Icon name="warning" />
-                {alerts.length <= 2 && 'Alert'}
+                <Icon name={iconOfChange(change)} />
+                {hasRoom(change.from) && <bdi>{(!view.topic && change.topic) || nameOfChange(change)}</bdi>}
               </button>
             </div>
           ))}

@@ -1,24 +1,33 @@
-import type { Items, Topic } from '@undertone/contract';
+import type { Access, Items, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useCallback, useEffect, useState } from 'preact/hooks';
 import { get } from '../api/client.js';
+import { loadComparison } from '../api/comparison.js';
 import { loadOverview } from '../api/overview.js';
+import { loadReasons } from '../api/themes.js';
+import { DatesDialog } from '../dialogs/dates-dialog.js';
 import { ExportDialog } from '../dialogs/export-dialog.js';
 import { ImportDialog } from '../dialogs/import-dialog.js';
+import { SourcesDialog } from '../dialogs/sources-dialog.js';
 import { TopicsDialog } from '../dialogs/topics-dialog.js';
 import { usePolled } from '../hooks/use-polled.js';
+import { ReadOnly } from '../hooks/use-read-only.js';
 import { useStatus } from '../hooks/use-status.js';
 import { useView } from '../hooks/use-view.js';
 import { MINUTE, SECOND } from '../model/format.js';
-import { searchOf } from '../model/view.js';
-import { Alerts } from './alerts.js';
-import { Drivers, loadDrivers } from './drivers.js';
+import { isFirstVisit } from '../model/sources.js';
+import { searchAround } from '../model/themes.js';
+import { searchOf, type View } from '../model/view.js';
+import { Changes } from './changes.js';
+import { ComparisonCard } from './comparison.js';
 import { Feed } from './feed.js';
+import { Follow } from './follow.js';
 import { Footer } from './footer.js';
 import { type DialogName, Header } from './header.js';
 import { MoodCard } from './mood-card.js';
 import { Notices } from './notices.js';
 import { Pipeline } from './pipeline.js';
+import { Themes } from './themes.js';
 
 export function Dashboard(): JSX.Element {
   const [view, change] = useView();
@@ -30,8 +39,11 @@ export function Dashboard(): JSX.Element {
   const openImport = useCallback(() => setDialog('import'), []);
   const close = (): void => setDialog(null);
 
-  const question = searchOf({ ...view, q: '', sentiment: '', sort: '' });
+  const shown: View = { ...view, sentiment: '', sort: '' };
+  const question = searchOf(shown);
   const status = useStatus(revision + recount, countAgain);
+  const access = usePolled((signal) => get<Access>('access', {}, signal), { everyMs: () => 10 * MINUTE });
+  const readOnly = access.data?.readOnly ?? false;
   const topics = usePolled((signal) => get<Items<Topic>>('topics', {}, signal), {
     revision: revision + recount,
     everyMs: () => MINUTE,
@@ -41,21 +53,27 @@ export function Dashboard(): JSX.Element {
     revision: revision + recount,
     everyMs: ({ step, summary }) => (step.ms <= MINUTE || summary.total < 1000 ? 3 : 10) * SECOND,
   });
-  const drivers = usePolled((signal) => loadDrivers(view, signal), {
-    question,
+  const reasons = usePolled((signal) => loadReasons(view, signal), {
+    question: searchOf({ ...shown, q: searchAround(view), theme: '', within: '' }),
     revision: revision + recount,
-    everyMs: ({ terms: { sample } }) => (sample.negative + sample.positive < 200 ? 5 : 15) * SECOND,
+    everyMs: ({ negative }) => ((negative[0]?.total ?? 0) < 50 ? 5 : 20) * SECOND,
+  });
+  const comparison = usePolled((signal) => loadComparison(view, signal), {
+    question: searchOf({ ...shown, topic: '' }),
+    revision: revision + recount,
+    everyMs: ({ items }) => ((items[0]?.total ?? 0) < 1000 ? 6 : 20) * SECOND,
   });
 
-  const alerts = overview.data?.alerts ?? [];
-  const firing = alerts.some(({ state }) => state === 'firing');
+  const changes = overview.data?.changes ?? [];
+  const firing = changes.some(({ alert }) => alert?.state === 'firing');
   useEffect(() => {
     document.title = [firing && 'Alert', view.topic, 'Undertone'].filter(Boolean).join(' · ');
   }, [firing, view.topic]);
 
   const topicList = topics.data?.items ?? [];
+  const topicNames = topicList.map(({ name }) => name);
   return (
-    <>
+    <ReadOnly.Provider value={readOnly}>
       <Header
         view={view}
         change={change}
@@ -64,33 +82,43 @@ export function Dashboard(): JSX.Element {
         onOpen={setDialog}
       />
       <main>
+        {overview.data && isFirstVisit(overview.data) && !readOnly && (
+          <Follow available={overview.data.available} change={change} onChanged={refresh} />
+        )}
         <Notices status={status} overview={overview} change={change} onChanged={refresh} />
         <div class="columns">
           <div class="answers">
             <MoodCard
               overview={overview}
-              terms={drivers.stale ? undefined : drivers.data?.terms}
-              pending={status.data?.pending ?? 0}
+              reasons={reasons.stale ? undefined : reasons.data}
+              status={status.data}
+              topics={topicNames}
               change={change}
               onImport={openImport}
             />
-            {alerts.length > 0 && <Alerts alerts={alerts} change={change} />}
-            {!!overview.data?.summary.total && <Drivers drivers={drivers} view={view} change={change} />}
+            {changes.length > 0 && <Changes changes={changes} view={view} change={change} />}
+            {!!overview.data?.summary.total && <Themes reasons={reasons} view={view} change={change} />}
           </div>
           <Feed
             view={view}
             change={change}
-            topics={topicList.map(({ name }) => name)}
+            topics={topicNames}
+            total={overview.stale ? undefined : overview.data?.summary[view.sentiment || 'total']}
             revision={revision}
             recount={recount}
             onEdited={countAgain}
           />
         </div>
+        <ComparisonCard comparison={comparison} view={view} change={change} />
         <Pipeline status={status} onChanged={refresh} />
       </main>
       <Footer />
       {dialog === 'topics' && <TopicsDialog topics={topicList} onChanged={refresh} onClose={close} />}
+      {dialog === 'sources' && (
+        <SourcesDialog status={status.data} revision={revision} onChanged={refresh} onClose={close} />
+      )}
       {dialog === 'export' && <ExportDialog view={view} onClose={close} />}
+      {dialog === 'dates' && <DatesDialog span={overview.data?.span} change={change} onClose={close} />}
       <ImportDialog
         open={dialog === 'import'}
         topics={topicList}
@@ -99,6 +127,6 @@ export function Dashboard(): JSX.Element {
         onChanged={refresh}
         onClose={close}
       />
-    </>
+    </ReadOnly.Provider>
   );
 }

@@ -3,11 +3,11 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { useHeldPosts } from '../hooks/use-held-posts.js';
 import { type LatestPosts, PAGE_SIZE, useLatestPosts } from '../hooks/use-latest-posts.js';
-import { capitalized } from '../model/format.js';
+import { useReadOnly } from '../hooks/use-read-only.js';
+import { capitalized, whole } from '../model/format.js';
 import { keyOf } from '../model/posts.js';
 import { type ChangeView, searchOf, SENTIMENTS, SORTS, type View } from '../model/view.js';
 import { ErrorText } from './error-text.js';
-import { Icon } from './icon.js';
 import { Picker } from './picker.js';
 import { PostEditor } from './post-editor.js';
 import { PostItem } from './post-item.js';
@@ -17,6 +17,8 @@ interface Props {
   view: View;
   change: ChangeView;
   topics: string[];
+  /** How many posts the feed's filters match, once that is known. */
+  total?: number;
   /** Starts the feed afresh when it changes. */
   revision: number;
   /** Lists the posts again when it changes, without disturbing a reader. */
@@ -32,13 +34,14 @@ const CONNECTIONS: Record<LatestPosts['connection'], string> = {
   lost: 'Reconnecting',
 };
 
-export function Feed({ view, change, topics, revision, recount, onEdited }: Props): JSX.Element {
+export function Feed({ view, change, topics, total, revision, recount, onEdited }: Props): JSX.Element {
   const scroller = useRef<HTMLDivElement>(null);
   const [reading, setReading] = useState(NOT_READING);
   const note = (sign: keyof typeof NOT_READING, shown: boolean): void =>
     setReading((signs) => (signs[sign] === shown ? signs : { ...signs, [sign]: shown }));
   const [editing, setEditing] = useState<string | null>(null);
   const [outcome, setOutcome] = useState<Outcome | null>(null);
+  const readOnly = useReadOnly();
   const holding = editing !== null || Object.values(reading).includes(true);
   const latest = useLatestPosts(view, revision + recount);
   const { posts, hasOlder, unseen, loadOlder, older, replace } = useHeldPosts(view, latest, holding);
@@ -58,9 +61,9 @@ export function Feed({ view, change, topics, revision, recount, onEdited }: Prop
 
   const held = unseen > 0 ? `Show ${unseen}${unseen === PAGE_SIZE ? '+' : ''} new` : 'Paused';
   return (
-    <section class="card feed" id="feed" aria-labelledby="feed-title">
+    <section class="card feed" aria-labelledby="feed-title">
       <div class="heading">
-        <h2 id="feed-title">Posts</h2>
+        <h2 id="feed-title">Posts {total !== undefined && <span class="note">{whole(total)}</span>}</h2>
         {!view.sort && (
           <button
             class={`pulse ${holding ? (unseen > 0 ? 'behind' : 'held') : latest.connection}`}
@@ -72,7 +75,6 @@ export function Feed({ view, change, topics, revision, recount, onEdited }: Prop
         )}
       </div>
       <div class="feed-filters">
-        <SearchBox q={view.q} onSearch={(q) => change({ q })} />
         <Picker
           label="Sentiment"
           any="Any mood"
@@ -109,7 +111,7 @@ export function Feed({ view, change, topics, revision, recount, onEdited }: Prop
             <PostItem
               key={keyOf(post)}
               post={post}
-              onEdit={() => setEditing(editing === keyOf(post) ? null : keyOf(post))}
+              onEdit={readOnly ? undefined : () => setEditing(editing === keyOf(post) ? null : keyOf(post))}
             >
               {editing === keyOf(post) && (
                 <PostEditor
@@ -149,40 +151,4 @@ function NoMatches({ view, change }: Pick<Props, 'view' | 'change'>): JSX.Elemen
       <button onClick={() => change({ q: '', sentiment: '' })}>Clear the search</button>
     </>
   );
-}
-
-function SearchBox({ q, onSearch }: { q: string; onSearch: (q: string) => void }): JSX.Element {
-  const [typed, setTyped] = useState(q);
-  const sent = useRef(q);
-  useEffect(() => {
-    // The echo of its own search must not undo what was typed since.
-    if (q !== sent.current) setTyped((sent.current = q));
-  }, [q]);
-  useEffect(() => {
-    if (typed === sent.current) return;
-    const timer = setTimeout(() => onSearch((sent.current = typed)), 300);
-    return () => clearTimeout(timer);
-  }, [typed]);
-
-  return (
-    <span class="search">
-      <Icon name="search" />
-      <input
-        type="search"
-        aria-label="Search posts"
-        placeholder="Search"
-        title={'Words, "phrases" and -excluded words'}
-        dir="auto"
-        value={typed}
-        onInput={(event) => setTyped(event.currentTarget.value)}
-      />
-    </span>
-  );
-}
-
-/** Brings the feed's first posts into sight, where a click elsewhere has just filtered them. */
-export function revealFeed(): void {
-  const feed = document.getElementById('feed')!;
-  const { top } = feed.getBoundingClientRect();
-  if (top < 0 || top > innerHeight - 200) feed.scrollIntoView({ block: 'start' });
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { forgetKey, hasKey } from '../api/key.js';
+import { timeZone } from '../model/format.js';
 
 export function Footer(): JSX.Element {
   function signOut(): void {
@@ -9,7 +10,7 @@ export function Footer(): JSX.Element {
 
   return (
     <footer>
-      <span>Times are in {Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll('_', ' ')}</span>
+      <span>Times are in {timeZone().replaceAll('_', ' ')}</span>
       <a href="docs">API reference</a>
       {hasKey() && (
         <button class="link" onClick={signOut}>

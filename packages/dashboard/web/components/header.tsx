@@ -1,12 +1,14 @@
 import type { StoredSource, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
+import { useReadOnly } from '../hooks/use-read-only.js';
 import { capitalized, period, sourceLabel } from '../model/format.js';
 import { type ChangeView, RANGES, spanOf, spanOfSources, type View } from '../model/view.js';
 import { Brand, Icon } from './icon.js';
 import { Picker } from './picker.js';
+import { SearchBox } from './search-box.js';
 
-const DIALOGS = ['topics', 'import', 'export'] as const;
-export type DialogName = (typeof DIALOGS)[number];
+const DIALOGS = ['topics', 'sources', 'import', 'export'] as const;
+export type DialogName = (typeof DIALOGS)[number] | 'dates';
 
 interface Props {
   view: View;
@@ -17,6 +19,8 @@ interface Props {
 }
 
 export function Header({ view, change, topics, sources, onOpen }: Props): JSX.Element {
+  const readOnly = useReadOnly();
+
   /** A source with nothing in the chosen times is shown where its posts are. */
   function pickSource(source: string): void {
     const span = spanOf(view, Date.now());
@@ -28,6 +32,14 @@ export function Header({ view, change, topics, sources, onOpen }: Props): JSX.El
   return (
     <header class="top">
       <Brand />
+      <div class="actions">
+        {DIALOGS.filter((name) => !readOnly || name === 'sources' || name === 'export').map((name) => (
+          <button key={name} class="quiet" onClick={() => onOpen(name)}>
+            <Icon name={name} />
+            <span>{capitalized(name)}</span>
+          </button>
+        ))}
+      </div>
       <div class="pickers">
         <Picker
           label="Topic"
@@ -44,21 +56,14 @@ export function Header({ view, change, topics, sources, onOpen }: Props): JSX.El
           value={view.source}
           onPick={pickSource}
         />
-        <RangePicker view={view} change={change} />
-      </div>
-      <div class="actions">
-        {DIALOGS.map((name) => (
-          <button key={name} class="quiet" onClick={() => onOpen(name)}>
-            <Icon name={name} />
-            <span>{capitalized(name)}</span>
-          </button>
-        ))}
+        <SearchBox q={view.q} onSearch={(q) => change({ q })} />
+        <RangePicker view={view} change={change} onOpen={onOpen} />
       </div>
     </header>
   );
 }
 
-function RangePicker({ view, change }: Pick<Props, 'view' | 'change'>): JSX.Element {
+function RangePicker({ view, change, onOpen }: Pick<Props, 'view' | 'change' | 'onOpen'>): JSX.Element {
   const ranges = [...Object.keys(RANGES), 'all'] as View['range'][];
   return (
     <>
@@ -73,6 +78,14 @@ function RangePicker({ view, change }: Pick<Props, 'view' | 'change'>): JSX.Elem
             {capitalized(range)}
           </button>
         ))}
+        <button
+          aria-label="Pick dates"
+          title="Pick dates"
+          aria-pressed={!!view.zoom}
+          onClick={() => onOpen('dates')}
+        >
+          <Icon name="calendar" />
+        </button>
       </div>
       {view.zoom && (
         <button class="zoom" onClick={() => change({ zoom: null })}>

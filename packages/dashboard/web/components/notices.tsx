@@ -4,9 +4,11 @@ import { send, urlOf } from '../api/client.js';
 import type { Overview } from '../api/overview.js';
 import { useAction } from '../hooks/use-action.js';
 import type { Polled } from '../hooks/use-polled.js';
+import { useReadOnly } from '../hooks/use-read-only.js';
 import { counted, DAY, sourceLabel, TIME_FORMATS, whole } from '../model/format.js';
-import type { ChangeView } from '../model/view.js';
+import { type ChangeView, parseView } from '../model/view.js';
 import { ErrorText } from './error-text.js';
+import { HistoryProgress } from './history-progress.js';
 import { Notice } from './notice.js';
 import { ScoringNotices } from './scoring-notices.js';
 
@@ -44,38 +46,27 @@ export function Notices({ status, overview, change, onChanged }: Props): JSX.Ele
         </Notice>
       )}
       {!error && status.data && <ScoringNotices status={status.data} onChanged={onChanged} />}
-      {data && status.data && <SampleNotice overview={data} status={status.data} onChanged={onChanged} />}
+      {!error && status.data && (
+        <HistoryProgress statuses={status.data.sources} sources={data?.sources ?? []} />
+      )}
+      {!!data?.samples && <SampleNotice overview={data} onChanged={onChanged} />}
       {data && data.summary.total > 0 && <ArchiveNotice overview={data} change={change} />}
     </div>
   );
 }
 
-function SampleNotice(props: {
-  overview: Overview;
-  status: Status;
-  onChanged: () => void;
-}): JSX.Element | null {
-  const { view, span, sources } = props.overview;
+function SampleNotice({ overview, onChanged }: { overview: Overview; onChanged: () => void }): JSX.Element {
   const { run, error } = useAction();
-  const inView = sources
-    .filter(({ source }) => !view.source || source === view.source)
-    .filter(({ from, to }) => Date.parse(to) >= span.from && Date.parse(from) < span.to);
-  const sample = inView.find(({ source }) => source === 'test');
-  if (!sample) return null;
-
-  const remove = (): Promise<void> =>
-    send('DELETE', urlOf('posts', { source: 'test' })).then(props.onChanged);
+  const readOnly = useReadOnly();
   return (
     <Notice>
-      <strong>{inView.length === 1 ? 'This is sample data.' : 'This includes sample data.'}</strong>{' '}
-      {props.status.sources.some(({ name }) => name === 'test') ? (
-        <>
-          For real posts, put <code>SOURCES=bluesky</code> in <code>.env</code> and restart. It needs no
-          account.
-        </>
-      ) : (
-        <button class="link" onClick={() => run(remove)}>
-          Delete {counted(sample.total, 'sample post')}
+      <strong>
+        {overview.samples >= overview.summary.total ? 'This is sample data.' : 'This includes sample data.'}
+      </strong>{' '}
+      The sample posts are made up, to show what the page can tell you.{' '}
+      {!readOnly && (
+        <button class="link" onClick={() => run(() => send('DELETE', urlOf('samples')).then(onChanged))}>
+          Remove the samples
         </button>
       )}
       <ErrorText error={error} />
@@ -84,9 +75,12 @@ function SampleNotice(props: {
 }
 
 function ArchiveNotice({ overview, change }: { overview: Overview; change: ChangeView }): JSX.Element | null {
-  const { view, span, sources } = overview;
+  const { view, span, sources, available } = overview;
   const endsBefore = Math.min(span.from, Date.now() - DAY);
-  const archives = sources.filter(({ source, to }) => source !== 'test' && Date.parse(to) < endsBefore);
+  const archives = sources.filter(
+    ({ source, to }) =>
+      !available.some(({ name, sample }) => sample && name === source) && Date.parse(to) < endsBefore,
+  );
   if (archives.length === 0 || view.source || view.topic || view.zoom) return null;
   return (
     <Notice>
@@ -104,10 +98,7 @@ export function ShowSource(props: { source: StoredSource; change: ChangeView; cl
   const { source, total, from, to } = props.source;
   const days = TIME_FORMATS.date.formatRange(Date.parse(from), Date.parse(to));
   return (
-    <button
-      class={props.class}
-      onClick={() => props.change({ source, topic: '', range: 'all', zoom: null, q: '', sentiment: '' })}
-    >
+    <button class={props.class} onClick={() => props.change({ ...parseView(''), source, range: 'all' })}>
       Show {counted(total, 'post')} from {sourceLabel(source)}, {days}
     </button>
   );

@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { send, urlOf } from '../api/client.js';
 import { useAction } from '../hooks/use-action.js';
 import type { Polled } from '../hooks/use-polled.js';
+import { useReadOnly } from '../hooks/use-read-only.js';
 import { counted } from '../model/format.js';
 import { type Stage, stagesOf } from '../model/stages.js';
 import { ErrorText } from './error-text.js';
@@ -18,6 +19,7 @@ export function Pipeline({
   onChanged: () => void;
 }): JSX.Element {
   const { run, error } = useAction();
+  const readOnly = useReadOnly();
   // An old status would say that all is well just when it is not.
   const data = status.error ? undefined : status.data;
   return (
@@ -40,12 +42,14 @@ export function Pipeline({
         <div class="failures">
           {counted(data.failures, 'post')} could not be read or scored. <code>GET /v1/failures</code> says
           why.{' '}
-          <button
-            class="link"
-            onClick={() => run(() => send('POST', urlOf('failures/retry')).then(onChanged))}
-          >
-            Try again
-          </button>
+          {!readOnly && (
+            <button
+              class="link"
+              onClick={() => run(() => send('POST', urlOf('failures/retry')).then(onChanged))}
+            >
+              Try again
+            </button>
+          )}
           <ErrorText error={error} />
         </div>
       )}

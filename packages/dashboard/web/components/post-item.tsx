@@ -59,18 +59,29 @@ export function PostItem({ post, onEdit, children }: Props): JSX.Element {
             </a>
           )}
           {long && (
-            <button class="link" aria-expanded={unfolded} onClick={() => setUnfolded(!unfolded)}>
+            <button
+              type="button"
+              class="link"
+              aria-expanded={unfolded}
+              onClick={() => setUnfolded(!unfolded)}
+            >
               {unfolded ? 'Less' : 'More'}
             </button>
           )}
-          {onEdit && (
-            <button class="link edit" aria-expanded={!!children} onClick={onEdit}>
-              {children ? 'Done' : 'Edit'}
-            </button>
-          )}
         </p>
-        {children}
       </div>
+      {onEdit && (
+        <button
+          class="quiet edit"
+          aria-label="Edit"
+          title="Correct, mute or delete"
+          aria-expanded={!!children}
+          onClick={onEdit}
+        >
+          <Icon name={children ? 'close' : 'pencil'} />
+        </button>
+      )}
+      {children}
     </li>
   );
 }

@@ -3,8 +3,9 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { ask, send, urlOf } from '../api/client.js';
 import { useAction } from '../hooks/use-action.js';
-import { withStorage } from '../model/storage.js';
+import { useReadOnly } from '../hooks/use-read-only.js';
 import { describeCost, describeRescoring } from '../model/rescoring.js';
+import { withStorage } from '../model/storage.js';
 import { ErrorText } from './error-text.js';
 import { Notice } from './notice.js';
 
@@ -18,12 +19,13 @@ const DECLINED_AS = 'undertone-rescore-declined';
 /** Which of the stored results are not final, and why. */
 export function ScoringNotices({ status, onChanged }: Props): JSX.Element {
   const { scoring, rescoring, outdated } = status;
+  const readOnly = useReadOnly();
   const model = scoring.model ?? scoring.label;
   return (
     <>
       {scoring.fallbackReason && <Notice>{scoring.fallbackReason}</Notice>}
       {rescoring > 0 && <Progress status={status} onChanged={onChanged} />}
-      {outdated && !scoring.fallbackReason && (
+      {outdated && !readOnly && !scoring.fallbackReason && (
         <Offer key={model} model={model} status={status} onChanged={onChanged} />
       )}
     </>
@@ -32,10 +34,11 @@ export function ScoringNotices({ status, onChanged }: Props): JSX.Element {
 
 function Progress({ status, onChanged }: Props): JSX.Element {
   const { run, error } = useAction();
+  const readOnly = useReadOnly();
   return (
     <Notice icon="clock">
       {describeRescoring(status)}{' '}
-      {status.rescoring > status.provisional && (
+      {status.rescoring > status.provisional && !readOnly && (
         <button class="link" onClick={() => run(() => send('DELETE', urlOf('rescore')).then(onChanged))}>
           Stop
         </button>
@@ -45,7 +48,7 @@ function Progress({ status, onChanged }: Props): JSX.Element {
   );
 }
 
-/** Says what it would cost before anything is spent. The answer is remembered, since a few results may stay old. */
+/** Says what it would cost before anything is spent. A refusal is remembered until the model changes. */
 function Offer({ model, status, onChanged }: Props & { model: string }): JSX.Element | null {
   const [hidden, setHidden] = useState(
     () => withStorage((storage) => storage.getItem(DECLINED_AS)) === model,

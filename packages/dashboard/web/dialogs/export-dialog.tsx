@@ -6,8 +6,9 @@ import { hasKey } from '../api/key.js';
 import { ErrorText } from '../components/error-text.js';
 import { useAction } from '../hooks/use-action.js';
 import { usePolled } from '../hooks/use-polled.js';
-import { counted, isolated, period, SECOND, sourceLabel } from '../model/format.js';
-import { feedFiltersOf, RANGES, type View } from '../model/view.js';
+import { counted, isolated, SECOND, sourceLabel } from '../model/format.js';
+import { describeSearch, describeTime } from '../model/scope.js';
+import { feedFiltersOf, type View } from '../model/view.js';
 import { Dialog } from './dialog.js';
 
 const FORMATS = [
@@ -59,18 +60,13 @@ export function ExportDialog({ view, onClose }: { view: View; onClose: () => voi
   );
 }
 
-function describe({ topic, source, sentiment, q, zoom, range }: View): string {
-  const when = zoom
-    ? period(zoom.from, zoom.to)
-    : range === 'all'
-      ? 'all time'
-      : `the last ${RANGES[range].name}`;
+function describe(view: View): string {
   const parts = [
-    sentiment,
-    topic && `about ${isolated(topic)}`,
-    source && `from ${sourceLabel(source)}`,
-    q && `matching ${isolated(q)}`,
-    when,
+    view.sentiment,
+    view.topic && `about ${isolated(view.topic)}`,
+    view.source && `from ${sourceLabel(view.source)}`,
+    describeSearch(view),
+    describeTime(view),
   ];
   return parts.filter(Boolean).join(', ');
 }

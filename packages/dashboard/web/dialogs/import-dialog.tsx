@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { Icon } from '../components/icon.js';
 import { useFileDrop } from '../hooks/use-file-drop.js';
 import { useImports } from '../hooks/use-imports.js';
+import { useReadOnly } from '../hooks/use-read-only.js';
 import type { ChangeView } from '../model/view.js';
 import { Dialog } from './dialog.js';
 import { ImportHistory } from './import-history.js';
@@ -27,11 +28,13 @@ export function ImportDialog({
   onClose,
 }: Props): JSX.Element | null {
   const imports = useImports(onChanged);
+  const readOnly = useReadOnly();
   const dragging = useFileDrop(add);
   const { items } = imports;
   const ready = items.filter(isReady);
 
   function add(files: File[]): void {
+    if (readOnly) return;
     for (const file of files) imports.preview(file);
     onOpen();
   }
@@ -51,7 +54,7 @@ export function ImportDialog({
     onChanged();
   }
 
-  if (!open) return dragging ? <div class="drop-cover">Drop to import</div> : null;
+  if (!open) return dragging && !readOnly ? <div class="drop-cover">Drop to import</div> : null;
   return (
     <Dialog title="Import" onClose={onClose}>
       <label class={dragging ? 'drop dragging' : 'drop'}>

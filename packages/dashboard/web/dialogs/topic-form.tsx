@@ -1,10 +1,11 @@
 import type { Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { switchSource } from '../api/sources.js';
 import { deleteTopic, saveTopic } from '../api/topics.js';
 import { ErrorText } from '../components/error-text.js';
 import { useAction } from '../hooks/use-action.js';
-import { type Draft, draftOf, matchingOf } from '../model/topic-draft.js';
+import { type Draft, draftOf, hasNoTerms, matchingOf, sourcesNeeded, topicOf } from '../model/topic-draft.js';
 import { Preview } from './topic-preview.js';
 
 interface Props {
@@ -40,7 +41,8 @@ export function TopicForm({ topic, topics, onChanged, onClose }: Props): JSX.Ele
   async function save(): Promise<void> {
     if (!topic && topics.some((other) => other.name === name))
       throw new Error(`There is a topic “${name}” already.`);
-    await saveTopic(name, matchingOf(draft));
+    await saveTopic(name, topicOf(draft, topic));
+    for (const source of sourcesNeeded(draft, draftOf(topic))) await switchSource(source, true);
     finish();
   }
 
@@ -65,7 +67,12 @@ export function TopicForm({ topic, topics, onChanged, onClose }: Props): JSX.Ele
       <div class="pair">
         <label class="field">
           Terms, one a line
-          <textarea dir="auto" rows={3} placeholder="The name, if left empty" {...bind('terms')} />
+          <textarea
+            dir="auto"
+            rows={3}
+            placeholder={hasNoTerms(topic) ? 'None: only imported posts count' : 'The name, if left empty'}
+            {...bind('terms')}
+          />
         </label>
         <label class="field">
           Leave out posts with
@@ -80,7 +87,36 @@ export function TopicForm({ topic, topics, onChanged, onClose }: Props): JSX.Ele
           <input placeholder="All, or codes such as en, de" {...bind('languages')} />
         </label>
       </div>
-      {/[^\s.]/.test(name) && <Preview name={name} topic={matchingOf(draft)} />}
+      <details open={!!(topic?.feeds?.length || topic?.apps?.length)}>
+        <summary>Blogs, forums and app reviews</summary>
+        <div class="stack">
+          <label class="field">
+            Sites or feeds to search, one a line
+            <textarea rows={2} placeholder="https://news.example.com" {...bind('feeds')} />
+          </label>
+          <label class="field">
+            Your own forums or feeds, where every post counts
+            <textarea rows={2} placeholder="https://forum.example.com" {...bind('ownFeeds')} />
+          </label>
+          <label class="field">
+            App Store links
+            <textarea
+              rows={2}
+              placeholder="https://apps.apple.com/us/app/example/id123456789"
+              {...bind('apps')}
+            />
+          </label>
+        </div>
+      </details>
+      <label class="field">
+        Send to the webhook
+        <select {...bind('notify')}>
+          <option value="alerts">Only alerts</option>
+          <option value="negative">Alerts, and each new negative post</option>
+          <option value="all">Alerts, and each new post</option>
+        </select>
+      </label>
+      {/[^\s.]/.test(name) && <Preview name={name} topic={matchingOf(draft, topic)} />}
       <div class="dialog-end stack">
         <ErrorText error={error} />
         <div class="buttons">

@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import { counted } from '../model/format.js';
 import { Dialog } from './dialog.js';
 import { TopicForm } from './topic-form.js';
+import { WebhookTest } from './webhook-test.js';
 
 interface Props {
   topics: Topic[];
@@ -44,16 +45,19 @@ export function TopicsDialog({ topics, onChanged, onClose }: Props): JSX.Element
           Add a topic
         </button>
       </div>
+      <WebhookTest />
     </Dialog>
   );
 }
 
-function describe({ terms, exclude, languages, excludeAuthors = [] }: Topic): string {
+function describe({ terms, exclude, languages, excludeAuthors = [], feeds = [], apps = [] }: Topic): string {
   const parts = [
-    terms.join(', '),
+    terms.join(', ') || 'Only imported posts',
     exclude.length > 0 && `not ${exclude.join(', ')}`,
     languages.length > 0 && `in ${languages.join(', ')}`,
     excludeAuthors.length > 0 && `${counted(excludeAuthors.length, 'author')} muted`,
+    feeds.length > 0 && counted(feeds.length, 'feed'),
+    apps.length > 0 && counted(apps.length, 'app'),
   ];
   return parts.filter(Boolean).join(' · ');
 }

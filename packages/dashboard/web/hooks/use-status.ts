@@ -2,6 +2,7 @@ import type { Status } from '@undertone/contract';
 import { useEffect, useRef } from 'preact/hooks';
 import { get } from '../api/client.js';
 import { SECOND } from '../model/format.js';
+import { isReadingHistory } from '../model/sources.js';
 import { type Polled, usePolled } from './use-polled.js';
 
 /** The status. `onSettled` is called when work on stored posts ends, which the stream does not tell. */
@@ -19,6 +20,6 @@ export function useStatus(revision: number, onSettled: () => void): Polled<Statu
   return status;
 }
 
-function isWorking({ retagging, rescoring }: Status): boolean {
-  return retagging + rescoring > 0;
+function isWorking({ retagging, rescoring, sources }: Status): boolean {
+  return retagging + rescoring > 0 || sources.some(isReadingHistory);
 }

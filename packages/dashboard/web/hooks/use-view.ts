@@ -13,7 +13,8 @@ export function useView(): [View, ChangeView] {
 
   const change = useCallback<ChangeView>((fields) => {
     const current = parseView(location.search);
-    const search = searchOf({ ...current, ...fields });
+    // Another search is no longer the theme's.
+    const search = searchOf({ ...current, ...('q' in fields && { theme: '', within: '' }), ...fields });
     if (search === searchOf(current)) return;
     // Typing on in the search box is one step in the history, not one a letter.
     const typing = current.q !== '' && Object.keys(fields).join() === 'q';

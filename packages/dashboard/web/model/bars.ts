@@ -11,7 +11,7 @@ export interface Step {
   ms: number;
 }
 
-const UNITS = { second: SECOND, minute: MINUTE, hour: HOUR, day: DAY };
+export const UNITS = { second: SECOND, minute: MINUTE, hour: HOUR, day: DAY };
 const STEPS = [
   ...stepsOf('second', [2, 5, 10, 15, 30]),
   ...stepsOf('minute', [1, 2, 5, 10, 15, 30]),
@@ -19,11 +19,8 @@ const STEPS = [
   ...stepsOf('day', [1, 2, 7, 14, 30, 100]),
 ];
 const MOST_BARS = 100;
-const LONGEST_LULL_BARS = 12;
 /** Steps under a minute hold few posts each, so they are used only while minutes would give few bars. */
 const MOST_SECOND_BARS = 28;
-/** A share of this many posts is good to a few points, and makes a line that does not jitter. */
-const POSTS_PER_SHARE = 400;
 
 function stepsOf(unit: Step['unit'], counts: number[]): Step[] {
   return counts.map((count) => ({ unit, count, ms: count * UNITS[unit] }));
@@ -80,37 +77,4 @@ export function scoredOf({ total, unscored }: Counts): number {
 
 export function shareOf(counts: Counts, side: Side): number {
   return counts[side] / Math.max(1, scoredOf(counts));
-}
-
-/** How many bars on each side lend their posts to a bar's share: none where posts are plenty. */
-export function smoothingOf(bars: Bar[]): number {
-  const filled = bars.map(scoredOf).filter((scored) => scored > 0);
-  const usual = filled.reduce((sum, scored) => sum + scored, 0) / filled.length;
-  return usual > 0 ? Math.min(4, Math.floor(Math.sqrt(POSTS_PER_SHARE / usual))) : 0;
-}
-
-/**
- * Silence is not a mood, so a bar without scored posts has no share.
- * In a short lull that is undefined, which the line bridges; otherwise null, which breaks it.
- */
-export function sharesOf(bars: Bar[], side: Side): (number | null | undefined)[] {
-  const reach = smoothingOf(bars);
-  return bars.map((bar, index) => {
-    if (scoredOf(bar) === 0) return inShortLull(bars, index) ? undefined : null;
-    let [part, all] = [0, 0];
-    for (let offset = -reach; offset <= reach; offset++) {
-      const near = bars[index + offset];
-      if (!near) continue;
-      const weight = reach + 1 - Math.abs(offset);
-      part += weight * near[side];
-      all += weight * scoredOf(near);
-    }
-    return part / all;
-  });
-}
-
-function inShortLull(bars: Bar[], index: number): boolean {
-  const before = bars.findLastIndex((bar, at) => at < index && scoredOf(bar) > 0);
-  const after = bars.findIndex((bar, at) => at > index && scoredOf(bar) > 0);
-  return before >= 0 && after >= 0 && after - before - 1 <= LONGEST_LULL_BARS;
 }

@@ -1,3 +1,5 @@
+import type { SourceList } from '@undertone/contract';
+
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
@@ -18,6 +20,11 @@ export const TIME_FORMATS = {
   month: new Intl.DateTimeFormat(undefined, { month: 'short', year: 'numeric' }),
   full: new Intl.DateTimeFormat(undefined, { ...DATE, year: 'numeric', ...CLOCK }),
 };
+
+export function timeZone(): string {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return zone === 'Etc/Unknown' ? 'UTC' : zone;
+}
 
 export function whole(count: number): string {
   return WHOLE.format(count);
@@ -68,12 +75,17 @@ export function period(from: number, to: number): string {
   return TIME_FORMATS[thisYear ? 'dayAndMinute' : 'full'].formatRange(from, to);
 }
 
-const SOURCE_LABELS = new Map([
-  ['test', 'Sample data'],
-  ['x', 'X'],
-  ['bluesky', 'Bluesky'],
-  ['mastodon', 'Mastodon'],
-]);
+/** Kept here, since sources are named all over the page. */
+const SOURCE_LABELS = new Map<string, string>();
+
+export function rememberSourceLabels({ items, available }: SourceList): void {
+  for (const { name, label } of available) SOURCE_LABELS.set(name, label);
+  for (const { source, name } of items) {
+    if (!name) continue;
+    const shared = items.some((other) => other.name === name && other.source !== source);
+    SOURCE_LABELS.set(source, isolated(shared ? `${name} (${source})` : name));
+  }
+}
 
 export function sourceLabel(source: string): string {
   return SOURCE_LABELS.get(source) ?? isolated(source);

@@ -1,8 +1,11 @@
-import type { Alert, Terms } from '@undertone/contract';
 import type { Overview } from '../api/overview.js';
-import type { Counts, Side } from './counts.js';
+import type { Reasons } from '../api/themes.js';
 import { scoredOf, shareOf } from './bars.js';
-import { counted, isolated, moment, percent } from './format.js';
+import { aboutTopic, isGoingOn, type ShownChange, sizeOfChange, timeOfChange } from './changes.js';
+import type { Counts, Side } from './counts.js';
+import { counted, percent, TIME_FORMATS } from './format.js';
+import { describeSearch } from './scope.js';
+import { quoted } from './themes.js';
 import { RANGES, type View } from './view.js';
 
 export interface Mood {
@@ -13,12 +16,9 @@ export interface Mood {
 }
 
 const ENOUGH_POSTS = 10;
-const LIST = new Intl.ListFormat('en-GB');
 
-export function describeMood({ view, summary, before, alerts }: Overview, terms?: Terms): Mood {
-  // An alert is about all sources and about now, so it cannot speak for one source or for the past.
-  const alert = !view.zoom && !view.source && alerts.find(({ state }) => state === 'firing');
-  if (alert) return describeAlert(alert);
+export function describeMood({ view, summary, before, changes }: Overview, reasons?: Reasons): Mood {
+  if (changes[0]) return describeChange(changes[0], view);
 
   const scored = scoredOf(summary);
   if (scored < ENOUGH_POSTS) {
@@ -31,8 +31,7 @@ export function describeMood({ view, summary, before, alerts }: Overview, terms?
   const moved = before && (['negative', 'positive'] as const).find((side) => differs(summary, before, side));
   const rose = moved && shareOf(summary, moved) > shareOf(before, moved);
   const side = rose ? moved : lead < 0 ? 'negative' : 'positive';
-  const words = terms?.items.filter((item) => item.sentiment === side && item[side] > 1) ?? [];
-  const strongest = (side === 'positive' ? words.toReversed() : words).map(({ term }) => term);
+  const causes = view.theme ? [] : (reasons?.[side].map(({ label }) => label) ?? []);
 
   let change = `Of ${counted(scored, 'scored post')}, ${percent(shareOf(summary, 'positive'))} are positive and ${percent(shareOf(summary, 'negative'))} negative.`;
   if (moved) {
@@ -42,8 +41,8 @@ export function describeMood({ view, summary, before, alerts }: Overview, terms?
     change = `No clear change from ${periodBefore(view)}.`;
   }
   return {
-    headline: `The mood${view.topic && ` about ${isolated(view.topic)}`} ${leaning(summary, lead)}`,
-    detail: change + mention(side, strongest),
+    headline: `The mood${subjectOf(view)} ${leaning(summary, lead)}`,
+    detail: change + mention(side, causes),
   };
 }
 
@@ -51,12 +50,35 @@ export function periodBefore({ zoom, range }: View): string {
   return `the ${zoom || range === 'all' ? 'period' : RANGES[range].name} before`;
 }
 
-function describeAlert({ topic, firedAt, recent, baseline, terms }: Alert): Mood {
-  const rise = `By ${moment(firedAt)}, negative posts had risen from ${percent(baseline.share)} to ${percent(recent.share)}.`;
+function describeChange(change: ShownChange, view: View): Mood {
+  const { kind, direction, from, themes, alert } = change;
+  const subject = subjectOf({ ...view, topic: change.topic ?? '' });
+  const when = isGoingOn(change) ? '' : ` ${dayInWords(from)}`;
+  const what =
+    kind === 'surge'
+      ? `Complaints${subject} ${when ? 'surged' : 'are surging'}`
+      : `The mood${subject} ${when ? 'turned' : 'has turned'} for the ${direction}`;
+  const labels = themes.map(({ label }) => label);
+  const cause = labels.length > 0 && !view.theme ? `, over ${quoted(labels.slice(0, 1))}` : '';
+  const news = labels.length > 0 ? labels : (alert?.terms ?? []);
+  const posts = themes[0]?.sentiment === 'positive' ? 'praise' : 'complaints';
   return {
-    headline: `The mood about ${isolated(topic)} has turned for the worse`,
-    detail: rise + mention('negative', terms),
+    headline: what + when + cause,
+    detail:
+      `${timeOfChange(change)}: ${sizeOfChange(change).join(', ')}.` +
+      (news.length > 0 ? ` New in the ${posts}: ${quoted(news)}.` : ''),
   };
+}
+
+function subjectOf(view: View): string {
+  const search = view.theme ? ` ${describeSearch(view)}` : view.q.trim() && ' in this search';
+  return aboutTopic(view.topic) + search;
+}
+
+function dayInWords(time: number): string {
+  const [date, now] = [new Date(time), new Date()];
+  if (date.toDateString() === now.toDateString()) return 'today';
+  return `on ${TIME_FORMATS[date.getFullYear() === now.getFullYear() ? 'day' : 'date'].format(date).replaceAll(' ', '\u00A0')}`;
 }
 
 function leaning(counts: Counts, lead: number): string {
@@ -66,7 +88,7 @@ function leaning(counts: Counts, lead: number): string {
 }
 
 /** Large enough to matter, and too large for chance: three standard errors between the two shares. */
-function differs(now: Counts, before: Counts, side: Side): boolean {
+export function differs(now: Counts, before: Counts, side: Side): boolean {
   const [n, m] = [scoredOf(now), scoredOf(before)];
   if (m < ENOUGH_POSTS) return false;
   const pooled = (now[side] + before[side]) / (n + m);
@@ -74,9 +96,7 @@ function differs(now: Counts, before: Counts, side: Side): boolean {
   return Math.abs(shareOf(now, side) - shareOf(before, side)) >= Math.max(0.03, 3 * error);
 }
 
-function mention(side: Side, terms: string[]): string {
-  const quoted = terms.slice(0, 3).map((term) => `“${isolated(term)}”`);
-  return quoted.length > 0
-    ? ` ${side === 'negative' ? 'Complaints mention' : 'Praise mentions'} ${LIST.format(quoted)}.`
-    : '';
+function mention(side: Side, labels: string[]): string {
+  if (labels.length === 0) return '';
+  return ` People ${side === 'negative' ? 'complain of' : 'praise'} ${quoted(labels)}.`;
 }

@@ -24,7 +24,10 @@ function sources({ sources }: Status): Stage {
   return {
     name: 'Sources',
     health: HEALTH[worst?.state ?? 'running'],
-    value: sources.map(({ name }) => sourceLabel(name)).join(', ') || 'API and files',
+    value:
+      sources.length > 2
+        ? `${sources.length} on`
+        : sources.map(({ name }) => sourceLabel(name)).join(', ') || 'API and files',
     detail: states || (sources.length > 0 ? 'Collecting' : 'No source is followed'),
   };
 }

@@ -29,15 +29,18 @@ export interface View {
   range: keyof typeof RANGES | 'all';
   /** Fixed times, which take the place of the range until the zoom is undone. */
   zoom: Span | null;
-  /** These two narrow only the feed and the export. */
   q: string;
+  /** The label of the theme whose search `q` is, and the search from which that theme was picked. */
+  theme: string;
+  within: string;
+  /** This narrows only the feed and the export, since shares of one sentiment would say nothing. */
   sentiment: Sentiment | '';
   sort: keyof typeof SORTS | '';
 }
 
 export type ChangeView = (change: Partial<View>) => void;
 
-const DEFAULT_RANGE = '24h';
+const DEFAULT_RANGE = '7d';
 
 export function parseView(search: string): View {
   const params = new URLSearchParams(search);
@@ -50,6 +53,8 @@ export function parseView(search: string): View {
     range: range === 'all' || Object.hasOwn(RANGES, range) ? (range as View['range']) : DEFAULT_RANGE,
     zoom: from < to ? { from, to } : null,
     q: text('q'),
+    theme: text('theme'),
+    within: text('within'),
     sentiment: SENTIMENTS.find((sentiment) => sentiment === text('sentiment')) ?? '',
     sort: Object.hasOwn(SORTS, text('sort')) ? (text('sort') as View['sort']) : '',
   };
@@ -89,11 +94,11 @@ export function isoSpan({ from, to }: Span): { from: string; to: string } {
 
 export function filtersOf(view: View, now = Date.now()): Query {
   const span = spanOf(view, now);
-  return { topic: view.topic, source: view.source, ...(span && isoSpan(span)) };
+  return { topic: view.topic, source: view.source, q: view.q.trim(), ...(span && isoSpan(span)) };
 }
 
 export function feedFiltersOf(view: View): Query {
-  return { ...filtersOf(view), q: view.q.trim(), sentiment: view.sentiment };
+  return { ...filtersOf(view), sentiment: view.sentiment };
 }
 
 /** The search that finds the posts with this term. */

@@ -1,0 +1,32 @@
+import type { Status } from '@undertone/contract';
+import type { JSX } from 'preact';
+import type { Overview } from '../api/overview.js';
+import { sourceLabel } from '../model/format.js';
+import { historyGap, statusesIn } from '../model/sources.js';
+
+/** What the figures lack because a source fails, so that it is never taken for one with no posts. */
+export function SourceGaps({
+  overview: { view, span },
+  status,
+}: {
+  overview: Overview;
+  status?: Status;
+}): JSX.Element {
+  const gaps = statusesIn(view, status).flatMap((source) => [
+    source.state !== 'running' &&
+      `${sourceLabel(source.name)} is ${source.state}, so its newest posts may be missing.`,
+    historyGap(source, span.from),
+  ]);
+  return (
+    <>
+      {gaps.map(
+        (gap) =>
+          gap && (
+            <p key={gap} class="note gap">
+              {gap}
+            </p>
+          ),
+      )}
+    </>
+  );
+}
