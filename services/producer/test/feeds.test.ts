@@ -49,6 +49,14 @@ test("does not pass on an item's link that is the feed's own address", async () 
   expect(source.posts().map(({ url }) => url)).toEqual([null, null, links[2]]);
 });
 
+test('a feed that has never answered does not count as being read', async () => {
+  await subscribe('/rss');
+  start();
+  expect((await source.history('stopped')).reason).toMatch(/Feed 1 of Acme .*404/);
+  site.documents.set('/rss', rss([item('1')]));
+  await source.history('done');
+});
+
 test('keeps its validators until the hub has the items', async () => {
   site.documents.set('/rss', rss([item('1')]));
   await subscribe('/rss');

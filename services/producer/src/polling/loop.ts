@@ -157,5 +157,8 @@ export class PollingLoop {
 function progressOf({ task, cursor, condition }: TaskState): HistoryStatus[] {
   const progress = task.progress?.(cursor);
   if (!progress) return [];
-  return [progress.state === 'reading' ? { ...progress, reason: condition.reason } : progress];
+  if (progress.state !== 'reading') return [progress];
+  // A feed with a wrong address would otherwise be "reading" for ever.
+  const failing = !task.background && condition.state === 'paused';
+  return [{ ...progress, state: failing ? 'stopped' : 'reading', reason: condition.reason }];
 }
