@@ -29,7 +29,7 @@ export async function start(context: ServiceContext): Promise<Running> {
   };
 }
 
-/** Tries a source's connection and key. Gives one line, or throws a UserError with cause and remedy. */
-export async function checkSource(name: SourceName, settings: Settings): Promise<string> {
-  return (await SOURCE_MODULES[name]()).check(settings);
+/** A source's own check. Undefined if it has no one server to try. */
+export async function checkSource(name: SourceName, settings: Settings): Promise<string | undefined> {
+  return (await SOURCE_MODULES[name]()).check?.(settings);
 }

@@ -6,7 +6,7 @@ export interface SourceModule {
   /** Throws a UserError for what must stop the start. */
   open(settings: Settings): Source | Promise<Source>;
   /** Tries the connection and the key. Gives one line, or throws a UserError with cause and remedy. */
-  check(settings: Settings): Promise<string>;
+  check?(settings: Settings): Promise<string>;
 }
 
 /** Follows a source until the signal aborts. After a throw it is run again, from its saved cursor. */

@@ -8,7 +8,7 @@ import { readOwnServers } from '../local/own-servers.js';
 import { paint } from '../terminal.js';
 
 /** Resolves to what was found, or rejects with what to fix. A string says why there is nothing to try. */
-type Check = string | (() => Promise<string>);
+type Check = string | (() => Promise<string | undefined>);
 
 /** Tries each configured connection and key, changing nothing. Exits with 1 if any fails. */
 export async function doctor(): Promise<void> {
@@ -19,7 +19,10 @@ export async function doctor(): Promise<void> {
     const title = name.padEnd(18);
     if (typeof check === 'string') return paint('dim', `-     ${title}${check}`);
     try {
-      return paint('green', `ok    ${title}${await check()}`);
+      const found = await check();
+      if (found === undefined)
+        return paint('dim', `-     ${title}not tried; \`undertone status\` reports on it`);
+      return paint('green', `ok    ${title}${found}`);
     } catch (error) {
       process.exitCode = 1;
       return paint('red', `FAIL  ${title}${describeError(error)}`);

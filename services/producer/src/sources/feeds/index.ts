@@ -24,10 +24,6 @@ export function open({ feeds, proxy, pollMs = POLL_MS }: Settings): Source {
     }).run();
 }
 
-export function check(): Promise<string> {
-  return Promise.resolve('feeds belong to topics, so `undertone status` reports on them');
-}
-
 function subscriptionsOf(topics: Required<Topic>[]): Subscription[] {
   const byUrl = new Map<string, Subscription>();
   for (const topic of topics) {
