@@ -11,6 +11,7 @@ import {
   type ProxySettings,
   withTimeout,
 } from '@undertone/core';
+import type { z } from 'zod';
 import { type AddressCheck, checkedLookup, checkHost, RefusedAddress } from './private-addresses.js';
 import { RateLimit } from './rate-limit.js';
 import { SourceError } from './source-error.js';
@@ -133,6 +134,11 @@ export class Fetcher {
     }
     throw new Error(`It redirects more than ${MOST_REDIRECTS} times`);
   }
+}
+
+/** Undefined unless the reply is a success with JSON of that shape. */
+export function parseReply<T>(reply: Reply, schema: z.ZodType<T>): T | undefined {
+  return reply.status === 200 ? schema.safeParse(jsonOf(reply)).data : undefined;
 }
 
 /** Undefined if the body is not JSON, such as a proxy's error page. */

@@ -1,4 +1,3 @@
-import type { Topic } from '@undertone/core';
 import type { HistoryStatus } from '@undertone/store';
 import { running, type SourceEvent } from '../source.js';
 import type { RequestOptions } from './fetcher.js';
@@ -33,10 +32,6 @@ export type ReadHistory<Position> = (
   cursor: HistoryCursor<Position>,
   request: RequestOptions,
 ) => Promise<HistoryPage<Position>>;
-
-export function termsOf(topics: Topic[]): string[] {
-  return [...new Set(topics.flatMap(({ terms }) => terms))];
-}
 
 /** Reads a term's past once. Its cursor stays for as long as a topic has the term. */
 export function historyTask<Position>(

@@ -1,7 +1,8 @@
 import type { Settings, TopicMatcher } from '@undertone/core';
 import { running, type SourceEvent } from '../source.js';
+import { termsOf } from '../terms.js';
 import type { RequestOptions } from './fetcher.js';
-import { DAY_MS, historyTask, termsOf } from './history.js';
+import { DAY_MS, historyTask } from './history.js';
 import type { Polling, Task } from './task.js';
 
 /** In seconds since 1970, both ends included. */

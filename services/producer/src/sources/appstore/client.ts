@@ -1,7 +1,7 @@
 import type { App, Settings } from '@undertone/core';
 import { z } from 'zod';
 import { listOf, optional } from '../../lenient.js';
-import { Fetcher, jsonOf, type RequestOptions } from '../../polling/fetcher.js';
+import { Fetcher, parseReply, type RequestOptions } from '../../polling/fetcher.js';
 
 const label = z.object({ label: z.string() }).transform(({ label }) => label);
 
@@ -39,7 +39,7 @@ export class AppStoreClient {
     const path = `/${country}/rss/customerreviews/page=${page}/id=${id}/sortby=mostrecent/json`;
     const reply = await this.fetcher.get(this.url + path, request);
     if ([400, 404].includes(reply.status)) return [];
-    const found = reply.status === 200 && pageSchema.safeParse(jsonOf(reply)).data;
+    const found = parseReply(reply, pageSchema);
     if (!found) throw this.fetcher.unusable(reply);
     // A lone entry is not in a list.
     return listOf(reviewSchema).parse([found.feed.entry].flat());
@@ -47,7 +47,7 @@ export class AppStoreClient {
 
   async isSold({ id, country }: App, request?: RequestOptions): Promise<boolean> {
     const reply = await this.fetcher.get(`${this.url}/lookup?id=${id}&country=${country}`, request);
-    const found = reply.status === 200 && lookupSchema.safeParse(jsonOf(reply)).data;
+    const found = parseReply(reply, lookupSchema);
     if (!found) throw this.fetcher.unusable(reply);
     return found.resultCount > 0;
   }

@@ -3,10 +3,11 @@ import type { Database } from '@undertone/store';
 import { z } from 'zod';
 import { listOf, optional, resultsOf } from '../../lenient.js';
 import { Allowance } from '../../polling/allowance.js';
-import { Fetcher, jsonOf } from '../../polling/fetcher.js';
-import { historyTask, type ReadHistory, termsOf } from '../../polling/history.js';
+import { Fetcher, parseReply } from '../../polling/fetcher.js';
+import { historyTask, type ReadHistory } from '../../polling/history.js';
 import type { Polling } from '../../polling/task.js';
 import type { SourceEvent } from '../../source.js';
+import { asPhrase, termsOf } from '../../terms.js';
 import { POSTS, postOf, recordSchema } from './record.js';
 import { notePublished } from './relevance.js';
 
@@ -57,7 +58,7 @@ export function blueskyHistory(settings: Settings): (db: Database) => Polling {
       if (Date.now() < refusedAt + BLOCK_MS) return refused;
       allowance.take(MOST_REQUESTS);
       const query = new URLSearchParams({
-        q: /^[#@]?[\p{L}\p{N}]+$/u.test(term) ? term : `"${term.replace(/["\\]/g, ' ')}"`,
+        q: /^[#@]?[\p{L}\p{N}]+$/u.test(term) ? term : asPhrase(term),
         sort: 'latest',
         since: new Date(from).toISOString(),
         until: new Date(position.until).toISOString(),
@@ -67,7 +68,7 @@ export function blueskyHistory(settings: Settings): (db: Database) => Polling {
       const reply = await fetcher.get(url, request);
       if ([401, 403].includes(reply.status)) refusedAt = Date.now();
       if (reply.status >= 400 && reply.status < 500) return refused;
-      const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
+      const page = parseReply(reply, replySchema);
       if (!page) throw fetcher.unusable(reply);
 
       const views = page.posts.items;

@@ -2,11 +2,12 @@ import { parseIsoTime, type Settings, type TopicMatcher } from '@undertone/core'
 import { z } from 'zod';
 import { mentionEvent, titledText } from '../../found-post.js';
 import { optional, resultsOf } from '../../lenient.js';
-import { Fetcher, jsonOf, type Reply } from '../../polling/fetcher.js';
+import { Fetcher, parseReply, type Reply } from '../../polling/fetcher.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { SourceError } from '../../polling/source-error.js';
 import { pollingOf, type TimeSearch } from '../../polling/time-search.js';
 import type { Source, SourceEvent } from '../../source.js';
+import { asPhrase } from '../../terms.js';
 import { proseOf } from './prose.js';
 
 const PAGE_SIZE = 100;
@@ -70,14 +71,14 @@ function connect({ github: { url, token }, proxy }: Settings): TimeSearch {
     async search(term, { from, to }, match, request) {
       const query = new URLSearchParams({
         // Without is:public, a token would bring its owner's private issues.
-        q: `"${term.replace(/["\\]/g, ' ')}" is:issue is:public in:title,body created:${isoOf(from)}..${isoOf(to)}`,
+        q: `${asPhrase(term)} is:issue is:public in:title,body created:${isoOf(from)}..${isoOf(to)}`,
         sort: 'created',
         order: 'desc',
         per_page: String(PAGE_SIZE),
       });
       const headers = { accept: 'application/vnd.github+json' };
       const reply = await fetcher.get(`${url}/search/issues?${query.toString()}`, { ...request, headers });
-      const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
+      const page = parseReply(reply, replySchema);
       if (!page) throw errorOf(reply, term);
       const { items, sent } = page.items;
       return {

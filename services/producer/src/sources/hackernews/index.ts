@@ -3,10 +3,11 @@ import { textOfHtml } from '@undertone/core/html';
 import { z } from 'zod';
 import { mentionEvent, titledText } from '../../found-post.js';
 import { optional, resultsOf } from '../../lenient.js';
-import { Fetcher, jsonOf } from '../../polling/fetcher.js';
+import { Fetcher, parseReply } from '../../polling/fetcher.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { pollingOf, type TimeSearch } from '../../polling/time-search.js';
 import type { Source, SourceEvent } from '../../source.js';
+import { asPhrase } from '../../terms.js';
 
 // No query gives more, however it is paged.
 const MOST_HITS = 1000;
@@ -45,7 +46,7 @@ function connect({ hackerNews, proxy }: Settings): TimeSearch {
     gapMs: 1000,
     async search(term, { from, to }, match, request) {
       const query = new URLSearchParams({
-        query: `"${term.replace(/["\\]/g, ' ')}"`,
+        query: asPhrase(term),
         tags: '(story,comment)',
         numericFilters: `created_at_i>=${from},created_at_i<=${to}`,
         hitsPerPage: String(MOST_HITS),
@@ -54,7 +55,7 @@ function connect({ hackerNews, proxy }: Settings): TimeSearch {
         restrictSearchableAttributes: 'title,story_text,comment_text',
       });
       const reply = await fetcher.get(`${hackerNews.url}/api/v1/search_by_date?${query.toString()}`, request);
-      const page = reply.status === 200 && replySchema.safeParse(jsonOf(reply)).data;
+      const page = parseReply(reply, replySchema);
       if (!page) throw fetcher.unusable(reply);
       const { items, sent } = page.hits;
       return {

@@ -1,7 +1,7 @@
 import type { Settings } from '@undertone/core';
 import { z } from 'zod';
 import { resultsOf } from '../../lenient.js';
-import { Fetcher, jsonOf, type Reply, type RequestOptions } from '../../polling/fetcher.js';
+import { Fetcher, jsonOf, parseReply, type Reply, type RequestOptions } from '../../polling/fetcher.js';
 import { SourceError } from '../../polling/source-error.js';
 import { type Status, statusSchema } from './status.js';
 
@@ -66,7 +66,7 @@ export class MastodonClient {
   async status(id: string, missing: boolean, request: RequestOptions): Promise<Status | undefined> {
     const reply = await this.get(`/api/v1/statuses/${encodeURIComponent(id)}`, request);
     if ([404, 410].includes(reply.status) && (missing || jsonOf(reply) !== undefined)) return undefined;
-    const status = reply.status === 200 && statusSchema.safeParse(jsonOf(reply)).data;
+    const status = parseReply(reply, statusSchema);
     if (!status) throw this.errorOf(reply);
     return status;
   }
@@ -99,7 +99,7 @@ export class MastodonClient {
   }
 
   private statusesOf(reply: Reply): Status[] {
-    const page = reply.status === 200 && pageSchema.safeParse(jsonOf(reply)).data;
+    const page = parseReply(reply, pageSchema);
     if (!page) throw this.errorOf(reply);
     return page.items;
   }

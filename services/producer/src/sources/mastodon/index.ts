@@ -1,8 +1,9 @@
 import { hashtagOf, type Settings } from '@undertone/core';
 import { Allowance } from '../../polling/allowance.js';
-import { historyTask, termsOf } from '../../polling/history.js';
+import { historyTask } from '../../polling/history.js';
 import { PollingLoop } from '../../polling/loop.js';
 import { joinNotes, someOf, type Source } from '../../source.js';
+import { termsOf } from '../../terms.js';
 import { MastodonClient } from './client.js';
 import { timelineHistory } from './history.js';
 import { Rechecker } from './rechecker.js';

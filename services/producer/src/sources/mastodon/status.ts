@@ -1,9 +1,9 @@
 import { parseIsoTime, type PostEvent, textToMatch, type TopicMatcher } from '@undertone/core';
+import { textOfHtml } from '@undertone/core/html';
 import { z } from 'zod';
 import { eventFor } from '../../found-post.js';
 import { languageOf } from '../../language.js';
 import { listOf, optional } from '../../lenient.js';
-import { textOfHtml } from '@undertone/core/html';
 
 const text = optional(z.string());
 
