@@ -1,7 +1,7 @@
 import { LABELS, type Label } from '../../packages/model/train/data.js';
 
 /** Null where a scorer gave no answer, which counts as a wrong one. */
-export type Guess = { label: Label; confidence?: number } | null;
+export type Guess = { label: Label; confidence?: number; unsure?: boolean } | null;
 
 export interface Metrics {
   macroRecall: number;
@@ -9,6 +9,8 @@ export interface Metrics {
   accuracy: number;
   /** Null for a scorer that states no confidence. */
   calibrationError: number | null;
+  /** The share of posts called negative, less the true share. */
+  negativeShareError: number;
   unscored: number;
 }
 
@@ -32,6 +34,9 @@ export function measure(truths: Label[], guesses: Guess[]): Metrics {
     macroF1: mean(byLabel.map(({ right, actual, guessed }) => (2 * right) / (actual + guessed))),
     accuracy: outcomes.filter(isRight).length / outcomes.length,
     calibrationError: calibrationError(outcomes),
+    negativeShareError: mean(
+      outcomes.map(({ truth, guess }) => Number(guess?.label === 'negative') - Number(truth === 'negative')),
+    ),
     unscored: guesses.filter((guess) => guess === null).length,
   };
 }

@@ -24,8 +24,14 @@ describe('measure', () => {
       macroF1: expect.closeTo(2 / 3),
       accuracy: 0.6,
       calibrationError: expect.closeTo((0.1 + 0.2) / 4),
+      negativeShareError: 0,
       unscored: 1,
     });
+  });
+
+  it('says by how much the negative share is too high', () => {
+    const guesses = ['negative', 'negative', 'negative', 'neutral'].map((label) => ({ label }));
+    expect(measure(['negative', 'positive', 'neutral', 'neutral'], guesses).negativeShareError).toBe(0.5);
   });
 });
 
@@ -95,8 +101,8 @@ describe('the Azure column', () => {
   });
 });
 
-describe.skipIf(!process.env.SHARED_DIR)('on the validation sets', () => {
-  function figures(name, scorer = 'built-in') {
+describe.skipIf(!process.env.SHARED_DIR)('the fast model on the validation sets', () => {
+  function figures(name, scorer = 'fast') {
     const posts = readLabelledFile(join(process.env.SHARED_DIR, 'data', `${name}-dev.jsonl.gz`));
     return measure(
       posts.map(({ label }) => label),
@@ -118,7 +124,7 @@ describe.skipIf(!process.env.SHARED_DIR)('on the validation sets', () => {
   });
 
   it('loses under a point when it has to detect the language', () => {
-    expect(figures('tweeteval', 'built-in, detecting').macroRecall).toBeGreaterThan(
+    expect(figures('tweeteval', 'fast, detecting').macroRecall).toBeGreaterThan(
       figures('tweeteval').macroRecall - 0.01,
     );
   });

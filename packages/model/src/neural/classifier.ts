@@ -32,8 +32,8 @@ const NEURAL: Reader = { clean: cleanText, knows: (language) => NEURAL_LANGUAGES
 // Its folder does not say which languages a user's model knows.
 const USERS_OWN: Reader = { clean: (text) => text, knows: () => true };
 
-// Lets a text whose windows are all neutral stay so.
-const LEAST_WINDOW_WEIGHT = 0.05;
+// Keeps the weights from all being zero.
+const LEAST_WINDOW_WEIGHT = 0.01;
 // About a quarter of English tweets fall below this.
 const SURE_CONFIDENCE = 0.6;
 
@@ -82,7 +82,7 @@ async function load(path: string, reader: Reader): Promise<Classifier> {
 
 /** Most of a long review only describes, so a window counts by how much opinion it holds. */
 function combine(parts: Confidence[]): Confidence {
-  const weightOf = (part: Confidence): number => 1 - part.neutral + LEAST_WINDOW_WEIGHT;
+  const weightOf = (part: Confidence): number => (1 - part.neutral) ** 2 + LEAST_WINDOW_WEIGHT;
   const total = parts.reduce((sum, part) => sum + weightOf(part), 0);
   const mean = (label: keyof Confidence): number =>
     parts.reduce((sum, part) => sum + part[label] * weightOf(part), 0) / total;

@@ -5,10 +5,11 @@ import type { ModelFolder } from './model-folder.js';
 /** Splits a text into windows of token ids, each framed by the model's control tokens. */
 export type WindowSplitter = (text: string) => number[][];
 
-const WINDOW_TOKENS = 128;
+// In a longer window, one sentence of opinion is drowned by the rest.
+const WINDOW_TOKENS = 96;
 // These bound the time that one post can take. What is left out lies evenly between its start and its end.
-const MOST_WINDOWS = 6;
-const STRETCH_CHARACTERS = 1000;
+const MOST_WINDOWS = 8;
+const STRETCH_CHARACTERS = 750;
 
 // The package's own declarations do not resolve under Node's rules for modules.
 interface TextEncoder {

@@ -16,37 +16,36 @@ from vocabulary import prune
 
 SEED = 1
 PEAK_RATE = 1e-4
-EXAMPLE_PASSES = 2
 TRANSLATIONS_PER_LABEL = 6000
 SURE_JUDGEMENT = 0.6
 
-# Passes over each set in the first and the second stage. News and noisy sets count least.
+# Passes over each set in each of the three stages. News and noisy sets count least.
 PASSES = {
-    "tweeteval": (1.0, 0.8),
-    "vader-tweets": (1.0, 0.5),
-    "goemotions": (0.35, 0.15),
-    "dynasent": (1.0, 1.0),
-    "dynasent-more": (1.0, 1.0),
-    "vader-products": (1.0, 1.5),
-    "stackoverflow": (1.0, 1.0),
-    "premo": (1.0, 1.0),
-    "finance": (0.7, 0.3),
-    "afrisenti-pt": (1.0, 0.7),
-    "muchocine-es": (1.0, 0.4),
-    "arsarcasm-ar": (1.0, 0.7),
-    "umsab-ar": (1.0, 1.5),
-    "umsab-de": (1.0, 1.5),
-    "smsa-id": (1.0, 0.8),
-    "wisesight-th": (1.0, 1.0),
-    "kote-ko": (0.6, 0.3),
-    "nsmc-ko": (0.5, 0.3),
-    "chabsa-ja": (0.5, 0.2),
-    "cped-zh": (0.4, 0.2),
-    "ecosent-nl": (0.4, 0.2),
-    "lcc-da": (1.0, 0.5),
-    "omilab-he": (0.5, 0.2),
-    "goemotions-ru": (0.4, 0.3),
-    "xed": (0.4, 0.2),
+    "tweeteval": (1.0, 0.8, 0.9),
+    "vader-tweets": (1.0, 0.5, 0.3),
+    "goemotions": (0.35, 0.15, 0.08),
+    "dynasent": (1.0, 1.0, 0.4),
+    "dynasent-more": (1.0, 1.0, 0.4),
+    "vader-products": (1.0, 1.5, 0.4),
+    "stackoverflow": (1.0, 1.0, 0.3),
+    "premo": (1.0, 1.0, 0.3),
+    "finance": (0.7, 0.3, 0.1),
+    "afrisenti-pt": (1.0, 0.7, 0.3),
+    "muchocine-es": (1.0, 0.4, 0.2),
+    "arsarcasm-ar": (1.0, 0.7, 0.3),
+    "umsab-ar": (1.0, 1.5, 0.4),
+    "umsab-de": (1.0, 1.5, 0.4),
+    "smsa-id": (1.0, 0.8, 0.2),
+    "wisesight-th": (1.0, 1.0, 0.6),
+    "kote-ko": (0.6, 0.3, 0.1),
+    "nsmc-ko": (0.5, 0.3, 0.1),
+    "chabsa-ja": (0.5, 0.2, 0.1),
+    "cped-zh": (0.4, 0.2, 0.1),
+    "ecosent-nl": (0.4, 0.2, 0.1),
+    "lcc-da": (1.0, 0.5, 0.1),
+    "omilab-he": (0.5, 0.2, 0.1),
+    "goemotions-ru": (0.4, 0.3, 0.3),
+    "xed": (0.4, 0.2, 0.1),
 }
 
 
@@ -69,11 +68,20 @@ def main(work: Path, destination: Path) -> None:
 
     second = [
         *public_samples(work, tokenizer, 1, rng),
-        *repeat(labelled_samples(tokenizer, examples), EXAMPLE_PASSES, rng),
-        *labelled_samples(tokenizer, read_set(work, "joined-examples-train")),
+        *repeat(labelled_samples(tokenizer, examples), 2, rng),
+        *labelled_samples(tokenizer, read_set(work, "derived-examples-train")),
         *translated,
     ]
     fit(model, deal_batches(second, rng), lambda done: PEAK_RATE * 0.6 * (1 - done), work / "second-stage.pt")
+
+    third = [
+        *public_samples(work, tokenizer, 2, rng),
+        *repeat(labelled_samples(tokenizer, examples), 0.7, rng),
+        *repeat(labelled_samples(tokenizer, read_set(work, "derived-examples-train")), 0.3, rng),
+        *repeat(labelled_samples(tokenizer, read_set(work, "contrasts-train")), 5, rng),
+        *repeat(translated, 0.4, rng),
+    ]
+    fit(model, deal_batches(third, rng), lambda done: PEAK_RATE * 0.35 * (1 - done), work / "third-stage.pt")
 
     export(model, vocabulary.tokenizer_json, destination)
 
