@@ -13,7 +13,8 @@ export function refusalOf(tokens: string[], language: string | null, isSupported
 export function verdictOf(model: string, language: string | null, exact: Confidence): Verdict {
   // Rounded down, so that the rest, which goes to neutral, is never below zero.
   const positive = Math.floor(exact.positive * SCORE_SCALE);
-  const negative = Math.floor(exact.negative * SCORE_SCALE);
+  const hasTwoLabels = exact.neutral === 0;
+  const negative = hasTwoLabels ? SCORE_SCALE - positive : Math.floor(exact.negative * SCORE_SCALE);
   const neutral = SCORE_SCALE - positive - negative;
   return {
     language,

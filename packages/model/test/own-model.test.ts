@@ -26,7 +26,7 @@ describe("a user's own model", async () => {
   it('takes the order of its labels from its config, and its name from its folder', async () => {
     expect(await tiny.score('A GOOD day', 'en')).toMatchObject({
       sentiment: 'positive',
-      confidence: { positive: expect.closeTo(sigmoid(1.9), 3), neutral: expect.closeTo(0, 3) },
+      confidence: { positive: expect.closeTo(sigmoid(1.9), 3), neutral: 0 },
       scorer: 'builtin',
       model: expect.stringMatching(/^tiny-classifier-[0-9a-f]{8}$/),
     });

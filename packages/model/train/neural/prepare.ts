@@ -8,21 +8,7 @@ import { cleanText } from '../../src/neural/clean.js';
 import { emojiExamples, joinedExamples, opinionWords, ownExamples, readExamples, type Row } from './examples.js';
 
 // No set that is marked for evaluation only is named here, and nothing else is read.
-const VALIDATION_SETS = [
-  'tweeteval',
-  'goemotions',
-  'stackoverflow',
-  'vader-products',
-  'umsab-ar',
-  'umsab-de',
-  'afrisenti-pt',
-  'smsa-id',
-  'wisesight-th',
-  'kote-ko',
-  'chabsa-ja',
-  'ecosent-nl',
-  'opensentiment-ru',
-].map((name) => `${name}-dev`);
+const VALIDATION_SETS = ['tweeteval', 'vader-products', 'goemotions', 'stackoverflow', 'umsab-de', 'umsab-ar', 'wisesight-th'].map((name) => `${name}-dev`);
 
 export function prepare(dataFolder: string, workFolder: string): void {
   const cleaned = join(workFolder, 'cleaned');

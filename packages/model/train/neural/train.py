@@ -8,6 +8,7 @@ import torch
 from huggingface_hub import hf_hub_download
 from tokenizers import Tokenizer
 
+from calibrate import calibrate
 from data import LABELS, Sample, deal_batches, encode, labelled_samples, read_set, repeat
 from export import export
 from fit import fit
@@ -83,6 +84,7 @@ def main(work: Path, destination: Path) -> None:
     ]
     fit(model, deal_batches(third, rng), lambda done: PEAK_RATE * 0.35 * (1 - done), work / "third-stage.pt")
 
+    calibrate(model, tokenizer, work)
     export(model, vocabulary.tokenizer_json, destination)
 
 
