@@ -1,12 +1,12 @@
-const MOST_SLOTS = 2 ** 20;
+const MOST_SLOTS = 2 ** 19;
 
 /**
- * Counts how often each key has come, in at most 12 MB however long the file: it keeps a 53-bit hash of each,
- * and starts afresh after about 750,000 different ones.
+ * Counts how often each key has come, in at most 6 MB however long the file: it keeps a 53-bit hash of each,
+ * and starts afresh after about 400,000 different ones.
  */
 export class KeyCounter {
-  private hashes = new Float64Array(256);
-  private counts = new Uint32Array(256);
+  private hashes = new Float64Array(128);
+  private counts = new Uint32Array(128);
   private size = 0;
 
   /** Returns 1 the first time, 2 the second, and so on. */
@@ -30,7 +30,7 @@ export class KeyCounter {
     if (counts.length === MOST_SLOTS) return void counts.fill(0);
     this.hashes = new Float64Array(counts.length * 16);
     this.counts = new Uint32Array(counts.length * 16);
-    for (const [slot, count] of counts.entries()) if (count > 0) this.addHash(hashes[slot]!, count);
+    counts.forEach((count, slot) => count > 0 && this.addHash(hashes[slot]!, count));
   }
 }
 

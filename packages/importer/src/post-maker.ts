@@ -82,14 +82,19 @@ export class PostMaker {
   }
 
   private textOf({ text, title, fromX, network }: Draft, known: PostId | undefined): string {
-    const isX = fromX || known?.network === 'x';
-    const clean = (cell: string): string => {
-      if (isPlaceholder(cell.trim())) return '';
-      const mended = network ? cell : withoutDoubleEncoding(cell);
-      if (isX) return withoutEntities(mended);
-      return this.context.html && !network ? withoutHtml(mended) : mended;
-    };
-    return title === undefined || isX ? clean(text || (title ?? '')) : joined(clean(title), clean(text));
+    const isX = fromX === true || known?.network === 'x';
+    // A network's own format has been read as its live source reads it.
+    if (network) return isX ? withoutEntities(text) : text;
+    // Listening tools give a post from X its own start as a title.
+    if (title === undefined || isX) return this.clean(text || (title ?? ''), isX);
+    return joined(this.clean(title, false), this.clean(text, false));
+  }
+
+  private clean(cell: string, isX: boolean): string {
+    if (isPlaceholder(cell.trim())) return '';
+    const mended = withoutDoubleEncoding(cell);
+    if (isX) return withoutEntities(mended);
+    return this.context.html ? withoutHtml(mended) : mended;
   }
 
   private hashedId(draft: Draft, time: number | undefined, text: string): string {

@@ -45,10 +45,16 @@ export async function* filesIn(upload: Bytes): AsyncGenerator<DataFile> {
     // Looking this far ahead refuses a decompression bomb before any of it is published.
     ({ head, all } = await peek(evenPieces(gunzipped(all)), SMALL_UNPACKED_BYTES + 1));
   }
-  if (!isZip(head[0])) return yield { rows: (context) => readRows(all, context) };
+  if (!isZip(head[0])) {
+    yield { rows: (context) => readRows(all, context) };
+    return;
+  }
   yield* withZip(all, async function* (zip) {
     const read = await readerOfWhole(zip);
-    if (read) return yield { rows: (context) => read(zip, context) };
+    if (read) {
+      yield { rows: (context) => read(zip, context) };
+      return;
+    }
     const names = dataFilesIn(zip);
     for (const name of names) {
       yield {

@@ -71,6 +71,12 @@ describe('the text', () => {
     expect(report.skipped.empty).toBe(1);
   });
 
+  test("follows a shop's stock title too", async () => {
+    const title = Array.from({ length: 9 }, (_, at) => ['Must buy!', 'Not good', 'Fair'][at % 3]);
+    const { texts } = await run(fileOf({ title, review: [...TEXTS, ...TEXTS, ...TEXTS] }));
+    expect(texts[0]).toBe(`Must buy!\n\n${TEXTS[0]}`);
+  });
+
   test.each([{ title: Array(3).fill('Velo City Bikes') }, { product_title: NAMES }])(
     'is not joined to the title of what it is about',
     async (title) => expect((await run(fileOf({ ...title, text: TEXTS }))).texts).toEqual(TEXTS),
@@ -145,6 +151,22 @@ describe('stars and likes', () => {
 });
 
 describe('the header', () => {
+  test('is no post when it stands alone', async () => {
+    expect(await refusal('Erfasst,Kunde,Meinung\n')).toMatchObject({ kind: 'unrecognised' });
+  });
+
+  test('can be spaced, above a table with a row of totals', async () => {
+    const rows = tableOf({
+      Erfasst: [...DAYS, 'Total'],
+      Meinung: [...TEXTS, ''],
+      Sterne: ['2E+00', '５', 'NaN', ''],
+    });
+    const { events } = await run(csv(rows, ', '));
+    expect(events.map(({ text, createdAt, rating }) => [text, createdAt.slice(0, 10), rating])).toEqual(
+      TEXTS.map((text, at) => [text, DAYS[at], [2, 5][at]]),
+    );
+  });
+
   test('can be missing', async () => {
     expect((await run(csv(tableOf({ a: DAYS, b: TEXTS }).slice(1)))).report).toMatchObject({
       accepted: 3,

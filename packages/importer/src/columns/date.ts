@@ -60,7 +60,7 @@ function scoreAsDate(column: Column, { format, date1904 }: FileContext): number 
     const time = written?.dayFirst ?? written?.monthFirst ?? NaN;
     return isNumber ? time > EARLIEST && time < Date.now() + YEAR_MS : !Number.isNaN(time);
   }
-  if (shareOf(column, isDate) < (isNamed ? 0.6 : 0.9)) return 0;
+  if (shareOf(column, isDate) < (isNamed ? 0.6 : 0.75)) return 0;
 
   const first = readDate(values.find(isDate)!, date1904)!;
   const isExact = !first.wholeDay || kindOf(values[0]!) === 'number';

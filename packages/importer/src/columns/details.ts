@@ -76,12 +76,9 @@ function isOfFive({ values }: Column): boolean {
 }
 
 function countsStars(values: string[]): boolean {
-  const numbersRows = values.every((value, at) => Number(value) === at + 1);
-  return (
-    !numbersRows &&
-    values.every((value) => /^[1-5](\.0)?$/.test(value)) &&
-    values.some((value) => Number(value) === 5)
-  );
+  const numbers = values.map((value) => Number(value.normalize('NFKC'))).filter(Number.isFinite);
+  const numbersRows = numbers.every((number, at) => number === at + 1);
+  return !numbersRows && numbers.includes(5) && numbers.every((number) => [1, 2, 3, 4, 5].includes(number));
 }
 
 export function chooseLikes(columns: Column[]): Column | undefined {

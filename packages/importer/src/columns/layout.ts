@@ -33,33 +33,34 @@ export function layoutOf(names: string[], columns: Positions, container: 'table'
   const zone = keys.indexOf('timezone');
 
   function read(row: number, cellAt: CellAt): Draft {
-    const detail = (column: number): string | undefined => {
-      const value = column < 0 ? '' : cellAt(column).trim();
-      return value !== '' && hasValue(value) ? value : undefined;
-    };
     const text = cellAt(columns.text);
-    const id = plainId(detail(columns.id));
+    const id = plainId(detail(cellAt, columns.id));
     const firstVersion = cellAt(edits).match(/\d+/)?.[0];
-    const language = detail(columns.language);
+    const language = detail(cellAt, columns.language);
     return {
       row,
       text: format === 'twarc-csv' ? text.replaceAll('\\n', '\n') : text,
-      title: detail(columns.title),
+      title: detail(cellAt, columns.title),
       id: firstVersion ?? id,
       revision: firstVersion && firstVersion !== id ? id : undefined,
       author: cellAt(columns.author).trim(),
       hashedAuthor: columns.hashedAuthor === columns.author ? undefined : cellAt(columns.hashedAuthor).trim(),
-      url: wholeUrl(detail(columns.url)),
-      date: wholeDate(detail(columns.date), detail(columns.clock), detail(zone)),
+      url: wholeUrl(detail(cellAt, columns.url)),
+      date: wholeDate(detail(cellAt, columns.date), detail(cellAt, columns.clock), detail(cellAt, zone)),
       language: language && languageCodeOf(language),
       rating: parseRating(cellAt(columns.rating)),
       likes: parseLikes(cellAt(columns.likes)),
-      topic: detail(columns.topic),
-      retweet: retweetMark(keys[retweet], detail(retweet)),
+      topic: detail(cellAt, columns.topic),
+      retweet: retweetMark(keys[retweet], detail(cellAt, retweet)),
       fromX,
     };
   }
   return { format, read };
+}
+
+function detail(cellAt: CellAt, column: number): string | undefined {
+  const value = column < 0 ? '' : cellAt(column).trim();
+  return value !== '' && hasValue(value) ? value : undefined;
 }
 
 /** Reddit leaves its host out of a `permalink`. */

@@ -89,12 +89,18 @@ function chooseBody(columns: Column[], title: Column | undefined, warnings: Set<
   return plain && best.column.values.some(hasMarkup) ? plain.column : best.column;
 }
 
-/** The title of a place or a thread stands beside many rows. Of posts' own, only the likes of "Five Stars" repeat. */
-function isOwnTitle({ values }: Column): boolean {
+/**
+ * The title of a place or a thread stands beside many rows. A post's own is mostly unique, or else a shop's stock
+ * phrase such as "Must buy!", which changes from row to row and is not written like a name.
+ */
+function isOwnTitle(column: Column): boolean {
+  const { values } = column;
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   const single = [...counts.values()].filter((count) => count === 1).length;
-  return single > counts.size * 0.7 && counts.size > values.length / 5;
+  if (single > counts.size * 0.7 && counts.size > values.length / 5) return true;
+  const changes = values.filter((value, row) => value !== values[row - 1]).length;
+  return changes > values.length * 0.7 && shareOf(column, (value) => /(!| \p{Ll}+)$/u.test(value)) >= 0.25;
 }
 
 /** A column of numbers, dates or lists is never the text. */

@@ -6,8 +6,8 @@ const MULTIPLES: Record<string, number> = { k: 1e3, m: 1e6 };
 
 /** Reads `4`, `4,5`, `4 stars`, `4.0 out of 5`, `8/10`, `★★★★☆` and Google's `FOUR`. */
 export function parseRating(cell: string): number | undefined {
-  const value = cell.trim();
-  if (value === '' || value.length > 40) return undefined;
+  if (cell === '' || cell.length > 40) return undefined;
+  const value = plain(cell);
   const [, points, scale = '5'] = OUT_OF.exec(value) ?? STARS.exec(value) ?? [];
   const drawn = /^(?:[★⭐☆]\uFE0F?)+$/u.test(value) ? value.match(/[★⭐]/g)?.length : undefined;
   const given = points === undefined ? (drawn ?? WORDS.indexOf(value) + 1) : Number(points.replace(',', '.'));
@@ -18,10 +18,16 @@ export function parseRating(cell: string): number | undefined {
 
 /** Reads `1204`, `1,204`, `12.0` and `1.2K`. A score below zero is no likes. */
 export function parseLikes(cell: string): number | undefined {
-  const value = cell.trim();
-  if (value === '' || value.length > 20) return undefined;
-  const plain = /^\d{1,3}([,.\s]\d{3})+$/.test(value) ? value.replace(/\D/g, '') : value;
-  const [, number, multiple = ''] = /^(-?\d+(?:[.,]0+|[.,]\d+(?=\s?[km]))?)\s?([km])?$/i.exec(plain) ?? [];
+  if (cell === '' || cell.length > 40) return undefined;
+  const value = plain(cell);
+  const digits = /^\d{1,3}([,.\s]\d{3})+$/.test(value) ? value.replace(/\D/g, '') : value;
+  const [, number, multiple = ''] = /^(-?\d+(?:[.,]0+|[.,]\d+(?=\s?[km]))?)\s?([km])?$/i.exec(digits) ?? [];
   const likes = Math.round(Number(number?.replace(',', '.')) * (MULTIPLES[multiple.toLowerCase()] ?? 1));
   return likes <= MOST_LIKES ? Math.max(0, likes) : undefined;
+}
+
+/** Without full-width digits, or the exponent that a spreadsheet may write. */
+function plain(cell: string): string {
+  const value = cell.trim().normalize('NFKC');
+  return /^[\d.]+e\+?\d+$/i.test(value) ? String(Number(value)) : value;
 }

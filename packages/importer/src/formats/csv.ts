@@ -1,3 +1,4 @@
+import { isSentence } from '../columns/column.js';
 import { isDetailName } from '../columns/names.js';
 import type { Text } from '../input/decode.js';
 import { LINE_END, linesOf } from '../input/lines.js';
@@ -45,9 +46,7 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
       return [];
     const fitting = rows.filter(({ cells }) => cells.length === header.names.length).length;
     const score = header.names.filter(isDetailName).length * SAMPLE_ROWS + fitting;
-    const named = rows.find(({ row }) => row === header.row)?.cells;
-    const spaced = named?.slice(1).every((cell) => cell.startsWith(' '));
-    return [{ dialect: { delimiter, header, spaced }, score }];
+    return [{ dialect: dialectOf(delimiter, header, rows), score }];
   });
   const [best] = tables.sort((one, other) => other.score - one.score);
   if (best) return best.dialect;
@@ -60,10 +59,15 @@ export function findDialect(head: string, options: ImportOptions): Dialect | und
   if (header && (!unnamed || !header.names[0]?.includes(unnamed.delimiter))) {
     return { delimiter: NO_DELIMITER, header };
   }
-  if (unnamed) return { delimiter: unnamed.delimiter, header: guessHeader(unnamed.rows) };
+  if (unnamed) return dialectOf(unnamed.delimiter, guessHeader(unnamed.rows), unnamed.rows);
   return isQuotedColumn(lines, column)
     ? { delimiter: NO_DELIMITER, header: { row: 0, names: ['text'] } }
     : undefined;
+}
+
+function dialectOf(delimiter: string, header: Header, rows: TableRow[]): Dialect {
+  const named = rows.find(({ row }) => row === header.row)?.cells;
+  return { delimiter, header, spaced: named?.slice(1).every((cell) => cell.startsWith(' ')) };
 }
 
 export function readCsv(
@@ -104,12 +108,18 @@ function fitOf({ rows }: { rows: TableRow[] }): number {
 /** Tells a table from sentences that each happen to have a comma. */
 function isTable(rows: TableRow[], delimiter: string): boolean {
   const width = rows[Math.floor(rows.length / 2)]?.cells.length ?? 0;
+  // A header with no rows below it.
+  if (rows.length === 1)
+    return width > 2 && rows[0]!.cells.every((cell) => /^\p{L}/u.test(cell) && !isSentence(cell));
   const even = rows.filter(({ cells }) => cells.length === width);
   if (width < 2 || even.length < 2 || even.length < rows.length * 0.7) return false;
   if (!even.some(({ cells }) => widthOf(cells) > 1)) return false;
 
-  const hasNumbers = even[0]!.cells.some((_, at) =>
-    even.slice(1).every(({ cells }) => /^\s*-?\d[\d\s.:/TZ+-]*$/.test(cells[at]!)),
+  // A row of totals may spoil a column.
+  const below = even.slice(1);
+  const isNumber = (cell: string): boolean => /^\s*-?\d[\d\s.:/TZ+-]*$/.test(cell);
+  const hasNumbers = even[0]!.cells.some(
+    (_, at) => below.filter(({ cells }) => isNumber(cells[at]!)).length >= below.length * 0.75,
   );
   if (hasNumbers || delimiter === '\t') return true;
   // In prose a space follows a comma, or there are several words on both sides of it.

@@ -18,7 +18,11 @@ async function* rowsOf(text: Text, { options }: FileContext): AsyncGenerator<Jso
     for (const { value, whole } of values) {
       for (const record of recordsIn(value, options, { whole })) {
         onlyStrings &&= typeof record.value === 'string';
-        rows.push(onlyStrings ? { row: ++row, text: record.value as string } : { row: ++row, ...record });
+        rows.push(
+          onlyStrings
+            ? { row: ++row, text: record.value as string }
+            : { row: ++row, value: record.value, includes: record.includes },
+        );
       }
     }
     yield rows;

@@ -42,7 +42,7 @@ async function* rowsOf(text: Text, { options }: FileContext): AsyncGenerator<Jso
         continue;
       }
       for (const record of recordsIn(value, options)) {
-        rows.push({ row, ...record });
+        rows.push({ row, value: record.value, includes: record.includes });
         if (rows.length >= MOST_ROWS_AT_ONCE) yield rows.splice(0);
       }
     }

@@ -82,18 +82,21 @@ class RecordReader {
     const keys = Object.keys(record);
     if (keys.length > MAX_COLUMNS) return { row, message: `has more than ${MAX_COLUMNS} fields` };
     const { names, columns, layout } = this.shapeOf(keys);
-    const valueOf = (column: number): unknown => (column < 0 ? undefined : fieldOf(record, names[column]!));
 
     // A photo in a chat has a sender and a time like any message, but no text.
     const isPostWithoutText = this.fields!.chosen.text >= 0 && Math.max(columns.title, columns.date) >= 0;
     if (columns.text < 0 && !isPostWithoutText) return noText(row, record);
-    const text = textOf(valueOf(columns.text));
+    const text = columns.text < 0 ? '' : textOf(fieldOf(record, names[columns.text]!));
     if (text === undefined) return { row, message: 'text must be a string' };
 
     this.nameFormat(layout.format);
     return layout.read(row, (column) => {
+      if (column < 0) return '';
       if (column === columns.text) return text;
-      return cellOf(valueOf(column), column === columns.author || column === columns.hashedAuthor);
+      return cellOf(
+        fieldOf(record, names[column]!),
+        column === columns.author || column === columns.hashedAuthor,
+      );
     });
   }
 

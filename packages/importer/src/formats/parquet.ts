@@ -9,7 +9,6 @@ import type { FileContext, Rows } from '../types.js';
 import { type JsonRow, readRecords } from './json-records.js';
 import type { ParquetMessage } from './parquet-process.js';
 
-const LONGEST_SILENCE_MS = 60_000;
 const MOST_HEAP_MEGABYTES = 1024;
 
 export function readParquet(file: FileHandle, context: FileContext): Rows {
@@ -22,6 +21,8 @@ export function readParquet(file: FileHandle, context: FileContext): Rows {
  * file declares, so here it would hold up other requests, and a damaged file could use up the API's memory.
  */
 async function* rowsOf(file: FileHandle, context: FileContext): AsyncGenerator<JsonRow[]> {
+  // Some damage sends the decoder into an endless loop. A sound file needs well under a second for a megabyte.
+  const patienceMs = Math.min(10_000 + (await file.stat()).size / 1000, 120_000);
   const extension = extname(import.meta.url);
   const child = fork(new URL(`parquet-process${extension}`, import.meta.url), {
     execArgv: [
@@ -37,7 +38,7 @@ async function* rowsOf(file: FileHandle, context: FileContext): AsyncGenerator<J
   let row = 0;
   try {
     for (;;) {
-      const timer = setTimeout(() => child.kill('SIGKILL'), LONGEST_SILENCE_MS);
+      const timer = setTimeout(() => child.kill('SIGKILL'), patienceMs);
       const { value: [message] = [] } = await messages.next().finally(() => clearTimeout(timer));
       if (message === undefined) throw damaged('reading it took too much time or memory');
       if (message.type === 'end') return;

@@ -9,7 +9,7 @@ import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
 import type { ImportOptions, FileContext, Rows } from '../types.js';
 import { findHeading } from './heading.js';
 import { richText, storeSharedStrings } from './shared-strings.js';
-import { findHeader, guessHeader, type Header, SAMPLE_ROWS, type TableRow, widthOf } from './header.js';
+import { findHeader, guessHeader, type Header, SAMPLE_ROWS, type TableRow } from './header.js';
 import { readTable } from './table.js';
 
 type StringAt = (index: number) => string;

@@ -30,7 +30,7 @@ async function* inEncoding(
   encoding: string,
   { warnings }: FileContext,
 ): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv.getDecoder(encoding);
   for await (const piece of bytes) {
     const text = decoder.write(piece);
     if (text.includes('\uFFFD')) warnings.add(`Some bytes are not ${encoding}, and were stored as "\uFFFD".`);
