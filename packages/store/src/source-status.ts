@@ -24,6 +24,9 @@ export interface HistoryStatus {
 /** A source reports itself this often, and counts as dead after four times as long. */
 export const SOURCE_REPORT_MS = 2500;
 
+/** The reason of a source that is on, until its first report. */
+export const STARTING = 'Starting';
+
 export const NO_PRODUCER = 'No producer is running this source. Start the producer, or look at its log';
 
 const IS_FRESH = `seen_at > now() - interval '${4 * SOURCE_REPORT_MS} ms'`;

@@ -4,6 +4,7 @@ import { type Settings, SOURCE_NAMES, type SourceName, SOURCES } from '@underton
 import { type Database, type Queryable, type Transaction, transaction } from './database.js';
 import { lock } from './locks.js';
 import { dropSampleTopics } from './samples.js';
+import { STARTING } from './source-status.js';
 
 type SourceSettings = Pick<Settings, 'sources' | 'sourcesGiven'>;
 
@@ -81,7 +82,7 @@ async function markStarting(tx: Transaction, names: SourceName[]): Promise<void>
   if (names.some((name) => !SOURCES[name].sample)) await dropSampleTopics(tx);
   await tx.query(
     `insert into source_statuses (name, state, reason, seen_at)
-     select unnest($1::text[]), 'paused', 'Starting', now() on conflict do nothing`,
-    [names],
+     select unnest($1::text[]), 'paused', $2, now() on conflict do nothing`,
+    [names, STARTING],
   );
 }

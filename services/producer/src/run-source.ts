@@ -17,8 +17,9 @@ import {
   NO_PRODUCER,
   saveSourceStatus,
   SOURCE_REPORT_MS,
+  STARTING,
 } from '@undertone/store';
-import { type Condition, paused, running, type Source } from './source.js';
+import { type Condition, paused, type Source } from './source.js';
 
 export interface SourceParts {
   db: Database;
@@ -38,7 +39,7 @@ export async function runSource(
 ): Promise<void> {
   const { db, log, open, publish } = parts;
   const signal = AbortSignal.any([stopping, lost]);
-  let reported = running();
+  let reported = paused(STARTING);
   // Writes that are being retried. While there is one, the source is paused whatever it reports.
   const stuckWrites = new Map<() => Promise<unknown>, Condition>();
   let condition = reported;

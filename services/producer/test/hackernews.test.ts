@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { sleep } from '@undertone/core';
 import { listSourceStatuses } from '@undertone/store';
 import { until } from '@undertone/testing';
 import { type HackerNewsStandIn, startHackerNewsStandIn } from '@undertone/testing/hackernews-stand-in';
@@ -71,6 +72,12 @@ test('a page of history that hangs holds up no new post', async () => {
   news.post('Acme, just now');
   await until(() => source.posts().length > 0);
   expect(source.posts()[0]!.history).toBeUndefined();
+});
+
+test('does not show as running before it has said how far its history is', async () => {
+  await source.db.query('delete from source_statuses');
+  source.start({}, ({ signal }) => sleep(Infinity, signal));
+  await source.status('paused', /^Starting$/);
 });
 
 test('stays paused for as long as the hub is down, though its other tasks go on', async () => {
