@@ -1,4 +1,4 @@
-// Makes docs/dashboard.png: the first screen, with the sample week.
+// Makes docs/dashboard.png: the first screen, on the topic of the sample week's incident.
 import { writeFile } from 'node:fs/promises';
 import type { Summary } from '@undertone/contract';
 import { ApiClient, startServers, startStack, until } from '@undertone/testing';
@@ -12,7 +12,7 @@ try {
     BUILTIN_MODEL: 'neural',
   });
   await weekIsScored(new ApiClient(stack.url))
-    .then(() => photograph(stack.url))
+    .then(() => photograph(`${stack.url}/?topic=Fernote`))
     .finally(() => stack.stop());
 } finally {
   await servers.stop();

@@ -15,7 +15,7 @@ const steady = (topic) =>
     topics: [topic],
     createdAt: new Date(START + n * 3_600_000).toISOString(),
     ...(n % 7 === 0
-      ? { text: `${topic} pricing is too high, seat ${n}`, sentiment: 'negative' }
+      ? { text: `${topic} pricing is awful (${n})`, sentiment: 'negative' }
       : { text: `${topic} has a lovely editor, page ${n}`, sentiment: 'positive' }),
   }));
 
@@ -40,7 +40,7 @@ describe.skipIf(noChromium)('the answers in Chromium', () => {
       ...steady('Globex'),
       ...times(80, (n) => ({
         topics: ['Acme'],
-        text: `No refund from Acme for my ${DEVICES[n % 7]}, order ${n}`,
+        text: `No refund from Acme for my ${DEVICES[n % 7]} (${n})`,
         sentiment: 'negative',
         createdAt: new Date(Date.parse('2020-03-09T09:00:00Z') + n * 360_000).toISOString(),
       })),
@@ -57,7 +57,9 @@ describe.skipIf(noChromium)('the answers in Chromium', () => {
     const shows = (total) =>
       until(async () => (await page.locator('.figures .value').last().innerText()).startsWith(total));
     await page.getByRole('button', { name: 'Did you mean Acme?' }).click();
-    await page.getByRole('heading', { name: /about Acme .* on 9\sMar\s2020, over “Refunds?”/ }).waitFor();
+    expect(await page.locator('.mood h2').innerText()).toMatch(
+      /about Acme .* on 9\sMar\s2020, over “.*refund.*”$/i,
+    );
     await page.getByText('Posts per 3 hours').waitFor();
     await page.locator('.band button').click();
     expect(await page.locator('.change-item[open]').innerText()).toMatch(
@@ -74,7 +76,7 @@ describe.skipIf(noChromium)('the answers in Chromium', () => {
     await shows('35');
     await until(async () => (await feedTexts(page)).length === 35);
     expect(await page.locator('.scope p').innerText()).toContain('on “Pricing” of all time');
-    expect(await page.locator('.theme', { hasText: /^Refund/ }).count()).toBe(1);
+    expect(await page.locator('.theme', { hasText: /refund/i }).count()).toBe(1);
     await page.getByRole('searchbox').fill('pricing OR refund');
     await shows('115');
 

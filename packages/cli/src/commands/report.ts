@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import { describeError, printable, UserError } from '@undertone/core';
 import { type ApiOptions, callApi } from '../api-client.js';
+import { warnOfMisspeltTopic } from '../check-topic.js';
 
 export interface ReportFlags extends ApiOptions {
   topic?: string;
@@ -21,6 +22,7 @@ export async function report(flags: ReportFlags): Promise<void> {
   const { topic, source, search: q, to, days } = flags;
   const timezone = flags.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   const from = days === undefined ? flags.from : daysAgo(days);
+  await warnOfMisspeltTopic(flags);
   const response = await callApi(flags, '/v1/report', { query: { topic, source, q, from, to, timezone } });
   const page = await text(response);
 

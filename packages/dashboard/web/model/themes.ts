@@ -12,10 +12,11 @@ export function trendOf({ total, share, previousShare }: Theme): 'new' | 'up' | 
   return previousShare >= 1.5 * share ? 'down' : null;
 }
 
-/** The theme's words, without the one that its label already is. */
+/** The theme's words, without those that its label already shows. */
 export function otherWords({ label, words }: Theme): string {
+  const shown = [label.toLowerCase(), ...label.toLowerCase().split(' ')];
   return words
-    .filter((word) => word.toLowerCase() !== label.toLowerCase())
+    .filter((word) => !shown.includes(word.toLowerCase()))
     .slice(0, 4)
     .join(', ');
 }
