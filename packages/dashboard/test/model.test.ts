@@ -8,6 +8,7 @@ import { describeMood } from '../web/model/mood.js';
 import { mergePosts } from '../web/model/posts.js';
 import { describeCost, describeRescoring } from '../web/model/rescoring.js';
 import { estimatesOf, valuesOf } from '../web/model/shares.js';
+import { isCatchingUp, withStartingAsRunning } from '../web/model/sources.js';
 import { stagesOf } from '../web/model/stages.js';
 import { trendOf } from '../web/model/themes.js';
 import { parseView, searchOf } from '../web/model/view.js';
@@ -142,6 +143,21 @@ it.each([
 ])('a theme of %i posts, at %d after %d, is marked %s', (total, share, previousShare, trend) =>
   expect(trendOf({ total, share, previousShare })).toBe(trend),
 );
+
+it('takes a starting source for a busy one, and a failing one never', () => {
+  const { sources, problems } = withStartingAsRunning({
+    sources: [
+      { name: 'feeds', state: 'paused', reason: 'Starting' },
+      { name: 'github', state: 'paused', reason: 'Refused', history: { state: 'reading', reason: null } },
+    ],
+    problems: ['Source feeds: Starting', 'Source github: Refused'],
+  });
+  expect(sources.map((source) => [source.state, isCatchingUp(source)])).toEqual([
+    ['running', true],
+    ['paused', false],
+  ]);
+  expect(problems).toEqual(['Source github: Refused']);
+});
 
 it('says how much scoring is left, and what more would cost', () => {
   expect(describeRescoring({ rescoring: 36_000, provisional: 36_000, rescoringSeconds: 180 })).toBe(

@@ -5,7 +5,7 @@ import type { Overview } from '../api/overview.js';
 import { useReadOnly } from '../hooks/use-read-only.js';
 import { counted, isolated, listed, sourceLabel } from '../model/format.js';
 import { describeSearch, describeTime } from '../model/scope.js';
-import { historyGap, isReadingHistory, statusesIn } from '../model/sources.js';
+import { historyGap, isCatchingUp, statusesIn } from '../model/sources.js';
 import type { ChangeView } from '../model/view.js';
 import { ShowSource } from './notices.js';
 import { SourceGaps } from './source-gaps.js';
@@ -37,7 +37,7 @@ export function NoPosts({ overview, status, topics, change, onImport }: NoPostsP
     );
   }
   const statuses = statusesIn(view, status);
-  if (statuses.some(isReadingHistory) || status?.retagging) {
+  if (statuses.some(isCatchingUp) || status?.retagging) {
     return (
       <Blank title="Looking for posts…">
         <p>They appear here as soon as they are found and scored.</p>

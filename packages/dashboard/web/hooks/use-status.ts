@@ -2,12 +2,12 @@ import type { Status } from '@undertone/contract';
 import { useEffect, useRef } from 'preact/hooks';
 import { get } from '../api/client.js';
 import { SECOND } from '../model/format.js';
-import { isReadingHistory } from '../model/sources.js';
+import { isCatchingUp, withStartingAsRunning } from '../model/sources.js';
 import { type Polled, usePolled } from './use-polled.js';
 
 /** The status. `onSettled` is called when work on stored posts ends, which the stream does not tell. */
 export function useStatus(revision: number, onSettled: () => void): Polled<Status> {
-  const status = usePolled((signal) => get<Status>('status', {}, signal), {
+  const status = usePolled((signal) => get<Status>('status', {}, signal).then(withStartingAsRunning), {
     revision,
     everyMs: (status) => (isWorking(status) ? 1.5 : 4) * SECOND,
   });
@@ -21,5 +21,5 @@ export function useStatus(revision: number, onSettled: () => void): Polled<Statu
 }
 
 function isWorking({ retagging, rescoring, sources }: Status): boolean {
-  return retagging + rescoring > 0 || sources.some(isReadingHistory);
+  return retagging + rescoring > 0 || sources.some(isCatchingUp);
 }

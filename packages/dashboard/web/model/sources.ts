@@ -5,6 +5,27 @@ import type { View } from './view.js';
 
 export type SourceStatus = Status['sources'][number];
 
+const STARTING = 'Starting';
+
+/** A source is paused for a moment after it is switched on. The page must not take that for a failure. */
+export function withStartingAsRunning(status: Status): Status {
+  const starting = status.sources.filter(({ reason }) => reason === STARTING);
+  return {
+    ...status,
+    sources: status.sources.map((source) =>
+      starting.includes(source) ? { ...source, state: 'running' } : source,
+    ),
+    problems: status.problems.filter(
+      (problem) => !starting.some(({ name }) => problem === `Source ${name}: ${STARTING}`),
+    ),
+  };
+}
+
+/** Whether its first posts, or more of its past, are about to come. */
+export function isCatchingUp(source: SourceStatus): boolean {
+  return source.reason === STARTING || isReadingHistory(source);
+}
+
 /** Nothing real is followed or stored yet. */
 export function isFirstVisit({ sources, available }: Overview): boolean {
   const samples = available.filter(({ sample }) => sample).map(({ name }) => name);
