@@ -1,4 +1,4 @@
-// npm run bench:api -- [--posts 1000000] [--texts FILE.jsonl.gz]
+// npm run bench:api -- [--posts 1000000] [--texts FILE.jsonl.gz] [--requests 40]
 import { parseArgs } from 'node:util';
 import { sleep } from '@undertone/core';
 import { LocalRun } from '@undertone/testing';
@@ -6,17 +6,20 @@ import { type BenchPost, benchPosts, SPAN_MS } from './support/corpus.js';
 import { percentile, secondsFor, whole } from './support/figures.js';
 
 const DAY_MS = 86_400_000;
-const REQUESTS = 40;
 const DASHBOARDS = 30;
 const REFRESH_MS = 5000;
-const LIVE_POSTS = 200;
 const SOURCES = ['bluesky', 'bluesky', 'bluesky', 'x', 'x', 'mastodon', 'http'];
 // From nearly every post to one in a few hundred, in made-up texts and in real ones.
 const TOPICS = { common: ['the', 'to', 'a'], some: ['tuesday', 'love'], rare: ['support', 'login'] };
 
 const { values } = parseArgs({
-  options: { posts: { type: 'string', default: '1000000' }, texts: { type: 'string' } },
+  options: {
+    posts: { type: 'string', default: '1000000' },
+    texts: { type: 'string' },
+    requests: { type: 'string', default: '40' },
+  },
 });
+const requests = Number(values.requests);
 const now = Date.now();
 const run = await LocalRun.start({ BUILTIN_MODEL: 'fast' });
 try {
@@ -54,7 +57,7 @@ function withOutages(post: BenchPost, n: number): BenchPost {
 }
 
 async function measure(): Promise<void> {
-  // Each request has its own times, off the edges of any bucket.
+  // Each request has its own times, off the edges of any bucket, so that none gets the answer of another.
   const last = (spanMs: number, n: number): string =>
     `from=${new Date(now - spanMs - n * 61_001).toISOString()}&to=${new Date(now - n * 61_001).toISOString()}`;
   const routes: Record<string, (n: number) => string> = {
@@ -65,7 +68,7 @@ async function measure(): Promise<void> {
     'series, all by hour': () => '/v1/timeseries?interval=hour&',
     'series, days in Kathmandu': (n) =>
       `/v1/timeseries?interval=day&timezone=Asia/Kathmandu&${last(SPAN_MS, n)}&`,
-    terms: () => '/v1/terms?',
+    terms: (n) => `/v1/terms?${last(SPAN_MS, n)}&`,
     'compare, a week': (n) => `/v1/compare?${last(7 * DAY_MS, n)}&`,
     'changes, 30 days': (n) => `/v1/changes?${last(SPAN_MS, n)}&`,
     'themes, 30 days': (n) => `/v1/themes?${last(SPAN_MS, n)}&`,
@@ -107,7 +110,7 @@ async function postUnderDashboards(): Promise<void> {
 
   const samples: number[] = [];
   const send = async (): Promise<void> => {
-    for (const { text } of benchPosts(LIVE_POSTS, { file: values.texts, until: now })) {
+    for (const { text } of benchPosts(5 * requests, { file: values.texts, until: now })) {
       samples.push(await secondsFor(() => run.api.post('/v1/posts', { text })));
       await sleep(150);
     }
@@ -118,15 +121,18 @@ async function postUnderDashboards(): Promise<void> {
 }
 
 async function table(routes: Record<string, (n: number) => string>, filters: string[]): Promise<void> {
-  const rows: Record<string, Record<string, number>> = {};
+  const rows: Record<string, Record<string, string>> = {};
   for (const [name, path] of Object.entries(routes)) {
     rows[name] = {};
-    for (const filter of filters) {
+    for (const [column, filter] of filters.entries()) {
       const samples: number[] = [];
-      for (let n = 0; n < REQUESTS; n++) samples.push(await secondsFor(() => run.api.get(path(n) + filter)));
-      rows[name][filter || 'alone'] = Math.round(percentile(samples, 0.95) * 1000);
+      for (let n = 0; n < requests; n++)
+        samples.push(await secondsFor(() => run.api.get(path(n + column / filters.length) + filter)));
+      const [p95, first] = [percentile(samples, 0.95), samples[0]!].map((time) => Math.round(time * 1000));
+      rows[name][filter || 'alone'] = `${p95} (${first})`;
     }
   }
-  console.log(`Milliseconds at p95, of ${REQUESTS} requests each:`);
+  // The themes of a past change are found once, so the first request for changes is the slowest.
+  console.log(`Milliseconds at p95, of ${requests} requests each (and for the first):`);
   console.table(rows);
 }
