@@ -33,6 +33,12 @@ test("a theme joins a word's forms and synonyms, and leaves out mood and time", 
   expect(allWords(themes).join(' ')).not.toMatch(/worst|awful|terrible|weeks|hours|monday|today/);
 });
 
+test('a label keeps the mixed case of a name, though most posts do not', () => {
+  const spellings = ['iphone', 'IPHONE', 'iPhone', 'iphone', 'iphone', 'iPhone'];
+  const faults = ['is awful', 'is terrible', 'is the worst', 'is bad', 'is horrible', 'is so awful'];
+  expect(labels(rank(postsOf(spellings.map((name, n) => `My ${name} ${faults[n]}`))))).toEqual(['iPhone']);
+});
+
 test('praise is named by what is praised', () => {
   expect(rank(postsOf(PRAISE))).toMatchObject([{ label: 'Fabric', words: ['fabric', 'cotton', 'fabrics'] }]);
 });

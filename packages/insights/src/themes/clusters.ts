@@ -40,8 +40,9 @@ export function clusterKeywords(keywords: Keyword[], textCount: number): Cluster
     const [merged, kept] = pair;
     merge(clusters[kept]!, clusters[merged]!);
     clusters[merged] = undefined;
+    margins[merged] = new Float32Array(0);
     clusters.forEach((other, index) => {
-      if (index !== merged) margins[Math.max(index, merged)]![Math.min(index, merged)] = 0;
+      if (other && index > merged) margins[index]![merged] = 0;
       if (other && index !== kept)
         margins[Math.max(index, kept)]![Math.min(index, kept)] = margin(clusters[kept]!, other, textCount);
     });
@@ -72,9 +73,12 @@ function margin(a: Cluster, b: Cluster, textCount: number): number {
 function bestPair(margins: Float32Array[]): [number, number] | undefined {
   let best = 0;
   let pair: [number, number] | undefined;
-  for (const [row, values] of margins.entries()) {
+  for (let row = 0; row < margins.length; row++) {
+    const values = margins[row]!;
     for (let column = 0; column < values.length; column++) {
-      if (values[column]! > best) [best, pair] = [values[column]!, [row, column]];
+      if (values[column]! <= best) continue;
+      best = values[column]!;
+      pair = [row, column];
     }
   }
   return pair;

@@ -23,6 +23,9 @@ export function labelOf(keyword: Keyword, texts: string[]): string {
     return found.toLowerCase() === label ? found : [];
   });
   const unusual = written.filter((found) => /.\p{Lu}/u.test(found) && !found.includes(' '));
+  // Capitals alone may be shouting. Mixed case is meant, even if most people do not bother.
+  const mixed = unusual.filter((found) => /\p{Ll}/u.test(found));
+  if (mixed.length >= Math.max(2, written.length / 5)) return mixed[0]!;
   return unusual.length > written.length / 2
     ? unusual[0]!
     : label.replace(/^./u, (first) => first.toUpperCase());

@@ -2,9 +2,11 @@ export const DIMENSIONS = 128;
 
 export type Vector = Float32Array;
 
+/** Four at a step, since clustering spends most of its time here. */
 export function dot(a: Vector, b: Vector): number {
   let sum = 0;
-  for (let at = 0; at < DIMENSIONS; at++) sum += a[at]! * b[at]!;
+  for (let at = 0; at < DIMENSIONS; at += 4)
+    sum += a[at]! * b[at]! + a[at + 1]! * b[at + 1]! + (a[at + 2]! * b[at + 2]! + a[at + 3]! * b[at + 3]!);
   return sum;
 }
 
