@@ -8,31 +8,34 @@ interface Run {
   finished: boolean;
 }
 
-/** For the few changes that the version does not show, such as a post's likes. */
-const KEPT_MS = 60_000;
+export interface Scope extends Pick<PostFilters, 'from' | 'to'> {
+  /** A limit is needed for the few changes that the version does not show, such as a post's likes. */
+  keptMs?: number;
+}
+
 const MOST_KEPT = 500;
 
 const runsByDatabase = new WeakMap<Database, Map<string, Run>>();
 
 /**
- * Lets equal questions share one answer, but never one from before a change to the topics, or to the posts in
- * `range`. A question has one run at a time: those who ask during an outdated one share the next.
+ * Lets equal questions share one answer, but never one from before a change to the topics, or to the posts from
+ * `from` to `to`. A question has one run at a time: those who ask during an outdated one share the next.
  * Callers must not alter the answer.
  */
 export async function shareAnswer<Answer>(
   db: Database,
   question: unknown[],
   compute: () => Promise<Answer>,
-  range: Pick<PostFilters, 'from' | 'to'> = {},
+  { from, to, keptMs = 60_000 }: Scope = {},
 ): Promise<Answer> {
   const askedAt = performance.now();
-  const version = await postsVersion(db, range);
+  const version = await postsVersion(db, { from, to });
   const runs = runsByDatabase.get(db) ?? new Map<string, Run>();
   runsByDatabase.set(db, runs);
   const key = JSON.stringify(question);
 
   for (let run; (run = runs.get(key));) {
-    const isUnchanged = run.version === version && run.startedAt > askedAt - KEPT_MS;
+    const isUnchanged = run.version === version && run.startedAt > askedAt - keptMs;
     if (isUnchanged || run.startedAt > askedAt) return run.answer as Promise<Answer>;
     if (run.finished) break;
     await Promise.allSettled([run.answer]);

@@ -30,6 +30,19 @@ test('equal questions share an answer until a post of their range or a topic cha
   expect(await ask()).toBe(3);
 });
 
+test('a range that ends within a day is outdated by its own posts, not by later ones', async () => {
+  const compute = counter();
+  const ask = (keptMs?) =>
+    shareAnswer(stack.db, ['morning'], compute, { to: '2026-06-01T09:40:00Z', keptMs });
+  await addPost('2026-06-01T09:00:00Z');
+  expect(await ask()).toBe(1);
+  await addPost('2026-06-01T09:45:00Z');
+  expect(await ask()).toBe(1);
+  await addPost('2026-06-01T09:39:00Z');
+  expect(await ask()).toBe(2);
+  expect(await ask(0)).toBe(3);
+});
+
 test('a run from before a change does not answer those who ask after it', async () => {
   let finish;
   const first = shareAnswer(stack.db, ['slow'], () => new Promise((resolve) => (finish = resolve)));

@@ -71,15 +71,26 @@ export async function findPostsByKey(db: Queryable, keys: PostKey[]): Promise<Po
 }
 
 /**
- * Differs once a topic has changed, or a post of the days from `from` to `to` was added, edited, corrected,
- * re-tagged or deleted. Each of those rewrites a daily rollup, and `xmin` names the transaction that wrote a row.
+ * Differs once a topic has changed, or a post from `from` to `to` was added, edited, corrected, re-tagged or
+ * deleted. Each of those rewrites a rollup, and `xmin` names the transaction that wrote a row. The last day goes
+ * by the quarter hour, so that new posts do not outdate what is known of this morning.
  */
 export async function postsVersion(
   db: Queryable,
   { from, to }: Pick<PostFilters, 'from' | 'to'>,
 ): Promise<string> {
   const writers = `count(*) || ':' || coalesce(sum(hashtext(xmin::text)), 0)`;
-  const sql = `select (select ${writers} from topics) || ' ' || ${writers} as version from rollups
-    where minutes = 1440 and bucket > $1::timestamptz - interval '1 day' and bucket < $2`;
+  const sql = `with days as (
+      select topic, bucket, xmin, bucket + interval '1 day' <= $2 as whole from rollups
+      where minutes = 1440 and bucket > $1::timestamptz - interval '1 day' and bucket < $2::timestamptz
+    )
+    select (select ${writers} from topics) || ' ' || ${writers} as version from (
+      select xmin from days where whole
+      union all
+      select quarters.xmin from (select distinct topic, bucket from days where not whole) last_day, lateral (
+        select xmin from rollups
+        where minutes = 15 and topic = last_day.topic and bucket >= last_day.bucket and bucket < $2 offset 0
+      ) quarters
+    ) written`;
   return (await queryRow<{ version: string }>(db, sql, [from ?? '-infinity', to ?? 'infinity'])).version;
 }

@@ -2,6 +2,7 @@ import type { Alert } from '@undertone/contract';
 import { type Post, wordsOf } from '@undertone/core';
 import { type Database, findPostsByRef, listTopics } from '@undertone/store';
 import { MOST_WITH_THEMES, themesOf } from '../changes/causes.js';
+import { shareAnswer } from '../share-answer.js';
 import { rankTerms } from '../terms/rank.js';
 import { type AlertQuery, type AlertRecord, listPostKeys, listRecords } from './records.js';
 
@@ -15,6 +16,7 @@ export async function listAlerts(db: Database, query: AlertQuery): Promise<Alert
   for (const record of await listRecords(db, query)) {
     const { id, topic, kind, firedAt, resolvedAt, resolution, recent, baseline, usualNegative } = record;
     const ownWords = [topic, ...(topics.find(({ name }) => name === topic)?.terms ?? [])];
+    const range = { from: baseline.from, to: recent.to };
     const themes =
       alerts.length < MOST_WITH_THEMES
         ? await themesOf(db, { topic }, { direction: 'worse', recent, baseline })
@@ -30,7 +32,7 @@ export async function listAlerts(db: Database, query: AlertQuery): Promise<Alert
       recent,
       baseline,
       usualNegative,
-      ...(await explain(db, record, ownWords)),
+      ...(await shareAnswer(db, ['alert', id, ownWords], () => explain(db, record, ownWords), range)),
       themes,
     });
   }

@@ -1,5 +1,6 @@
 import type { Change, Filters } from '@undertone/contract';
 import { type Database, summarize } from '@undertone/store';
+import pLimit from 'p-limit';
 import { compareTopics } from '../compare.js';
 import { shareAnswer } from '../share-answer.js';
 import { MOST_WITH_THEMES, themesOf } from './causes.js';
@@ -26,29 +27,43 @@ async function findChanges(db: Database, filters: Filters, now: number): Promise
   const since = from > HISTORY_MS ? new Date(slotStart(from - HISTORY_MS)).toISOString() : undefined;
   const read = { ...filters, from: since, to: new Date(until).toISOString() };
 
-  const changes: Change[] = [];
-  for (const { topic, posts } of await seriesToScan(db, read)) {
+  const byTopic = await mapFewAtATime(await seriesToScan(db, read), async ({ topic, posts }) => {
     const counts = await readCounts(db, { ...read, topic: topic ?? undefined }, posts);
-    for (const episode of tidyEpisodes(await scan(counts, until))) {
-      const { incident } = episode;
-      const change: Change = {
-        topic,
-        direction: incident.direction,
-        ...toIsoPeriod(episode),
-        ongoing: episode.ongoing && until === now,
-        ...figuresOf(incident, episode, incident.baseline.until(episode.from)),
-        themes: [],
-      };
-      const isTold = topic === null && changes.some((other) => overlap(other, change));
-      if (episode.from < to && episode.to > from && !isTold) changes.push(change);
-    }
-  }
+    return tidyEpisodes(await scan(counts, until))
+      .filter((episode) => episode.from < to && episode.to > from)
+      .map((episode): Change => {
+        const { incident } = episode;
+        return {
+          topic,
+          direction: incident.direction,
+          ...toIsoPeriod(episode),
+          ongoing: episode.ongoing && until === now,
+          ...figuresOf(incident, episode, incident.baseline.until(episode.from)),
+          themes: [],
+        };
+      });
+  });
+  const changes = byTopic.flat();
+  const isTold = (change: Change): boolean =>
+    change.topic === null && changes.some((other) => other.topic !== null && overlap(other, change));
 
-  const newest = changes.sort((a, b) => b.from.localeCompare(a.from)).slice(0, MOST_CHANGES);
-  for (const change of newest.slice(0, MOST_WITH_THEMES)) {
+  const newest = changes
+    .filter((change) => !isTold(change))
+    .sort((a, b) => b.from.localeCompare(a.from))
+    .slice(0, MOST_CHANGES);
+  await mapFewAtATime(newest.slice(0, MOST_WITH_THEMES), async (change) => {
     change.themes = await themesOf(db, { ...filters, topic: change.topic ?? undefined }, change);
-  }
+  });
   return newest;
+}
+
+/** So that Postgres reads for one item while another is being worked on here. */
+function mapFewAtATime<Item, Result>(
+  items: Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const limit = pLimit(2);
+  return Promise.all(items.map((item) => limit(work, item)));
 }
 
 /** Each topic with posts, and last all posts together (null) if the topics cover too few to speak for them. */

@@ -1,5 +1,4 @@
 import {
-  type BucketCount,
   countByBucket,
   type CountedFilters,
   type CountedPost,
@@ -61,13 +60,13 @@ async function readBuckets(db: Database, filters: CountedFilters & { to: string 
     ...(await countByBucket(db, { ...filters, to: border }, 15)),
     ...(await countByBucket(db, { ...filters, from: border }, 1)),
   ];
-  const endOfStretch = ({ time }: BucketCount): number =>
+  const endOfStretch = (time: number): number =>
     time < lastHour
       ? Math.min((Math.floor(time / HOUR_MS) + 1) * HOUR_MS, lastHour)
       : Math.min(slotStart(time) + SLOT_MS, to);
 
   // The rollups do not know the model, so it is looked up at the end of each stretch.
-  const ends = [...new Set(buckets.map(endOfStretch))];
+  const ends = [...new Set(buckets.map(({ time }) => endOfStretch(time)))];
   const models = await modelsBefore(db, filters, ends);
   const steadyModel = new Map(
     ends.map((end, index) => [
@@ -76,10 +75,10 @@ async function readBuckets(db: Database, filters: CountedFilters & { to: string 
     ]),
   );
   // Where the model changed, each quarter hour is a model of its own, with no past to go by.
-  return buckets.map((bucket) => ({
-    ...bucket,
-    model: steadyModel.get(endOfStretch(bucket)) ?? `mixed at ${slotStart(bucket.time)}`,
-  }));
+  return buckets.map(({ time, source, total, negative }) => {
+    const model = steadyModel.get(endOfStretch(time)) ?? `mixed at ${slotStart(time)}`;
+    return { time, source, model, total, negative };
+  });
 }
 
 async function holdsWithoutRepeats(

@@ -1,16 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 import { ChangeFinder, type Episode } from './finder.js';
 import type { TopicCounts } from './read-counts.js';
-import type { Finding } from './rule.js';
+import { type Finding, WINDOWS } from './rule.js';
 import { HOUR_MS, SLOT_MS, slotStart } from './series.js';
 
-const WORK_BETWEEN_PAUSES_MS = 5;
+const WORK_BETWEEN_PAUSES_MS = 1;
 
 /**
  * Applies the rule at the end of each quarter hour that has posts, and at `until`.
  * `resetAt` is a time at which whatever went before is known to have been over.
  */
 export async function scan(counts: TopicCounts, until: number, resetAt = Infinity): Promise<Episode[]> {
+  // Leaving out the repeats takes a while for each window, so other requests get a turn in between.
+  for (const { ms } of WINDOWS) {
+    counts.seriesFor(ms);
+    await setImmediate();
+  }
   const finder = new ChangeFinder(counts.seriesFor);
   const series = counts.seriesFor(SLOT_MS);
   const confirm = confirmer(counts, until);

@@ -55,11 +55,12 @@ export class Series {
     this.times = new Float64Array(points.length);
     this.totals = new Float64Array(points.length + 1);
     this.negatives = new Float64Array(points.length + 1);
-    points.forEach(({ time, total, negative }, index) => {
+    for (let index = 0; index < points.length; index++) {
+      const { time, total, negative } = points[index]!;
       this.times[index] = time;
       this.totals[index + 1] = this.totals[index]! + total;
       this.negatives[index + 1] = this.negatives[index]! + negative;
-    });
+    }
   }
 
   count(from: number, to: number): Counts {

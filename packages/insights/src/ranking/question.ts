@@ -1,18 +1,18 @@
 import { type Database, listTopics, type PostFilters } from '@undertone/store';
 import pLimit from 'p-limit';
-import { shareAnswer } from '../share-answer.js';
+import { type Scope, shareAnswer } from '../share-answer.js';
 
 /** So that many different questions leave connections for other readers. */
 const fewAtATime = pLimit(2);
 
-/** Answers a question that reads many posts of `range`: shared with equal ones, and queued behind others. */
+/** Answers a question that reads many posts: shared with equal ones, and queued behind others. */
 export function answerInTurn<Answer>(
   db: Database,
   question: unknown[],
-  range: Pick<PostFilters, 'from' | 'to'>,
+  scope: Scope,
   compute: () => Promise<Answer>,
 ): Promise<Answer> {
-  return shareAnswer(db, question, () => fewAtATime(compute), range);
+  return shareAnswer(db, question, () => fewAtATime(compute), scope);
 }
 
 /** The topic that the filters name, or else all topics. */

@@ -32,6 +32,8 @@ const SAMPLE = 2500;
 const SMALL_SAMPLE = 1000;
 /** What the API accepts. */
 const LONGEST_SEARCH = 512;
+/** Every list of changes or alerts asks for up to ten sets of these, mostly of times long past. */
+const NEW_THEMES_KEPT_MS = 3_600_000;
 
 /** What the matching posts complain of and praise, the weightiest first. */
 export function findThemes(db: Database, filters: PostFilters, limit = 8): Promise<Theme[]> {
@@ -62,7 +64,8 @@ export function findNewThemes(
 ): Promise<Theme[]> {
   const before = { ...filters, from: baselineFrom, to: filters.from };
   const question = ['new themes', filters, sentiment, baselineFrom, limit];
-  return answerInTurn(db, question, { from: baselineFrom, to: filters.to }, async () => {
+  const scope = { from: baselineFrom, to: filters.to, keptMs: NEW_THEMES_KEPT_MS };
+  return answerInTurn(db, question, scope, async () => {
     const [counts, countsBefore] = await Promise.all([summarize(db, filters), summarize(db, before)]);
     const [recent, baseline] = await Promise.all([
       readSample(db, filters, sentiment, SMALL_SAMPLE, counts[sentiment]),
