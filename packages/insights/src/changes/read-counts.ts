@@ -7,7 +7,7 @@ import {
   modelsBefore,
 } from '@undertone/store';
 import type { SeriesFor } from './finder.js';
-import { withoutRepeats } from './repeats.js';
+import { repeatFinder, withoutRepeats } from './repeats.js';
 import { type Finding, LEAST_POSTS, LEAST_SHIFT, signOf } from './rule.js';
 import { HOUR_MS, type Point, Series, shareOf, SLOT_MS, slotStart, sumOf, toIsoPeriod } from './series.js';
 
@@ -36,11 +36,15 @@ export async function readCounts(
     }
   }
   const counted = await listCountedPosts(db, filters, MOST_POSTS_READ);
+  const points = counted.map(toPoint);
+  const repeatsWithin = repeatFinder(counted);
   const built = new Map<number, Series>();
   return {
     seriesFor(windowMs) {
-      if (!built.has(windowMs))
-        built.set(windowMs, new Series(withoutRepeats(counted, windowMs).map(toPoint)));
+      if (!built.has(windowMs)) {
+        const repeats = repeatsWithin(windowMs);
+        built.set(windowMs, new Series(points.filter((_, index) => !repeats.has(counted[index]!))));
+      }
       return built.get(windowMs)!;
     },
     confirm: () => Promise.resolve(true),

@@ -2,11 +2,10 @@ import type { CountedPost } from '@undertone/store';
 
 const POSTS_PER_AUTHOR = 3;
 
+type Keyed = Pick<CountedPost, 'time' | 'textKey' | 'authorKey'>;
+
 /** Of posts in order of time, those that count: within any `windowMs`, a text once and an author three times. */
-export function withoutRepeats<Post extends Pick<CountedPost, 'time' | 'textKey' | 'authorKey'>>(
-  posts: Post[],
-  windowMs: number,
-): Post[] {
+export function withoutRepeats<Post extends Keyed>(posts: Post[], windowMs: number): Post[] {
   const textTimes = new Map<number, number>();
   const authorTimes = new Map<number | null, number[]>();
   return posts.filter(({ time, textKey, authorKey }) => {
@@ -18,4 +17,22 @@ export function withoutRepeats<Post extends Pick<CountedPost, 'time' | 'textKey'
     if (authorKey !== null) authorTimes.set(authorKey, times);
     return true;
   });
+}
+
+/** Gives the posts that `withoutRepeats` drops, for any window. Most can be ruled out once for all windows. */
+export function repeatFinder<Post extends Keyed>(posts: Post[]): (windowMs: number) => Set<Post> {
+  const texts = new Map<number, number>();
+  const authors = new Map<number | null, number>();
+  for (const { textKey, authorKey } of posts) {
+    texts.set(textKey, (texts.get(textKey) ?? 0) + 1);
+    if (authorKey !== null) authors.set(authorKey, (authors.get(authorKey) ?? 0) + 1);
+  }
+  const suspects = posts.filter(
+    ({ textKey, authorKey }) => texts.get(textKey)! > 1 || (authors.get(authorKey) ?? 0) > POSTS_PER_AUTHOR,
+  );
+  return (windowMs) => {
+    const repeats = new Set(suspects);
+    for (const post of withoutRepeats(suspects, windowMs)) repeats.delete(post);
+    return repeats;
+  };
 }
