@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { describeInvalid, isLongerThan, type PostEvent, sourceSchema } from '@undertone/core';
 import { isEncoding } from '@undertone/core/encoding';
 import { ImportError, quoted, tooManyTopics } from './errors.js';
@@ -24,6 +25,10 @@ const BATCH_EVENTS = 1000;
 const BATCH_CHARACTERS = MIB / 2;
 // A short text can keep the long line that it was cut from in memory.
 const BATCH_FILE_BYTES = 16 * MIB;
+
+// The first rows are kept while columns are chosen. V8 would conclude that all rows live long, and put the
+// rest of the file straight into its old generation, where they pile up between full collections.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 /**
  * Reads a file of posts, in any format that docs/imports.md lists, and publishes them in batches.
