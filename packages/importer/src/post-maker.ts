@@ -10,7 +10,14 @@ import {
   storable,
 } from '@undertone/core';
 import { copyOf } from './copy.js';
-import { isPlaceholder, withoutDoubleEncoding, withoutHtml } from './fields/clean-text.js';
+import {
+  isPlaceholder,
+  withoutDoubleEncoding,
+  withoutHtml,
+  withoutPythonBytes,
+  withoutReadMore,
+  withoutStars,
+} from './fields/clean-text.js';
 import type { Dates } from './fields/dates.js';
 import { digest, idMadeAt, type Ids, type PostId } from './fields/ids.js';
 import { isRetweet } from './fields/retweets.js';
@@ -87,14 +94,14 @@ export class PostMaker {
     if (network) return isX ? withoutEntities(text) : text;
     // Listening tools give a post from X its own start as a title.
     if (title === undefined || isX) return this.clean(text || (title ?? ''), isX);
-    return joined(this.clean(title, false), this.clean(text, false));
+    return joined(withoutStars(this.clean(title, false)), this.clean(text, false));
   }
 
   private clean(cell: string, isX: boolean): string {
     if (isPlaceholder(cell.trim())) return '';
-    const mended = withoutDoubleEncoding(cell);
+    const mended = withoutDoubleEncoding(withoutPythonBytes(cell));
     if (isX) return withoutEntities(mended);
-    return this.context.html ? withoutHtml(mended) : mended;
+    return withoutReadMore(this.context.html ? withoutHtml(mended) : mended);
   }
 
   private hashedId(draft: Draft, time: number | undefined, text: string): string {

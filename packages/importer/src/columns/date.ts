@@ -29,8 +29,8 @@ export function chooseDate(
   const found = bestOf(columns, (column) => scoreAsDate(column, context));
   const example = standard?.values[0];
   if (found || example === undefined) return found ?? standard;
-  // What has a year or several numbers is a date in a spelling that we cannot read, and is refused as that.
-  if (shareOf(standard!, (value) => /\d{4}|\d\D+\d/.test(value)) >= 0.5) return standard;
+  // What has a year or three numbers is a date in a spelling that we cannot read, and is refused as that.
+  if (shareOf(standard!, (value) => /\d{4}|\d\D+\d+\D+\d/.test(value)) >= 0.5) return standard;
   context.warnings.add(
     `The column ${quoted(standard!.name)} does not say on which day a post was written, only ${quoted(example)} and the like.`,
   );

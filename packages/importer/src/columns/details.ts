@@ -6,7 +6,7 @@ import { CONTEXT, REPLY } from './text.js';
 
 const PERSON = anyWord(
   'author* user* reviewer* customer sender owner from by nick* influencer profile commenter poster buyer respondent ' +
-    'handle acct screen autor* auteur benutzer* kunde client* usuario utilisateur utente автор пользователь *用户* *作者* *昵称* *投稿者* *작성자*',
+    'handle acct screen autor* auteur benutzer* kunde client* usuario utilisateur utente автор пользователь *用户* *作者* *昵称* *投稿者* *작성자* *닉네임*',
 );
 const NAME = anyWord('*name handle acct nama nom nome nombre naam isim имя *姓名* *名前*');
 const ABOUT_PERSON = anyWord(
@@ -30,7 +30,9 @@ export function chooseAuthor(columns: Column[], standard: Column | undefined): C
   return found ?? standard;
 }
 
-const STARS = anyWord('*rating* rate star* *stars overall');
+const STARS = anyWord(
+  '*ratt?ing* rate star* *stars overall sterne etoiles estrel*as stelle bintang puan оценка *评分* *評価* *별점* *평점*',
+);
 const SCORE = anyWord('score points');
 const NOT_OF_POST = anyWord(
   'avg average mean total sentiment polarity confidence label class* *id index no nr number priority severity ' +
@@ -38,7 +40,8 @@ const NOT_OF_POST = anyWord(
 );
 const COUNT = anyWord('*count num* n of comments replies shares retweets');
 const LIKES = anyWord(
-  '*like *likes *likecount upvote* ups thumbs* helpful* useful favo* fav* digg* vote* reactions *点赞* *いいね*',
+  '*like *likes *likecount liked.?count upvote* ups thumbs* helpful* useful favo* fav* digg* vote* reactions ' +
+    'curtidas suka begeni* лаик* *点赞* *いいね* *좋아요*',
 );
 const NOT_LIKES = anyWord('dis* un* not down* funny ratio denominator total weighted average sum');
 
@@ -49,9 +52,8 @@ export function chooseRating(columns: Column[]): Column | undefined {
     const { words } = column;
     const isOthers = NOT_OF_POST.test(words) || COUNT.test(words.replace('of', '')) || LIKES.test(words);
     const isStars = (value: string): unknown => Number(value) === 0 || parseRating(value);
-    return (
-      !isOthers && !(isForum && SCORE.test(words)) && shareOf(column, isStars) >= 0.75 && isOfFive(column)
-    );
+    const fits = shareOf(column, isStars) >= (STARS.test(words) ? 0.6 : 0.75) && isOfFive(column);
+    return !isOthers && !(isForum && SCORE.test(words)) && fits;
   });
   const named = bestOf(fitting, ({ words, values }) => {
     if (STARS.test(words)) {
@@ -69,9 +71,10 @@ export function chooseRating(columns: Column[]): Column | undefined {
   return named ?? (counting.length === 1 ? counting[0] : undefined);
 }
 
-/** On a scale to 10, a 4 is not four stars. */
-function isOfFive({ values }: Column): boolean {
-  const above = values.filter((value) => Number(value) > 5).length;
+/** On a scale to 10, a 4 is not four stars. In a column named for stars, a 39 is a scraper's slip. */
+function isOfFive({ values, words }: Column): boolean {
+  const top = STARS.test(words) ? 10 : Infinity;
+  const above = values.map(Number).filter((number) => number > 5 && number <= top).length;
   return above <= values.length / 50 && values.some(parseRating);
 }
 

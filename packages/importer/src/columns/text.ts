@@ -33,10 +33,11 @@ interface Candidate {
 export function chooseText(columns: Column[], warnings: Set<string>): { text?: Column; title?: Column } {
   const wordy = columns.filter(holdsWords);
   const titles = wordy.filter(({ words, plainName }) => TITLE.test(words) && !isTextName(plainName));
-  const title = bestOf(
+  const named = bestOf(
     titles.filter((column) => !CONTEXT.test(column.words) && isOwnTitle(column)),
     ({ words }) => (words.endsWith('summary') ? 1 : 2),
   );
+  const title = named ?? wordy.find((column) => isUnnamedTitle(column, columns[column.at + 1]));
   const others = wordy.filter(
     (column) => column !== title && (!titles.includes(column) || column.words === 'summary'),
   );
@@ -101,6 +102,21 @@ function isOwnTitle(column: Column): boolean {
   if (single > counts.size * 0.7 && counts.size > values.length / 5) return true;
   const changes = values.filter((value, row) => value !== values[row - 1]).length;
   return changes > values.length * 0.7 && shareOf(column, (value) => /(!| \p{Ll}+)$/u.test(value)) >= 0.25;
+}
+
+/** Without a header, a title is a short phrase of the post's own, just before a much longer text. */
+function isUnnamedTitle(column: Column, next: Column | undefined): boolean {
+  if (next === undefined || !/^\d+$/.test(column.name) || shareOf(column, isSentence) < 0.3) return false;
+  // In a script without spaces, a nickname looks like a phrase.
+  if (shareOf(column, (value) => value.includes(' ')) < 0.5) return false;
+  const length = meanLength(column);
+  return (
+    length <= 80 && meanLength(next) >= length * 3 && shareOf(next, isSentence) >= 0.8 && isOwnTitle(column)
+  );
+}
+
+function meanLength({ values }: Column): number {
+  return values.reduce((sum, value) => sum + value.length, 0) / Math.max(1, values.length);
 }
 
 /** A column of numbers, dates or lists is never the text. */

@@ -32,6 +32,34 @@ export function isPlaceholder(value: string): boolean {
   return value.length < 30 && PLACEHOLDER.test(value);
 }
 
+// Scrapers take these from the page along with a review.
+const STARS_LINE = /^\s*[1-5][.,]0 (?:out of|von|sur|de|su) 5 \p{L}\p{Ll}+\s*/u;
+const READ_MORE = /(?:[^ ]|\s\s)(?:READ MORE|Read more)$/;
+
+/** A title without the stars above it, which would be scored as the writer's words. */
+export function withoutStars(title: string): string {
+  return title.replace(STARS_LINE, '');
+}
+
+/** A button's label follows the last word with no space, or on a line of its own. */
+export function withoutReadMore(text: string): string {
+  return READ_MORE.test(text.slice(-11)) ? text.slice(0, -9).trimEnd() : text;
+}
+
+const ESCAPED: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+
+/** Reads `b'caf\xc3\xa9'`, which Python writes when a script encodes a text before saving it. */
+export function withoutPythonBytes(value: string): string {
+  if (!value.startsWith('b') || !/^b(['"])[ -~]*\1$/.test(value)) return value;
+  const latin1 = value
+    .slice(2, -1)
+    .replace(/\\(?:x([\da-f]{2})|(.))/g, (_, hex: string | undefined, character: string) =>
+      hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPED[character] ?? character),
+    );
+  const bytes = Buffer.from(latin1, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : value;
+}
+
 const TRAIL = '[\\x80-\\xbfŒœŠšŸŽžƒˆ˜–—‘’‚“”„†‡•…‰‹›€™]';
 // "ß…" is valid UTF-8 by chance. These are not: the commonest first bytes, a control character, or a run.
 const DOUBLE_ENCODED = new RegExp(`[ÂÃâð]${TRAIL}|[Ä-ô][\\x80-\\x9f]|[Ä-ï]${TRAIL}{1,2}[Â-ï]${TRAIL}`);

@@ -29,6 +29,8 @@ const FILLER =
 const MONTH_ONLY = /^((?:19|20)\d\d)-(\d\d?)$|^(\p{L}{3,})\.?,? (?:de )?(\d{4})$/u;
 const DAY_MONTH_YEAR =
   /(?<!\d)(?<day>\d\d?)(?:\.|º|er|st|nd|rd|th)? (?:de )?(?<month>tháng \d\d?|[\p{L}\p{M}]{3,})\.?,? (?:del? )?(?<year>\d{4})(?!\d)/u;
+const LABELLED_DAY =
+  /^(?:\p{L}\D{0,20}\s)?(\d{1,4}[/.-]\d\d?[/.-]\d{2,4}(?!\S)|\d{4}年\d\d?月\d\d?日)\D{0,20}$/u;
 const MONTH_DAY_YEAR =
   /(?<!\p{L})(?<month>\p{L}{3,})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?!\d)/u;
 
@@ -110,7 +112,11 @@ function daysOf(spelling: string, date1904: boolean): BothOrders {
     .replace(FILLER, ' ')
     .split(/[\s/.年月日년월일-]+/)
     .filter(Boolean);
-  if (parts.length !== 3) return both(dayAmongWords(text));
+  if (parts.length !== 3) {
+    // "Posted on 14/03/2024", "4/16/2022 Updated review"
+    const day = LABELLED_DAY.exec(text)?.[1];
+    return day !== undefined && day !== text ? daysOf(day, date1904) : both(dayAmongWords(text));
+  }
   const [first, second, third] = parts as [string, string, string];
   if (/^\d{4}$/.test(first)) return both(dayStart(Number(first), monthOf(second), dayOf(third)));
 
