@@ -1,4 +1,5 @@
 // npm run bench:api -- [--posts 1000000] [--texts FILE.jsonl.gz] [--requests 40]
+import { setMaxListeners } from 'node:events';
 import { parseArgs } from 'node:util';
 import { sleep } from '@undertone/core';
 import { LocalRun } from '@undertone/testing';
@@ -90,6 +91,7 @@ async function measure(): Promise<void> {
 /** Each dashboard asks what the page asks, again and again, while every new post outdates the shared answers. */
 async function postUnderDashboards(): Promise<void> {
   const done = new AbortController();
+  setMaxListeners(DASHBOARDS, done.signal);
   const dashboards = Array.from({ length: DASHBOARDS }, async (_, n) => {
     await sleep((n * REFRESH_MS) / DASHBOARDS);
     while (!done.signal.aborted) {
