@@ -72,3 +72,16 @@ test('a count of likes is taken, and a mark that the writer liked it is not', as
   const likes = async (name: string) => (await run(`review,${name}\nGood,1\nBad,0\n`)).report.columns.likes;
   expect([await likes('likedCount'), await likes('Liked')]).toEqual(['likedCount', null]);
 });
+
+test('a header with no cell above the row numbers names the columns after them', async () => {
+  const { texts, report } = await run(
+    `sentence,stars\n${csv(BODIES.map((body, at) => [`${at}`, body, '4']))}`,
+  );
+  expect([texts, report.columns.text, report.columns.rating]).toEqual([BODIES, 'sentence', 'stars']);
+});
+
+test("a comment's own id is taken before its author's, which later rows would repeat", async () => {
+  const rows = BODIES.map((body, at) => [body, `rider${at}`, `70${at}`, `91${at}`]);
+  const { report } = await run(csv([['words', 'uniqueId', 'uid', 'cid'], ...rows]));
+  expect(report.columns.id).toBe('cid');
+});

@@ -5,7 +5,7 @@ import { anyWord } from './names.js';
 import { CONTEXT, REPLY } from './text.js';
 
 const ID = anyWord('*id uuid guid key');
-const OWN_KIND = anyWord('review* comment* response* message* post* tweet* mention* ticket* unique');
+const OWN_KIND = anyWord('review* comment* response* message* post* tweet* mention* ticket* cid');
 const NOT_OWN = anyWord(
   'user* author* reviewer* customer* product* order* session* device* paid valid android',
 );

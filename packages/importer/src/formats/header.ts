@@ -41,6 +41,8 @@ export function findHeader(sample: TableRow[], { textColumn }: ImportOptions): H
   const isInFirstRow = textColumn === undefined || columnNamed(top[0]?.cells ?? [], textColumn) >= 0;
   if (isInFirstRow && top.slice(1, 3).some(isQualtricsRow)) return headerIn(top[0]!);
 
+  if (lacksIndexName(top)) return headerIn({ row: top[0]!.row, cells: ['', ...top[0]!.cells] });
+
   let best: TableRow | undefined;
   for (const [at, candidate] of top.entries()) {
     const textName = candidate.cells.find(isText);
@@ -62,6 +64,16 @@ export function findHeader(sample: TableRow[], { textColumn }: ImportOptions): H
   const isNumbered =
     /^[1-9]\d*$/.test(textColumn ?? '') && sample.some(({ cells }) => cells.length >= Number(textColumn));
   return isNumbered ? guessHeader(sample) : undefined;
+}
+
+/** R and pandas can number the rows in a first column for which the header has no cell. */
+function lacksIndexName([header, ...below]: TableRow[]): boolean {
+  if (header === undefined || below.length < 2 || widthOf(header.cells) < 2) return false;
+  return (
+    header.cells.every((name) => kindOf(name) === 'words' && !isSentence(name)) &&
+    below.every(({ cells }) => cells.length === header.cells.length + 1 && /^\d+$/.test(cells[0]!)) &&
+    below.some(({ cells }) => widthOf(cells) === cells.length)
+  );
 }
 
 /** A row with a cell such as "Feedback" or "Response" is not the header if the columns below it show otherwise. */
