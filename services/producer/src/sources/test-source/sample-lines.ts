@@ -100,14 +100,5 @@ export const INCIDENT = [
 ];
 
 // These make the texts differ, since copies of one text count once towards a change.
-export const OPENINGS = ['', '', 'Well. ', 'OK. ', 'So. ', 'Hm. ', 'Right. ', 'Oh. ', 'Again: ', 'And now: '];
-export const ENDINGS = [
-  '',
-  '',
-  ' Anyone else?',
-  ' Just me?',
-  ' That is all.',
-  ' There it is.',
-  ' You too?',
-  ' For now.',
-];
+export const OPENINGS = ['', '', 'Well. ', 'OK. ', 'So. ', 'Hm. ', 'Right. ', 'Oh. ', 'Hey all. ', 'Yes. '];
+export const ENDINGS = ['', '', '', ' Anyone else?', ' Just me?', ' You too?', ' How about you?'];
