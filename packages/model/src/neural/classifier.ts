@@ -4,6 +4,7 @@ import { NEURAL_FOLDER } from '../files.js';
 import { plainText } from '../plain-text.js';
 import { tokenize } from '../tokens.js';
 import { refusalOf, verdictOf } from '../verdict.js';
+import { blendWithFast } from './blend.js';
 import { cleanText } from './clean.js';
 import { readModelFolder } from './model-folder.js';
 import { loadNetwork, RuntimeUnavailableError } from './network.js';
@@ -16,10 +17,11 @@ export interface Classifier {
   score(text: string, declared: string | null): Promise<Verdict>;
 }
 
-/** How a model wants its texts. */
-interface Reader {
+/** What differs between our model and a user's. */
+interface Handling {
   clean(text: string): string;
   knows(language: string | null): boolean;
+  refine(confidence: Confidence, text: string, language: string | null): Confidence;
 }
 
 /** The languages of the base model. */
@@ -28,14 +30,18 @@ export const NEURAL_LANGUAGES = (
   'nl no pl pt ro ru sk sl sq sr sv th tr uk ur vi zh'
 ).split(' ');
 
-const NEURAL: Reader = { clean: cleanText, knows: (language) => NEURAL_LANGUAGES.includes(language ?? '') };
+const NEURAL: Handling = {
+  clean: cleanText,
+  knows: (language) => NEURAL_LANGUAGES.includes(language ?? ''),
+  refine: blendWithFast,
+};
 // Its folder does not say which languages a user's model knows.
-const USERS_OWN: Reader = { clean: (text) => text, knows: () => true };
+const USERS_OWN: Handling = { clean: (text) => text, knows: () => true, refine: (confidence) => confidence };
 
 // Keeps the weights from all being zero.
 const LEAST_WINDOW_WEIGHT = 0.01;
 // About a quarter of English tweets fall below this.
-const SURE_CONFIDENCE = 0.6;
+const SURE_CONFIDENCE = 0.58;
 
 /**
  * The neural model, or the classifier in `folder`. Throws a UserError that names what is wrong with the
@@ -61,7 +67,7 @@ export function isUnsure({ confidence }: Verdict): boolean {
   );
 }
 
-async function load(path: string, reader: Reader): Promise<Classifier> {
+async function load(path: string, handling: Handling): Promise<Classifier> {
   const folder = await readModelFolder(path);
   const network = await loadNetwork(folder);
   const windowsOf = windowSplitter(folder);
@@ -71,11 +77,11 @@ async function load(path: string, reader: Reader): Promise<Classifier> {
     async score(written, declared) {
       const text = plainText(written);
       const language = declared ?? detectLanguage(text).language;
-      const refusal = refusalOf(tokenize(text, language), language, reader.knows(language));
+      const refusal = refusalOf(tokenize(text, language), language, handling.knows(language));
       if (refusal) return refusal;
       const parts: Confidence[] = [];
-      for (const window of windowsOf(reader.clean(text))) parts.push(await network(window));
-      return verdictOf(model, language, combine(parts));
+      for (const window of windowsOf(handling.clean(text))) parts.push(await network(window));
+      return verdictOf(model, language, handling.refine(combine(parts), text, language));
     },
   };
 }

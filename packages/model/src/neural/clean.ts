@@ -10,9 +10,8 @@ const MENTION = /\b\w{1,64}@[\w-]+(?:\.\w+)+|(?:\bRT )?@\w+(?:[.@-]\w+)*:?/g;
 const HASHTAG = /(?<![\p{L}\p{N}])#([\p{L}\p{M}\p{N}_]+)/gu;
 // Normalising sorts each pile of accents, which takes quadratic time.
 const PILE_OF_MARKS = /[\p{M}\uFF9E\uFF9F]{5,}/gu;
-// Invisible characters, emoji styles and skin tones, and Arabic stretching and vowel signs.
-const DECORATION =
-  /[\u00AD\u200B\u200D-\u200F\u2060\uFEFF™®\u0640]|[\uFE00-\uFE0F]|[\u064B-\u0652]|\p{Emoji_Modifier}/gu;
+// Joiners, emoji styles and skin tones, and Arabic stretching and vowel signs.
+const DECORATION = /[\u200D-\u200F™®\u0640]|[\uFE00-\uFE0F]|[\u064B-\u0652]|\p{Emoji_Modifier}/gu;
 const STRETCHED = /(\D)\1{3,}/gu;
 
 // Telling emoji that the base model lacks, under the nearest one that it knows.

@@ -61,7 +61,10 @@ export function opinionWords(language: string): Row[] {
   return ownLines(`words/${language}.txt`)
     .filter((line) => /^[+-][23]/.test(line))
     .flatMap((line) =>
-      line.slice(4).split(', ').map((text) => ({ text, language, label: line[0] === '+' ? 'positive' : 'negative' })),
+      line
+        .slice(4)
+        .split(', ')
+        .map((text) => ({ text, language, label: line[0] === '+' ? 'positive' : 'negative' })),
     )
     .filter(({ text }) => !text.includes('*'));
 }

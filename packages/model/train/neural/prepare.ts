@@ -5,10 +5,25 @@ import { gunzipSync } from 'node:zlib';
 import { readLines } from '../../src/files.js';
 import { SUPPORTED_LANGUAGES } from '../../src/word-lists.js';
 import { cleanText } from '../../src/neural/clean.js';
-import { emojiExamples, joinedExamples, opinionWords, ownExamples, readExamples, type Row } from './examples.js';
+import {
+  emojiExamples,
+  joinedExamples,
+  opinionWords,
+  ownExamples,
+  readExamples,
+  type Row,
+} from './examples.js';
 
 // No set that is marked for evaluation only is named here, and nothing else is read.
-const VALIDATION_SETS = ['tweeteval', 'vader-products', 'goemotions', 'stackoverflow', 'umsab-de', 'umsab-ar', 'wisesight-th'].map((name) => `${name}-dev`);
+const VALIDATION_SETS = [
+  'tweeteval',
+  'vader-products',
+  'goemotions',
+  'stackoverflow',
+  'umsab-de',
+  'umsab-ar',
+  'wisesight-th',
+].map((name) => `${name}-dev`);
 
 export function prepare(dataFolder: string, workFolder: string): void {
   const cleaned = join(workFolder, 'cleaned');
@@ -23,7 +38,10 @@ export function prepare(dataFolder: string, workFolder: string): void {
   }
   const examples = ownExamples();
   write('examples-train', [...examples, ...emojiExamples(examples)]);
-  write('derived-examples-train', [...joinedExamples(examples), ...SUPPORTED_LANGUAGES.flatMap(opinionWords)]);
+  write('derived-examples-train', [
+    ...joinedExamples(examples),
+    ...SUPPORTED_LANGUAGES.flatMap(opinionWords),
+  ]);
   write('contrasts-train', readExamples('neural/contrasts'));
   write('word-lists', SUPPORTED_LANGUAGES.flatMap(listedWords));
 }

@@ -84,6 +84,11 @@ def main(work: Path, destination: Path) -> None:
     ]
     fit(model, deal_batches(third, rng), lambda done: PEAK_RATE * 0.35 * (1 - done), work / "third-stage.pt")
 
+    # The mean of the two stages' weights does better on unseen posts than either.
+    earlier = torch.load(work / "second-stage.pt")["model"]
+    for name, weights in model.trained_state().items():
+        weights.lerp_(earlier[name], 0.5)
+
     calibrate(model, tokenizer, work)
     export(model, vocabulary.tokenizer_json, destination)
 
