@@ -13,6 +13,7 @@ const LEAST_SHARE = 0.005;
 const SHARED_TEXT_WEIGHT = 0.25;
 /** Of the share of its texts that chance would leave uncovered, a theme needs this much. */
 const LEAST_UNCOVERED_SHARE = 0.25;
+const MOST_OVERLAP = 0.9;
 const LEAST_NEW_PART = 0.25;
 const LEAST_Z = 2.5;
 
@@ -23,7 +24,7 @@ export function chooseClusters(
   { onlyNew, limit }: { onlyNew: boolean; limit: number },
 ): Choice[] {
   const fewest = Math.max(FEWEST_TEXTS, LEAST_SHARE * counts.own);
-  const options = clusters
+  let options = clusters
     .filter((cluster) => cluster.size >= fewest && isMoreThanChance(cluster))
     .map((cluster) => {
       const keyness = new Map<number, number>();
@@ -45,7 +46,6 @@ export function chooseClusters(
     // Long texts have several subjects each, so the first few themes can cover nearly all of them.
     const leastUncovered = LEAST_UNCOVERED_SHARE * (1 - covered.size / counts.own);
     for (const { cluster, keyness, boost } of options) {
-      if (chosen.some((earlier) => earlier.cluster === cluster)) continue;
       let [uncovered, gain] = [0, 0];
       for (const [text, value] of keyness) {
         if (!covered.has(text)) uncovered++;
@@ -56,9 +56,17 @@ export function chooseClusters(
     }
     if (!best) break;
     chosen.push(best);
-    for (const text of best.cluster.keywords.flatMap(({ texts }) => texts)) covered.add(text);
+    const texts = new Set(best.cluster.keywords.flatMap((keyword) => keyword.texts));
+    for (const text of texts) covered.add(text);
+    // A cluster on the same texts is this theme in other words.
+    options = options.filter(({ keyness }) => overlap([...keyness.keys()], texts) < MOST_OVERLAP);
   }
   return chosen;
+}
+
+function overlap(some: number[], others: Set<number>): number {
+  const shared = some.filter((text) => others.has(text)).length;
+  return shared / (some.length + others.size - shared);
 }
 
 /** Among a few posts, any three words used once can seem to belong together. */
