@@ -5,7 +5,7 @@ import { until } from './until.js';
 
 const BEST_TO_WORST = ['Azure is the greatest!', 'Azure is okay.', "Azure isn't working :("];
 
-/** What a first start must show: the dashboard, and the first three samples scored in their order. */
+/** What a first start must show: the dashboard, the neural model, and the first three samples scored in their order. */
 export async function checkSamples(api: ApiClient): Promise<void> {
   const [best = 0, middle = 0, worst = 1] = await until(async () => {
     const { items } = await api.get<{ items: Post[] }>('/v1/posts', { limit: '1000' });
@@ -16,5 +16,6 @@ export async function checkSamples(api: ApiClient): Promise<void> {
     best > middle && middle > worst && worst < 0.5,
     `The samples scored ${best}, ${middle} and ${worst}`,
   );
+  assert.match((await api.status()).scoring.model ?? '', /^undertone-neural-/);
   assert.match(await api.get('/'), /<title>Undertone/);
 }
