@@ -112,7 +112,7 @@ def embed(model_name: str, words: list[str]) -> Vectors:
 
 
 def unit(vectors: Vectors) -> Vectors:
-    return (vectors / np.linalg.norm(vectors, axis=1, keepdims=True)).astype(np.float32)
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True), dtype=np.float32)
 
 
 def centered(vectors: Vectors) -> Vectors:

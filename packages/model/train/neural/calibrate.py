@@ -21,6 +21,6 @@ def calibrate(model: Classifier, tokenizer: Tokenizer, work: Path) -> None:
     labels = torch.tensor([LABELS.index(row["label"]) for row in rows])
     temperatures = [step / 100 for step in range(50, 300)]
     best = min(temperatures, key=lambda temperature: cross_entropy(logits / temperature, labels).item())
-    model.head.weight /= best
-    model.head.bias /= best
+    model.head.weight.div_(best)
+    model.head.bias.div_(best)
     print(f"Temperature {best}")
