@@ -370,7 +370,8 @@ create table rollups (
   minutes integer not null,
   topic text collate "C" not null,
   source text collate "C" not null,
-  PRIMARY KEY (minutes, topic, bucket, source)
+  language text collate "C" not null,
+  PRIMARY KEY (minutes, topic, bucket, source, language)
 ) with (fillfactor=70);
 
 create table sample_week (

@@ -1,13 +1,3 @@
--- Changes are looked for in quarter hours, over weeks of them.
-insert into rollups (
-  minutes, topic, bucket, source, positive, neutral, negative, mixed, unscored,
-  positive_sum, neutral_sum, negative_sum, mixed_sum
-)
-select 15, topic, date_bin('15 minutes', bucket, 'epoch'), source,
-  sum(positive), sum(neutral), sum(negative), sum(mixed), sum(unscored),
-  sum(positive_sum), sum(neutral_sum), sum(negative_sum), sum(mixed_sum)
-from rollups where minutes = 1 group by 2, 3, 4 order by 2, 3, 4;
-
 -- Earlier alerts all set 15 minutes against the 24 hours before.
 alter table alerts
   add kind text not null default 'mood' check (kind in ('mood', 'surge')),

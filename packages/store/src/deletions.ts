@@ -2,7 +2,7 @@ import type { PostKey } from '@undertone/core';
 import { type Database, type Queryable, queryRow, type Transaction, transaction } from './database.js';
 import { lock, POSTS_LOCK } from './locks.js';
 import { rescoresOfSql } from './rescore-queue.js';
-import { deleteRollups, RETURNING_TOTALS, updateRollupsSql } from './rollups.js';
+import { COUNTED_COLUMNS, deleteRollups, RETURNING_TOTALS, updateRollupsSql } from './rollups.js';
 
 /** All that was accepted up to `until`, of one source, one author, or both. */
 export interface Purge {
@@ -117,7 +117,7 @@ async function eraseStep(
   const { erased, emptied } = await queryRow<{ erased: number; emptied: string[] }>(
     tx,
     `with waiting as (delete from inbox where ${chosen('inbox')} returning source, id, polled),
-     gone as (delete from posts where ${chosen('posts')} returning id, polled, created_at, source, topics, sentiment, score),
+     gone as (delete from posts where ${chosen('posts')} returning id, polled, ${COUNTED_COLUMNS.join(', ')}),
      erased as (select source, id, polled from waiting union all select source, id, polled from gone),
      unqueued as (delete from rescores where ${rescoresOfSql('gone')}),
      remembered as (

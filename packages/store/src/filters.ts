@@ -41,7 +41,7 @@ const FILTERS: Record<keyof PostFilters, Filter> = {
   sentiment: { sql: (sentiment, values) => `sentiment = ${values.add(sentiment)}`, inRollups: true },
   from: { sql: (time, values) => `created_at >= ${values.add(time)}`, inRollups: true },
   to: { sql: (time, values) => `created_at < ${values.add(time)}`, inRollups: true },
-  language: { sql: (language, values) => `language = ${values.add(language)}` },
+  language: { sql: (language, values) => `language = ${values.add(language)}`, inRollups: true },
   author: { sql: (author, values) => `author = ${values.add(author)}` },
   q: { sql: searchCondition },
   outdatedBy: {
@@ -57,9 +57,9 @@ export function rollupsCanServe(filters: PostFilters): boolean {
   return filtersInUse(filters).every(([filter]) => filter.inRollups);
 }
 
-/** The rollup rows of the filters' topic and source. The caller chooses the times and the sentiment's column. */
-export function rollupConditions({ topic, source }: PostFilters, values: SqlValues): string {
-  return `topic = ${values.add(topic ?? '')}${source ? ` and source = ${values.add(source)}` : ''}`;
+/** The rollup rows of the filters' topic, source and language. The caller chooses the times and the sentiment's column. */
+export function rollupConditions({ topic, source, language }: PostFilters, values: SqlValues): string {
+  return `topic = ${values.add(topic ?? '')} and ${postConditions({ source, language }, values)}`;
 }
 
 function filtersInUse(filters: PostFilters): [Filter, string][] {

@@ -26,22 +26,23 @@ export function countColumnsSql(posts: string, points: string): string {
  */
 export function updateRollupsSql(changes: string): string {
   return `
-    insert into rollups (minutes, topic, bucket, source, ${COUNT_COLUMNS.join(', ')})
-    select minutes, topic, date_bin(minutes * interval '1 minute', minute, 'epoch'), source,
+    insert into rollups (minutes, topic, bucket, source, language, ${COUNT_COLUMNS.join(', ')})
+    select minutes, topic, date_bin(minutes * interval '1 minute', minute, 'epoch'), source, coalesce(language, ''),
       ${COUNT_COLUMNS.map((name) => `sum(${name})`).join(', ')}
     from (
-      select date_bin('1 minute', created_at, 'epoch') as minute, source, topics, ${countColumnsSql('sign', `sign * ${POINTS}`)}
-      from (${changes}) changes group by 1, 2, 3
+      select date_bin('1 minute', created_at, 'epoch') as minute, source, language, topics,
+        ${countColumnsSql('sign', `sign * ${POINTS}`)}
+      from (${changes}) changes group by 1, 2, 3, 4
     ) by_minute, unnest(topics || ''::text) topic, (values (${GRAIN_MINUTES.join('), (')})) grains (minutes)
-    group by 1, 2, 3, 4
+    group by 1, 2, 3, 4, 5
     having ${COUNT_COLUMNS.map((name) => `sum(${name}) <> 0`).join(' or ')}
-    order by 1, 2, 3, 4
-    on conflict (minutes, topic, bucket, source) do update
+    order by 1, 2, 3, 4, 5
+    on conflict (minutes, topic, bucket, source, language) do update
     set ${COUNT_COLUMNS.map((name) => `${name} = rollups.${name} + excluded.${name}`).join(', ')}`;
 }
 
 /** The columns of `posts` that decide where a post is counted. */
-export const COUNTED_COLUMNS = ['created_at', 'source', 'topics', 'sentiment', 'score'];
+export const COUNTED_COLUMNS = ['created_at', 'source', 'language', 'topics', 'sentiment', 'score'];
 
 /**
  * Updates stored posts and corrects the rollups in the same statement. `chosen` is a query with the `source`

@@ -4,13 +4,13 @@ import type { Queryable } from '@undertone/store';
 export async function rollupErrors(db: Queryable): Promise<object[]> {
   const { rows } = await db.query<object>(`
     with counted as (
-      select minutes, topic, to_timestamp(floor(extract(epoch from created_at) / 60 / minutes) * 60 * minutes) as bucket, source, sentiment,
-        count(*) as posts, coalesce(sum(score::text::numeric * 10000), 0) as points
+      select minutes, topic, to_timestamp(floor(extract(epoch from created_at) / 60 / minutes) * 60 * minutes) as bucket, source,
+        coalesce(language, '') as language, sentiment, count(*) as posts, coalesce(sum(score::text::numeric * 10000), 0) as points
       from posts, unnest(array_append(topics, '')) topic,
         (values (1), (15), (60), (1440)) grain (minutes)
-      group by 1, 2, 3, 4, 5
+      group by 1, 2, 3, 4, 5, 6
     ), kept as (
-      select minutes, topic, bucket, source, sentiment, posts, points
+      select minutes, topic, bucket, source, language, sentiment, posts, points
       from rollups, lateral (values
         ('positive', positive, positive_sum), ('neutral', neutral, neutral_sum), ('negative', negative, negative_sum),
         ('mixed', mixed, mixed_sum), ('unscored', unscored, 0)) tally (sentiment, posts, points)
