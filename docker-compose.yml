@@ -10,6 +10,7 @@ x-container: &container
 
 x-environment: &environment
   DATABASE_URL: postgres://undertone:undertone@postgres:5432/undertone
+  DATABASE_DIR: /volumes/postgres
   REDIS_URL: redis://redis:6379
   HUB_HOST: hub
   HUB_PORT: 5672
@@ -89,6 +90,8 @@ x-service: &service
     - { type: bind, source: '${TEST_MESSAGES_FILE:-./.env.example}', target: /messages.txt, read_only: true }
     # So that BUILTIN_MODEL=models/NAME means the same here as on the host.
     - ./models:/app/models:ro
+    # Only to measure its free space. The services' user cannot open it.
+    - postgres:/volumes/postgres:ro
   mem_limit: 768m
   stop_grace_period: 40s
 

@@ -29,5 +29,5 @@ COPY --from=production-install /app .
 COPY --from=build /app .
 RUN ln -s /app/bin/undertone.js /usr/local/bin/undertone
 USER node
-ENTRYPOINT ["undertone"]
+ENTRYPOINT ["node", "/app/bin/undertone.js"]
 CMD ["--help"]

@@ -1,6 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { coalesce } from '@undertone/core';
-import { type Database, lock, type Queryable, queryRow, transaction } from '@undertone/store';
+import {
+  type Database,
+  lock,
+  type Queryable,
+  queryRow,
+  requireDiskSpace,
+  transaction,
+} from '@undertone/store';
 import { type Batch, RecentBatches } from './recent-batches.js';
 
 export const PARTITIONS = [0, 1, 2, 3];
@@ -44,6 +51,7 @@ export class EventLog extends EventEmitter {
 
   /** Resolves after the commit. One write at a time, so that sequence numbers have no holes. */
   readonly append = coalesce<Send>(1, async (sends) => {
+    await requireDiskSpace({ db: this.db, settings: { databaseDir: this.databaseDir } });
     try {
       for (const batch of await insertAll(this.db, sends)) this.recent.add(batch);
     } finally {
@@ -54,17 +62,22 @@ export class EventLog extends EventEmitter {
 
   private constructor(
     private readonly db: Database,
+    private readonly databaseDir: string | undefined,
     readonly createdAt: Date,
   ) {
     super();
     this.setMaxListeners(0);
   }
 
-  static open(db: Database): Promise<EventLog> {
+  static open(db: Database, databaseDir?: string): Promise<EventLog> {
     return transaction(db, async (tx) => {
       await lock(tx, 'local-hub');
       await tx.query(SCHEMA);
-      return new EventLog(db, (await queryRow<{ created_at: Date }>(tx, 'table local_hub.clock')).created_at);
+      return new EventLog(
+        db,
+        databaseDir,
+        (await queryRow<{ created_at: Date }>(tx, 'table local_hub.clock')).created_at,
+      );
     });
   }
 
@@ -113,15 +126,28 @@ export class EventLog extends EventEmitter {
 
   /** Moves the hub's clock on, and drops what has outlived the retention. */
   async age(seconds: number): Promise<void> {
+    await this.db.query('update local_hub.clock set seconds_run = seconds_run + $1', [seconds]);
+    await this.drop('seconds_run < (select seconds_run - $1 from local_hub.clock)', [RETENTION_SECONDS]);
+  }
+
+  /** Drops, ahead of the retention, what all of Undertone's consumer groups have read. */
+  async dropRead(): Promise<void> {
+    await this.drop(
+      `next - 1 <= (
+         select min(sequence_number) from checkpoints
+         where reader like 'local/%' and hub_created_at = $1 and checkpoints.partition = batches.partition::text
+       )`,
+      [this.createdAt],
+    );
+  }
+
+  private async drop(condition: string, values: unknown[]): Promise<void> {
     this.recent = new RecentBatches();
     await this.db.query(
-      `with clock as (update local_hub.clock set seconds_run = seconds_run + $1 returning seconds_run as now),
-       dropped as (
-         delete from local_hub.batches where seconds_run < (select now - $2 from clock) returning partition, next
-       )
+      `with dropped as (delete from local_hub.batches where ${condition} returning partition, next)
        update local_hub.partitions set first = next
        from (select partition, max(next) as next from dropped group by 1) ends where id = partition`,
-      [seconds, RETENTION_SECONDS],
+      values,
     );
   }
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { AddressInfo, Socket } from 'node:net';
-import { listenError, repeat, type Running } from '@undertone/core';
+import { isShortOfSpace, listenError, repeat, type Running } from '@undertone/core';
 import type { ServiceContext } from '@undertone/store';
 import { createBroker } from './broker.js';
 import { EventLog } from './event-log.js';
@@ -10,7 +10,7 @@ const AGEING_SECONDS = 60;
 
 /** An AMQP endpoint that Event Hubs clients can use in place of Azure. It checks no key. */
 export async function start({ settings, log, db }: ServiceContext): Promise<Running & { port: number }> {
-  const events = await EventLog.open(db);
+  const events = await EventLog.open(db, settings.databaseDir);
   const { host, port } = settings.localHub;
   const server = createBroker(settings.hub.name, events, log).listen({ host, port });
   const sockets = new Set<Socket>();
@@ -28,13 +28,16 @@ export async function start({ settings, log, db }: ServiceContext): Promise<Runn
     await events.age(Math.min((now - agedAt) / 1000, 2 * AGEING_SECONDS));
     agedAt = now;
   });
+  const makingRoom = repeat({ name: 'Dropping read events', everyMs: 2000, log }, async () => {
+    if (isShortOfSpace(settings.databaseDir)) await events.dropRead();
+  });
 
   return {
     port: (server.address() as AddressInfo).port,
     async stop() {
       const closed = once(server.close(), 'close');
       for (const socket of sockets) socket.destroy();
-      await Promise.all([closed, ageing.stop()]);
+      await Promise.all([closed, ageing.stop(), makingRoom.stop()]);
     },
   };
 }

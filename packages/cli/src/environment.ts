@@ -20,7 +20,7 @@ export function parseEnvFile(bytes: Buffer): Record<string, string> {
   )) {
     if (SETTING_NAMES.includes(name) && HASH_IN_VALUE.test(value)) {
       throw new UserError(
-        `${name} in .env has a # outside quotes, which starts a comment; write ${name}="…"`,
+        `${name} in .env has a # outside quotes, which starts a comment; write ${name}='…'`,
       );
     }
   }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { describeError, printable, redact, UserError } from '@undertone/core';
+import { describeError, errorCode, printable, redact, UserError } from '@undertone/core';
 import { Argument, Command, Option } from 'commander';
 import type { ApiOptions } from './api-client.js';
 import type { ImportFlags } from './commands/import.js';
@@ -97,8 +97,17 @@ program
   .description('try each configured connection and key')
   .action(async () => (await import('./commands/doctor.js')).doctor());
 
-// A closed pipe, as after `| head`, is no fault.
-process.stdout.on('error', () => process.exit());
+const SERVERS = ['up', 'run'];
+
+// The output of a server is its log, which it can do without. Other commands exist for their output.
+process.stdout.on('error', (error) => {
+  if (SERVERS.includes(program.args[0] ?? '')) return;
+  // A closed pipe, as after `| head`, is no fault.
+  if (errorCode(error) === 'EPIPE') process.exit();
+  console.error(`undertone: Cannot write the output (${describeError(error)})`);
+  process.exit(1);
+});
+process.stderr.on('error', () => undefined);
 
 try {
   await program.parseAsync();

@@ -1,4 +1,5 @@
 export * from './coalesce.js';
+export * from './disk.js';
 export * from './errors.js';
 export * from './events.js';
 export { NOT_ASCII } from './fold.js';

@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import pretty from 'pino-pretty';
+import { prettyFactory } from 'pino-pretty';
 import { describeError, isUnexpected, redact, stackOf } from './errors.js';
 import type { Settings } from './settings.js';
 
@@ -8,6 +8,9 @@ export type Log = Logger;
 /** JSON lines for machines, short coloured ones on a terminal. Log errors as `{ err }`: a bug then keeps its stack. */
 export function createLog(service: string, settings: Pick<Settings, 'logLevel' | 'logFormat'>): Log {
   const readable = settings.logFormat ? settings.logFormat === 'pretty' : process.stdout.isTTY;
+  const format = readable
+    ? prettyFactory({ ignore: 'pid', singleLine: true, translateTime: 'SYS:HH:MM:ss' })
+    : (line: string) => line;
   return pino(
     {
       name: service,
@@ -21,8 +24,16 @@ export function createLog(service: string, settings: Pick<Settings, 'logLevel' |
       serializers: { err: describeError },
       hooks: { streamWrite: redact },
     },
-    readable
-      ? pretty({ ignore: 'pid', singleLine: true, sync: true, translateTime: 'SYS:HH:MM:ss' })
-      : pino.destination({ sync: true }),
+    { write: (line) => writeOrDrop(format(line)) },
   );
+}
+
+/** A full disk or a closed pipe costs the line and nothing else. Pino's own destination would end the process. */
+function writeOrDrop(line: string): void {
+  if (!process.stdout.listeners('error').includes(dropLine)) process.stdout.on('error', dropLine);
+  process.stdout.write(line);
+}
+
+function dropLine(): void {
+  // There is nowhere left to report it.
 }

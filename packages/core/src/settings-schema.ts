@@ -77,6 +77,7 @@ export const environmentSchema = z.object({
   HUB_PORT: wholeNumber(0, 65_535).default(0),
   HUB_HOST: z.string().default('127.0.0.1'),
   DATABASE_URL: url('postgres', 'postgresql').optional(),
+  DATABASE_DIR: z.string().optional(),
   REDIS_URL: url('redis', 'rediss').optional(),
   EVENTHUB_CONNECTION_STRING: text,
   EVENTHUB_NAME: text,

@@ -36,6 +36,8 @@ export interface Settings extends ScoringSettings {
     readKey: string | undefined;
   };
   dataDir: string;
+  /** A folder on the disk that holds Postgres's data, where this machine can see that disk. */
+  databaseDir: string | undefined;
   workers: number;
   databaseUrl: string | undefined;
   /** None puts the queue in Postgres. */
@@ -81,6 +83,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
   return {
     api: apiSettings(env),
     dataDir: env.DATA_DIR,
+    databaseDir: env.DATABASE_DIR,
     workers: env.WORKERS,
     databaseUrl: env.DATABASE_URL,
     redisUrl: env.REDIS_URL,

@@ -1,4 +1,10 @@
-import { describeError, errorCode, type HubSettings } from '@undertone/core';
+import {
+  describeError,
+  diskExhaustedMessage,
+  errorCode,
+  type HubSettings,
+  isDiskFullError,
+} from '@undertone/core';
 
 const REMEDIES: Record<string, string> = {
   UnauthorizedError: 'Check the key, and that its policy or role allows both Send and Listen',
@@ -18,7 +24,11 @@ export class HubError extends Error {
       (local
         ? 'Check that the hub service is running'
         : 'Check the EVENTHUB_ settings and that port 5671 is open');
-    super(`The hub is not available (${describeError(error)}). ${remedy}`);
+    const cause = describeError(error);
+    // The local hub keeps its events in Postgres, and is not to blame for that disk.
+    const diskFull =
+      /The disk that holds .*/.exec(cause)?.[0] ?? (isDiskFullError(error) && diskExhaustedMessage());
+    super(diskFull || `The hub is not available (${cause}). ${remedy}`);
     this.code = code;
   }
 }

@@ -7,6 +7,7 @@ export * from './counts.js';
 export * from './data-errors.js';
 export * from './database.js';
 export * from './deletions.js';
+export * from './disk-space.js';
 export * from './failures.js';
 export * from './filters.js';
 export * from './heartbeats.js';

@@ -27,7 +27,7 @@ import { topicRoutes } from './routes/topics.js';
 const BODY_MEGABYTES = 16;
 
 export async function buildApp(context: ApiContext): Promise<App> {
-  const onError = errorHandler(context.log, BODY_MEGABYTES);
+  const onError = errorHandler(context, BODY_MEGABYTES);
   const app = Fastify({
     bodyLimit: BODY_MEGABYTES * 2 ** 20,
     // A silent connection is closed. A whole request has no limit, since an import can take an hour.

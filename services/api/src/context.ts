@@ -1,5 +1,5 @@
 import type { Hub } from '@undertone/hub';
-import type { Database, ServiceContext } from '@undertone/store';
+import type { Database, ServiceContext, StorageProblem } from '@undertone/store';
 import type {
   FastifyBaseLogger,
   FastifyInstance,
@@ -15,6 +15,7 @@ export interface ApiContext extends ServiceContext {
   queries: Database;
   hub: Hub;
   lookAtHub: () => Promise<HubView>;
+  lookAtStorage: () => Promise<StorageProblem | null>;
   stopping: AbortSignal;
 }
 

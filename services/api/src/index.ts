@@ -5,6 +5,7 @@ import { startAlerts } from '@undertone/insights';
 import { connectDatabase, type ServiceContext } from '@undertone/store';
 import { buildApp } from './app.js';
 import { watchHub } from './hub-watch.js';
+import { watchStorage } from './storage-watch.js';
 
 const QUERY_TIMEOUT_MS = 10_000;
 const DRAIN_MS = 8000;
@@ -22,6 +23,7 @@ export async function start(service: ServiceContext): Promise<Running> {
     queries,
     hub,
     lookAtHub: watchHub(hub),
+    lookAtStorage: watchStorage(service),
     stopping: stopping.signal,
   });
 

@@ -5,6 +5,7 @@ import {
   liveReplicas,
   lock,
   nextRefs,
+  requireDiskSpace,
   type ServiceContext,
   type Transaction,
   transaction,
@@ -55,6 +56,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
   const loop = repeat({ name: 'Queueing jobs', everyMs: SWEEP_MS, log }, async () => {
     await pace();
     if (!busy && (await nextRefs(db, 1, [])).length === 0) return IDLE_SWEEP_MS;
+    await requireDiskSpace(context);
     await transaction(db, async (tx) => {
       await lock(tx, 'dispatch');
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);

@@ -5,7 +5,6 @@ import {
   addToInbox,
   type Arrival,
   type Checkpoint,
-  type Database,
   deletePosts,
   type HubFailure,
   lock,
@@ -14,7 +13,9 @@ import {
   type Purge,
   purgeWithin,
   type Reader,
+  requireDiskSpace,
   saveCheckpoint,
+  type ServiceContext,
   topicReader,
   transaction,
 } from '@undertone/store';
@@ -41,10 +42,12 @@ interface Changes {
 const WRITE_EVERY_MS = 50;
 
 /** Writes events and their checkpoints in one transaction, shared by the partitions that are read together. */
-export function createIntake(db: Database, onArrival: () => void): Intake {
+export function createIntake(context: ServiceContext, onArrival: () => void): Intake {
+  const { db } = context;
   const currentTopics = topicReader(db);
   async function write(batches: EventBatch[]): Promise<void> {
     const { arrivals, deletions, purges, failures } = sortOut(batches);
+    if (arrivals.length > 0) await requireDiskSpace(context);
     await transaction(db, async (tx) => {
       await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
       // Deletions go first, and then turn away the arrivals they cover.

@@ -1,5 +1,11 @@
 import { type Loop, repeat, sleep } from '@undertone/core';
-import { claimRescores, readWaiting, type ServiceContext, type WaitingPost } from '@undertone/store';
+import {
+  claimRescores,
+  readWaiting,
+  requireDiskSpace,
+  type ServiceContext,
+  type WaitingPost,
+} from '@undertone/store';
 import type { Runner } from './runner.js';
 import type { Scorers } from './scorers/registry.js';
 
@@ -15,7 +21,7 @@ const PAID_STEP = 500;
  * for weeks.
  */
 export function startRescoring(
-  { db, log }: ServiceContext,
+  { db, log, settings }: ServiceContext,
   { paid, local }: Scorers,
   runner: Runner,
   isBusy: () => boolean,
@@ -25,6 +31,7 @@ export function startRescoring(
   }
 
   async function claim(forPaid: boolean, limit: number): Promise<WaitingPost[]> {
+    await requireDiskSpace({ db, settings });
     const refs = await claimRescores(db, { paid: forPaid }, limit);
     return refs.length === 0 ? [] : readWaiting(db, refs);
   }

@@ -4,6 +4,7 @@ import { checkSource } from '@undertone/producer';
 import { checkRedis } from '@undertone/queue';
 import { applySwitches, checkDatabase, configuredSources, connectDatabase } from '@undertone/store';
 import { scorerChecks } from '@undertone/worker';
+import { checkDisk } from '../check-disk.js';
 import { readOwnServers } from '../local/own-servers.js';
 import { paint } from '../terminal.js';
 
@@ -54,6 +55,7 @@ function checksFor(settings: Settings, sources: SourceName[]): Record<string, Ch
     Postgres: databaseUrl
       ? () => checkDatabase(databaseUrl)
       : 'DATABASE_URL is not set; `undertone up` brings its own',
+    Disk: () => checkDisk(settings),
     Redis: redisUrl ? () => checkRedis(redisUrl) : 'REDIS_URL is not set; `undertone up` needs none',
     'Event Hubs': hubStandsAlone ? () => checkHub(hub) : 'not set; the local hub stands in',
     ...scorerChecks(settings),

@@ -1,4 +1,15 @@
-import { createLog, listenError, type Log, readSettings, type Running, type Settings } from '@undertone/core';
+import { resolve } from 'node:path';
+import {
+  createLog,
+  describeError,
+  isDiskFullError,
+  listenError,
+  type Log,
+  readSettings,
+  type Running,
+  type Settings,
+  UserError,
+} from '@undertone/core';
 import { claimDataDir } from '../local/data-dir.js';
 import { recordOwnServers } from '../local/own-servers.js';
 import { freePort } from '../local/ports.js';
@@ -14,6 +25,9 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
   const env: NodeJS.ProcessEnv = { ...process.env, WORKERS: workers ?? process.env.WORKERS };
   const settings = readSettings(env);
   const log = createLog('up', settings);
+  // There Postgres refuses an elevated shell, and Node cannot ask a service to finish its work before it stops.
+  if (process.platform === 'win32')
+    log.warn('Windows itself is not supported. Run this inside WSL, or use `docker compose up`');
   const signal = stopSignal();
   // Stopped in reverse, so that each stage drains while those it needs still run.
   const stages: Running[][] = [];
@@ -32,15 +46,17 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
     const dataDir = await claimDataDir(settings.dataDir);
     stages.push([dataDir]);
     const own: NodeJS.ProcessEnv = { HUB_PORT: env.HUB_PORT };
-    for (const [variable, start] of [
-      ['DATABASE_URL', startPostgres],
-      ['REDIS_URL', startRedis],
-    ] as const) {
-      const server = env[variable]?.trim() ? undefined : await start(dataDir.path, log);
-      if (!server) continue;
-      stages.push([server]);
-      env[variable] = own[variable] = server.url;
+    if (settings.databaseUrl === undefined) {
+      const postgres = await startPostgres(dataDir.path, log);
+      stages.push([postgres]);
+      Object.assign(own, { DATABASE_URL: postgres.url, DATABASE_DIR: postgres.folder });
     }
+    const redis = settings.redisUrl === undefined ? await startRedis(dataDir.path, log) : undefined;
+    if (redis) {
+      stages.push([redis]);
+      own.REDIS_URL = redis.url;
+    }
+    Object.assign(env, own);
     // Tried here first, so that a fault is reported once and not by every service.
     await (await openDatabase(readSettings(env), log, { patienceMs: 3000, signal })).end();
 
@@ -51,7 +67,11 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
     await aborted(signal);
     log.info('Stopping. Posts that are not scored yet are kept for the next start');
   } catch (error) {
-    if (!signal.aborted) throw error;
+    if (signal.aborted) return;
+    if (settings.databaseUrl !== undefined || !isDiskFullError(error)) throw error;
+    throw new UserError(
+      `The disk is full. Free some space for ${resolve(settings.dataDir)} (${describeError(error)})`,
+    );
   } finally {
     for (const stage of stages.reverse()) await Promise.all(stage.map((part) => part.stop()));
   }

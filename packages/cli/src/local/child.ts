@@ -1,5 +1,5 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { type Log, type Running, sleep } from '@undertone/core';
+import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
+import { backoff, type Log, type Running, sleep } from '@undertone/core';
 
 export interface ChildSpec {
   name: string;
@@ -8,10 +8,15 @@ export interface ChildSpec {
   ready(child: ChildProcess, exited: AbortSignal): Promise<void>;
   /** The error to report when it ends before it was ever ready. */
   startError(): Error;
+  /** What it said about its own end, if its output does not reach the log. */
+  lastWords?(): string | undefined;
   stopSignal: 'SIGINT' | 'SIGTERM';
 }
 
 const RESTART_MS = 500;
+const LONGEST_RESTART_MS = 3000;
+// A process that fails sooner than this after its start still has the same trouble.
+const STABLE_MS = 5000;
 const KILL_AFTER_MS = 40_000;
 
 /** Starts a process, resolves when it is ready, and from then on starts it again whenever it dies. */
@@ -26,11 +31,18 @@ export async function supervise(spec: ChildSpec, log: Log): Promise<Running> {
   }
 
   async function restartUntilStopped(): Promise<void> {
+    let recentCauses: string[] = [];
     for (;;) {
-      const cause = await current.ending;
-      await sleep(RESTART_MS, stopping.signal);
+      const startedAt = performance.now();
+      const cause = [await current.ending, spec.lastWords?.()].filter(Boolean).join(': ');
+      // A signal comes from outside, and is news every time.
+      if (performance.now() - startedAt > STABLE_MS || current.child.signalCode) recentCauses = [];
+      await sleep(backoff(recentCauses.length + 1, RESTART_MS, LONGEST_RESTART_MS), stopping.signal);
       if (stopping.signal.aborted) return;
-      log.warn(`The ${spec.name} ended (${cause}); starting it again`);
+      // Process ids and file numbers differ from one time to the next.
+      const kind = cause.replace(/\d+/g, '');
+      if (!recentCauses.includes(kind)) log.warn(`The ${spec.name} ended (${cause}); starting it again`);
+      recentCauses = [...recentCauses.slice(-9), kind];
       current = launch(spec);
     }
   }
@@ -63,7 +75,7 @@ function launch(spec: ChildSpec): { child: ChildProcess; ending: Promise<string>
  */
 export function spawnServer(
   [command, ...args]: [string, ...string[]],
-  options: { cwd: string; uid?: number; gid?: number },
+  options: Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid'>,
   onOutput: (text: string) => void,
 ): ChildProcess {
   const detached = process.platform !== 'win32';

@@ -1,6 +1,14 @@
 import { STATUS_CODES } from 'node:http';
-import { describeError, errorCode, type Log } from '@undertone/core';
+import {
+  describeError,
+  diskExhaustedMessage,
+  errorCode,
+  isDiskFullError,
+  isExhausted,
+  measureDisk,
+} from '@undertone/core';
 import { HubError } from '@undertone/hub';
+import type { ServiceContext } from '@undertone/store';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 
 /** An RFC 9457 problem. The message is its `detail`, and says what to change. */
@@ -23,11 +31,11 @@ const DATABASE_AWAY_MESSAGE =
   /Connection terminated|connection error|timeout exceeded when trying to connect/;
 
 export function errorHandler(
-  log: Log,
+  { log, settings }: ServiceContext,
   bodyMegabytes: number,
 ): (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => void {
   return (error, request, reply) => {
-    const problem = toProblem(error, bodyMegabytes);
+    const problem = diskProblem(error, settings.databaseDir) ?? toProblem(error, bodyMegabytes);
     const { status } = problem;
     if (status === 500) log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
@@ -39,6 +47,22 @@ export function errorHandler(
 
 export function documentOf({ status, message: detail, extensions }: Problem): string {
   return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extensions });
+}
+
+/** With the disk full, the hub and Postgres fail in many ways, and none of them is the cause. */
+function diskProblem(error: FastifyError, folder: string | undefined): Problem | undefined {
+  const fromPostgres = isDatabaseAway(error);
+  if (!fromPostgres && !(error instanceof HubError)) return undefined;
+  const exhausted = isExhausted(measureDisk(folder)) || (fromPostgres && isDiskFullError(error));
+  return exhausted ? new Problem(503, diskExhaustedMessage(folder)) : undefined;
+}
+
+function isDatabaseAway(error: FastifyError): boolean {
+  return (
+    error instanceof AggregateError ||
+    DATABASE_AWAY_CODE.test(error.code ?? '') ||
+    DATABASE_AWAY_MESSAGE.test(error.message)
+  );
 }
 
 function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
@@ -65,11 +89,7 @@ function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
   if (errorCode(error) === QUERY_CANCELLED) {
     return new Problem(503, 'The query took too long; narrow it with from, to or another filter');
   }
-  if (
-    error instanceof AggregateError ||
-    DATABASE_AWAY_CODE.test(error.code ?? '') ||
-    DATABASE_AWAY_MESSAGE.test(error.message)
-  ) {
+  if (isDatabaseAway(error)) {
     return new Problem(503, `Postgres is not available (${describeError(error)}). Check that it is running`);
   }
   return new Problem(500, "Something went wrong; the API's log has the cause");

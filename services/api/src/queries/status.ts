@@ -18,20 +18,21 @@ const NO_PROGRESS =
   'Posts wait, yet none was scored for a minute. Check that the workers reach the same REDIS_URL as the consumer';
 const PROGRESS_MS = 60_000;
 
-export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promise<Status> {
+export async function readStatus({ db, lookAtHub, lookAtStorage, settings }: ApiContext): Promise<Status> {
   // In the posts' own direction, so that one which moves on meanwhile is not missed.
   const view = await lookAtHub();
   const lag = view.state ? await hubLag(db, view.state) : 0;
   const backlog = await countBacklog(db);
   const { waiting, oldestWaitingAt, rescoring, provisional } = backlog;
 
-  const [workers, consumers, sources, failures, retagging, webhook] = await Promise.all([
+  const [workers, consumers, sources, failures, retagging, webhook, storage] = await Promise.all([
     liveReplicas(db, 'worker'),
     liveReplicas(db, 'consumer'),
     listSourceStatuses(db),
     countFailures(db),
     countRetagging(db),
     webhookProblem(db),
+    lookAtStorage(),
   ]);
   const scoring = await readScoring(db, workers, settings);
   const model = currentModel(workers);
@@ -45,6 +46,7 @@ export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promi
     scoring.reason ?? (isStuck(backlog) && NO_PROGRESS),
     ...workers.map((worker) => worker.problem),
     webhook,
+    storage?.message,
   ];
   return {
     pending: lag + waiting,
@@ -60,7 +62,10 @@ export async function readStatus({ db, lookAtHub, settings }: ApiContext): Promi
     hub: { state: view.problem === null ? 'running' : 'paused', reason: view.problem, lag },
     inbox: { waiting, oldestWaitingAt: oldestWaitingAt?.toISOString() ?? null },
     scoring,
-    problems: [...new Set(problems.filter((problem) => typeof problem === 'string'))],
+    // While nothing can be written, all else that is wrong follows from that, and its remedies would fail.
+    problems: storage?.refusesWrites
+      ? [storage.message]
+      : [...new Set(problems.filter((problem) => typeof problem === 'string'))],
   };
 }
 

@@ -33,9 +33,11 @@ export function statusRoutes(app: App, context: ApiContext): void {
     { schema: { tags, summary: 'Posts can be accepted and read', security: [], response: ok } },
     async () => {
       // This route needs no key, so it names the part and leaves the details to /v1/status.
-      await context.db
-        .query('select')
-        .catch(() => Promise.reject(new Problem(503, 'Postgres is not available')));
+      const [storage] = await Promise.all([context.lookAtStorage(), context.db.query('select')]).catch(() =>
+        Promise.reject(new Problem(503, 'Postgres is not available')),
+      );
+      if (storage?.refusesWrites)
+        throw new Problem(503, "Postgres's disk is full or read-only; see /v1/status");
       if ((await context.lookAtHub()).problem)
         throw new Problem(503, 'The hub is not available; see /v1/status');
       return { status: 'ok' as const };
