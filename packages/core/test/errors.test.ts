@@ -1,5 +1,4 @@
 import { until } from '@undertone/testing';
-import { pino } from 'pino';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createLog, explainError, registerSecret, repeat, UserError } from '../src/index.js';
 
@@ -24,9 +23,8 @@ test.each([
 
 test('a bug is logged once, even amid an outage, with its stack and without secrets', async () => {
   const lines = [];
-  const output = { write: (line: string) => lines.push(JSON.parse(line)), on() {} };
-  const destination = vi.spyOn(pino, 'destination').mockReturnValue(output);
-  onTestFinished(() => destination.mockRestore());
+  const write = vi.spyOn(process.stdout, 'write').mockImplementation((line) => lines.push(JSON.parse(line)));
+  onTestFinished(() => write.mockRestore());
   registerSecret('a "secret" key');
 
   let runs = 0;
