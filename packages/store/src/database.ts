@@ -1,5 +1,6 @@
 import { errorCode, type Log } from '@undertone/core';
 import pg from 'pg';
+import { type Backend, enforceDeadline, OWN_BACKEND } from './connection-deadline.js';
 
 export type Database = pg.Pool;
 export type Transaction = pg.PoolClient;
@@ -7,41 +8,81 @@ export type Queryable = Database | Transaction;
 
 const DEADLOCK = '40P01';
 
-const SESSION_SETTINGS = [
-  'TimeZone=UTC',
+const SILENCE_MS = 15_000;
+const CONNECT_MS = 10_000;
+
+// Applied after connecting, since PgBouncer refuses them as start-up parameters.
+const SESSION_SETTINGS = {
+  TimeZone: 'UTC',
+  DateStyle: 'ISO',
+  default_transaction_isolation: 'read committed',
   // Compiling a query takes longer than running any of ours.
-  'jit=off',
+  jit: 'off',
   // One helper halves a long count. More would only take cores from the pipeline.
-  'max_parallel_workers_per_gather=1',
+  max_parallel_workers_per_gather: 1,
+  // A frozen process must not keep its locks.
+  idle_in_transaction_session_timeout: '30s',
   // Frees the locks of a replica whose machine has vanished within half a minute, not two hours.
-  'tcp_keepalives_idle=10',
-  'tcp_keepalives_interval=5',
-  'tcp_keepalives_count=3',
-];
+  tcp_keepalives_idle: 10,
+  tcp_keepalives_interval: 5,
+  tcp_keepalives_count: 3,
+  // Ends a statement whose client has gone. Not every system can, so it is set on Linux only.
+  client_connection_check_interval: '5s',
+};
+// A server that is too old for a setting must still connect, so that the start can say so.
+const APPLY_SETTINGS = `select count(set_config(key, value, false)) from json_each_text($1)
+  where current_setting(key, true) is not null and (key <> 'client_connection_check_interval' or version() ~ 'linux')`;
 
 // Every bigint here is a count or a sequence number, far below 2^53.
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-export function connectDatabase(url: string, log: Log, options: pg.PoolConfig = {}): Database {
+export interface DatabaseOptions extends Pick<pg.PoolConfig, 'max' | 'types' | 'statement_timeout'> {
+  /** Further settings of Postgres for each connection, such as `search_path`. */
+  session?: Record<string, string | number>;
+  /** How long a connection may give no sign of life before it is replaced. */
+  silenceMs?: number;
+}
+
+/** A pool on which no wait is endless: see `enforceDeadline`. */
+export function connectDatabase(
+  url: string,
+  log: Log,
+  { session, statement_timeout, silenceMs = SILENCE_MS, ...options }: DatabaseOptions = {},
+): Database {
+  const config = { connectionString: withExplicitSslMode(url), application_name: 'undertone' };
+
+  async function setUp(client: pg.Client): Promise<void> {
+    // A borrowed client reports a lost connection to its next query; unheard, the event would end the process.
+    client.on('error', () => undefined);
+    const backend = queryRow<Backend>(client, `${OWN_BACKEND}, (${APPLY_SETTINGS}) applied`, [
+      { ...SESSION_SETTINGS, statement_timeout, ...session },
+    ]);
+    enforceDeadline(client, backend, { silenceMs, config, log });
+    await backend;
+  }
+
   const pool = new pg.Pool({
-    connectionString: url,
-    application_name: 'undertone',
+    ...config,
     max: 6,
     idleTimeoutMillis: 60_000,
-    connectionTimeoutMillis: 10_000,
+    // Also limits the wait for a free connection.
+    connectionTimeoutMillis: Math.min(CONNECT_MS, silenceMs),
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
-    // A frozen process must not keep its locks.
-    idle_in_transaction_session_timeout: 30_000,
-    options: SESSION_SETTINGS.map((setting) => `-c ${setting}`).join(' '),
     types,
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- The pool does await it.
+    onConnect: (client) => setUp(client as pg.Client),
     ...options,
   });
   pool.on('error', (err) => log.debug({ err }, 'An idle database connection closed'));
-  // A borrowed client reports a lost connection to its next query; unheard, the event would end the process.
-  pool.on('connect', (client) => client.on('error', () => undefined));
   return pool;
+}
+
+/** `pg` takes these modes for `verify-full`, with a long warning that its next version will check less. */
+function withExplicitSslMode(url: string): string {
+  if (/[?&]uselibpqcompat=true/.test(url)) return url;
+  return url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, 'verify-full');
 }
 
 /** Runs `work` in a transaction, and again if Postgres chose it as the loser of a deadlock. */
@@ -65,7 +106,7 @@ export async function transaction<T>(db: Database, work: (tx: Transaction) => Pr
 
 /** The row of a query that always gives exactly one. */
 export async function queryRow<Row extends object>(
-  db: Queryable,
+  db: Queryable | pg.Client,
   sql: string,
   values?: unknown[],
 ): Promise<Row> {
