@@ -46,7 +46,8 @@ export async function prepareAzure(
         answer.kind === 'reply' ? guessByConfidence(answer.reply.confidence) : null,
       );
     } catch (error) {
-      // Only a throttled request is sure not to have been billed.
+      if (error instanceof AzureError && error.kind === 'rerouted') return ask(documents, tries);
+      // Of the other failures, only a throttled request is sure not to have been billed.
       if (!(error instanceof AzureError) || error.kind !== 'throttled' || tries === MOST_TRIES) throw error;
       nextRequestAt = performance.now() + (error.retryAfterMs ?? USUAL_PAUSE_MS);
       return ask(documents, tries + 1);

@@ -7,8 +7,15 @@ export async function checkAzure(settings: AzureSettings, options: ClientOptions
   const success = `${new URL(settings.endpoint).host} accepts ${settings.key ? 'the key' : 'the Entra ID identity'}`;
   try {
     const client = await connectAzure(settings, { timeoutMs: 10_000, ...options });
-    await client.sentiment([{ text: '', language: 'en' }]);
-    return success;
+    const probe = (): Promise<unknown> => client.sentiment([{ text: '', language: 'en' }], { isProbe: true });
+    return await probe().then(
+      () => success,
+      async (error: unknown) => {
+        if (!(error instanceof AzureError && error.kind === 'rerouted')) throw error;
+        await probe();
+        return `${success}. ${error.message}`;
+      },
+    );
   } catch (error) {
     // Only a caller who was let in is told to slow down.
     if (error instanceof AzureError && error.kind === 'throttled')

@@ -1,11 +1,20 @@
 import {
   AzureKeyCredential,
   TextAnalyticsClient,
+  type TextAnalyticsClientOptions,
   type TextAnalyticsOperationOptions,
 } from '@azure/ai-text-analytics';
 import type { TokenCredential } from '@azure/identity';
 import { type AzureSettings, describeError, withTimeout } from '@undertone/core';
-import { AzureError, bodyOf, connectionError, type RawResponse, responseError } from './errors.js';
+import { analyzeTextPolicy, type ApiForm, FormChooser } from './analyze-text.js';
+import {
+  AzureError,
+  bodyOf,
+  connectionError,
+  isNoSuchRoute,
+  type RawResponse,
+  responseError,
+} from './errors.js';
 import {
   type Answer,
   type DetectionReply,
@@ -22,8 +31,14 @@ export interface AzureDocument {
   language?: string;
 }
 
-/** Sends exactly one request. Gives an answer for each document, in their order, or throws an AzureError. */
-export type Analyze<Reply> = (documents: AzureDocument[]) => Promise<Answer<Reply>[]>;
+/**
+ * Sends exactly one request. Gives an answer for each document, in their order, or throws an AzureError.
+ * A probe holds a text of our own, which cannot be the reason for a refusal.
+ */
+export type Analyze<Reply> = (
+  documents: AzureDocument[],
+  options?: { isProbe: boolean },
+) => Promise<Answer<Reply>[]>;
 
 export interface AzureClient {
   sentiment: Analyze<SentimentReply>;
@@ -39,6 +54,7 @@ export interface ClientOptions {
 export const TIMEOUT_MS = 30_000;
 
 type Call = (
+  sdk: TextAnalyticsClient,
   sent: (AzureDocument & { id: string })[],
   options: TextAnalyticsOperationOptions,
 ) => Promise<unknown>;
@@ -47,35 +63,50 @@ export async function connectAzure(
   { endpoint, key }: Pick<AzureSettings, 'endpoint' | 'key'>,
   { timeoutMs = TIMEOUT_MS, credential }: ClientOptions = {},
 ): Promise<AzureClient> {
-  const sdk = new TextAnalyticsClient(
-    endpoint,
-    key ? new AzureKeyCredential(key) : await entraId(credential),
-    {
-      // A retry would bypass the shared limit, and a redirect would take the key to another host.
-      retryOptions: { maxRetries: 0 },
-      redirectOptions: { maxRetries: 0 },
-      allowInsecureConnection: endpoint.startsWith('http:'),
-    },
-  );
+  const auth = key ? new AzureKeyCredential(key) : await entraId(credential);
+  const options: TextAnalyticsClientOptions = {
+    // A retry would bypass the shared limit, and a redirect would take the key to another host.
+    retryOptions: { maxRetries: 0 },
+    redirectOptions: { maxRetries: 0 },
+    allowInsecureConnection: endpoint.startsWith('http:'),
+  };
+  const sdks: Record<ApiForm, TextAnalyticsClient> = {
+    'v3.1': new TextAnalyticsClient(endpoint, auth, options),
+    ':analyze-text': new TextAnalyticsClient(endpoint, auth, {
+      ...options,
+      additionalPolicies: [{ policy: analyzeTextPolicy, position: 'perRetry' }],
+    }),
+  };
 
   function analyzer<Reply>(call: Call, read: DocumentReader<Reply>): Analyze<Reply> {
-    return async (documents) => {
+    const forms = new FormChooser();
+    return async (documents, { isProbe } = { isProbe: false }) => {
       const sent = documents.map(({ text, language }, index) => ({ id: String(index), text, language }));
-      const response = await responseTo(timeoutMs, (options) => call(sent, options));
-      const answers = response.status === 200 ? readAnswers(bodyOf(response), sent, read) : null;
-      if (answers === null) throw responseError(response, key !== undefined);
-      return answers;
+      const form = forms.current;
+      const response = await responseTo(timeoutMs, (options) => call(sdks[form], sent, options));
+      const answers = response.status === 200 ? readAnswers(resultsOf(response, form), sent, read) : null;
+      if (answers !== null) {
+        forms.noteAnswer();
+        return answers;
+      }
+      const formRefused = isNoSuchRoute(response) || (isProbe && response.status === 400);
+      // The caller sends it again, so that the second request is counted too.
+      if (formRefused && forms.noteRefusal(form)) {
+        const message = `Azure answered ${response.status} on its ${form} route, so ${forms.current} is used`;
+        throw new AzureError('rerouted', message);
+      }
+      throw responseError(response, key !== undefined);
     };
   }
 
   return {
     sentiment: analyzer(
-      (sent, options) => sdk.analyzeSentiment(sent, { ...options, includeOpinionMining: true }),
+      (sdk, sent, options) => sdk.analyzeSentiment(sent, { ...options, includeOpinionMining: true }),
       readSentiment,
     ),
     // Without "none", Azure leans towards the languages of the United States.
     detection: analyzer(
-      (sent, options) =>
+      (sdk, sent, options) =>
         sdk.detectLanguage(
           sent.map(({ id, text }) => ({ id, text, countryHint: 'none' })),
           options,
@@ -83,6 +114,11 @@ export async function connectAzure(
       readDetection,
     ),
   };
+}
+
+function resultsOf(response: RawResponse, form: ApiForm): unknown {
+  const body = bodyOf(response) as { results?: unknown } | null | undefined;
+  return form === 'v3.1' ? body : body?.results;
 }
 
 /** The response as it came: over one odd document, the SDK would throw away nine that were paid for. */

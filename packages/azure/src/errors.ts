@@ -12,9 +12,9 @@ import { z } from 'zod';
 
 /**
  * Why a whole request failed: too many requests, a spent quota, a wrong key or endpoint, something
- * in the request itself, or a service that is away.
+ * in the request itself, or a service that is away. After `rerouted`, the next try takes the API's other form.
  */
-export type ErrorKind = 'throttled' | 'quota' | 'access' | 'rejected' | 'outage';
+export type ErrorKind = 'throttled' | 'quota' | 'access' | 'rejected' | 'outage' | 'rerouted';
 
 /** Its message gives cause and remedy. It keeps nothing of the SDK's error, which carries the key. */
 export class AzureError extends Error {
@@ -49,6 +49,11 @@ export const errorSchema = detail.extend({ innererror: detail.nullish() }).trans
 const OUTAGE_REMEDY = "If it lasts, check AZURE_LANGUAGE_ENDPOINT, the network and Azure's status page";
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)$|CERT|VERIFY/;
 
+/** Azure answers alike for a retired API version and for a wrong endpoint. */
+export function isNoSuchRoute({ status }: RawResponse): boolean {
+  return [404, 405, 410].includes(status);
+}
+
 /** Sorts a response that is not the list of documents that was asked for. */
 export function responseError(response: RawResponse, usesKey: boolean): AzureError {
   const { status } = response;
@@ -68,6 +73,12 @@ export function responseError(response: RawResponse, usesKey: boolean): AzureErr
     return new AzureError('access', `Azure refused access (${answer}). ${remedy}`);
   }
   if (status === 400 || status === 413) return new AzureError('rejected', `Azure refused it (${answer})`);
+  if (isNoSuchRoute(response)) {
+    return new AzureError(
+      'access',
+      `The endpoint does not serve Azure AI Language (${answer}), as v3.1 or as :analyze-text. Set AZURE_LANGUAGE_ENDPOINT to a Language resource's endpoint, with no path. If it is one, Azure has retired these API versions, so update Undertone`,
+    );
+  }
   if (status >= 300 && status < 500 && status !== 408) {
     const remedy = "Set AZURE_LANGUAGE_ENDPOINT to a Language resource's endpoint, with no path";
     return new AzureError('access', `The endpoint does not serve Azure AI Language (${answer}). ${remedy}`);

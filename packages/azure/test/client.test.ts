@@ -78,7 +78,7 @@ test.each<[string, Fault, object]>([
   ['401', errorReply(401, 'No key-of-the-stand-in'), { kind: 'access', mayBeBilled: false }],
   ['a firewall', errorReply(403, 'Public access is off'), { kind: 'access' }],
   ['a spent quota', errorReply(403, 'Out of call volume quota', 9), { kind: 'quota', retryAfterMs: 9000 }],
-  ['404', { status: 404, body: '<html>' }, { kind: 'access' }],
+  ['404', { status: 404, body: '<html>' }, { kind: 'rerouted', mayBeBilled: false }],
   [
     'a redirect',
     { status: 307, headers: { location: '/text/analytics/v3.1/languages' } },
@@ -127,7 +127,34 @@ test('asks Entra ID for the right scope, and says what to do without a token', a
   });
 });
 
+test('through :analyze-text, asks for the same and gets the same', async () => {
+  const documents = [...english('The portal is not good', ''), { text: 'Hello', language: 'xx' }];
+  const ask = () => Promise.allSettled([client.sentiment(documents), client.detection([{ text: '這個' }])]);
+  const before = await ask();
+  azure.options.retired['v3.1'] = errorReply(410, 'Gone');
+  expect(await ask()).toMatchObject(Array(2).fill({ reason: { kind: 'rerouted' } }));
+  expect(await ask()).toEqual(before);
+
+  for (const feature of ['sentiment', 'detection']) {
+    const [first, refused, last] = azure.requests.filter((request) => request.feature === feature);
+    expect([first?.status, refused?.status]).toEqual([200, 410]);
+    expect(last).toEqual({ ...first, form: ':analyze-text', at: expect.any(Number) });
+  }
+});
+
 describe('checkAzure', () => {
+  test.each([404, 410, 400])('follows when v3.1 answers %i', async (status) => {
+    azure.options.retired['v3.1'] = errorReply(status, 'Retired');
+    expect(await checkAzure(settings())).toMatch(/accepts the key.*:analyze-text is used$/);
+    expect(azure.billed).toBe(0);
+  });
+
+  test('names both causes when neither form is served', async () => {
+    await expect(checkAzure(settings({ AZURE_LANGUAGE_ENDPOINT: `${azure.url}/wrong` }))).rejects.toThrow(
+      /404.*AZURE_LANGUAGE_ENDPOINT.*retired these API versions/,
+    );
+  });
+
   test('costs nothing', async () => {
     expect(await checkAzure(settings())).toMatch(/accepts the key$/);
     expect(azure).toMatchObject({ billed: 0, requests: [{ status: 200 }] });

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { startAzureStandIn } from '@undertone/testing/azure-stand-in';
+import { errorReply, startAzureStandIn } from '@undertone/testing/azure-stand-in';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { connectAzure, verdictOf } from '../src/index.js';
 
@@ -32,7 +32,11 @@ describe.skipIf(!process.env.SHARED_DIR)("the real service's replies", () => {
     expect(names.sort()).toEqual(Object.keys(EXPECTED));
   });
 
-  test.each(Object.entries(EXPECTED))('%s reads as %s', async (name, expected) => {
+  // None was recorded from `:analyze-text`, which is documented to give the same under `results`.
+  const cases = Object.entries(EXPECTED).flatMap((entry) =>
+    ['v3.1', ':analyze-text'].map((form) => [...entry, form]),
+  );
+  test.each(cases)('%s reads as %s through %s', async (name, expected, form) => {
     const { request, status, headers, response } = JSON.parse(readFileSync(`${FOLDER}/${name}.json`, 'utf8'));
     const sent: { id: string; text: string }[] = (request?.documents ?? [{ id: '1', text: '1' }]).slice(
       0,
@@ -42,7 +46,9 @@ describe.skipIf(!process.env.SHARED_DIR)("the real service's replies", () => {
     for (const result of [...(response.documents ?? []), ...(response.errors ?? [])]) {
       result.id = String(sent.findIndex(({ id }) => id === result.id));
     }
-    const azure = await startAzureStandIn({ fault: () => ({ status, headers, body: response }) });
+    const body = form !== 'v3.1' && status === 200 ? { results: response } : response;
+    const retired = form === 'v3.1' ? {} : { 'v3.1': errorReply(404, 'Resource not found') };
+    const azure = await startAzureStandIn({ retired, fault: () => ({ status, headers, body }) });
     onTestFinished(azure.stop);
     const client = await connectAzure({ endpoint: azure.url, key: azure.options.key });
 
@@ -60,6 +66,7 @@ describe.skipIf(!process.env.SHARED_DIR)("the real service's replies", () => {
         return [sentiment, ...aspects.map((a) => `${a.target}=${a.sentiment}(${a.assessments})`)].join(' ');
       });
     }
+    if (form !== 'v3.1') await expect(read()).rejects.toMatchObject({ kind: 'rerouted' });
     expect((await read().catch((error) => [error.kind ?? error])).join(', ')).toBe(expected);
   });
 });

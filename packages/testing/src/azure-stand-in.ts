@@ -3,16 +3,12 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { type Running, sleep } from '@undertone/core';
-import { charactersOf, detect, documentError, score, type SentDocument } from './azure-analysis.js';
+import { charactersOf, detect, documentError, score } from './azure-analysis.js';
+import { type Form, type ParsedRequest, parseRequest } from './azure-requests.js';
 
-type Feature = 'sentiment' | 'detection';
-
-export interface SeenRequest {
-  feature: Feature;
+export interface SeenRequest extends ParsedRequest {
   /** Its arrival, by `performance.now()`. */
   at: number;
-  query: Record<string, string>;
-  documents: SentDocument[];
   status?: number;
 }
 
@@ -28,6 +24,10 @@ export type Fault = Reply | 'reset' | 'stall' | { omit: string[] };
 
 export interface StandInOptions {
   key: string;
+  /** The Entra ID token that it takes in place of the key. */
+  token: string;
+  /** What every request in that form of the API gets. */
+  retired: Partial<Record<Form, Reply>>;
   /** For each feature, within a sliding window. Refused requests count too. */
   requestsPerWindow: number;
   windowMs: number;
@@ -51,16 +51,11 @@ export interface AzureStandIn extends Running {
 
 export const STAND_IN_MODEL = '2025-01-01';
 
-const ROUTES: Record<string, Feature | undefined> = {
-  'POST /text/analytics/v3.1/sentiment': 'sentiment',
-  'POST /text/analytics/v3.1/languages': 'detection',
-};
-
 /** Azure AI Language on a loopback port, with its limits, errors and billing. */
 export async function startAzureStandIn(given: Partial<StandInOptions> = {}): Promise<AzureStandIn> {
   const options: StandInOptions = {
     ...{ key: 'key-of-the-stand-in', requestsPerWindow: 1000, windowMs: 60_000, quota: Infinity },
-    ...{ latencyMs: [0, 0], fault: () => undefined },
+    ...{ latencyMs: [0, 0], fault: () => undefined, token: 'token-of-the-stand-in', retired: {} },
     ...given,
   };
   const server = createServer((incoming, response) => {
@@ -93,16 +88,15 @@ async function serve(
   incoming: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  const [path, search] = (incoming.url ?? '').split('?');
-  const feature = ROUTES[`${incoming.method} ${path}`];
   const body = await buffer(incoming);
-  if (feature === undefined) return send(response, errorReply(404, 'Resource not found'));
-  const { documents = [] } = JSON.parse(body.toString()) as { documents?: SentDocument[] };
-  const query = Object.fromEntries(new URLSearchParams(search));
-  const request: SeenRequest = { feature, at: performance.now(), query, documents };
+  const parsed = parseRequest(incoming, body);
+  if (parsed === undefined) return send(response, errorReply(404, 'Resource not found'));
+  if (typeof parsed === 'string') return send(response, invalid('InvalidRequestBodyFormat', parsed));
+  const request: SeenRequest = { ...parsed, at: performance.now() };
   standIn.requests.push(request);
 
   const fault =
+    standIn.options.retired[request.form] ??
     refuseCaller(standIn, request, incoming) ??
     refuseBody(request, body) ??
     (await standIn.options.fault(request));
@@ -126,7 +120,8 @@ function refuseCaller(
   { feature, at }: SeenRequest,
   incoming: IncomingMessage,
 ): Reply | undefined {
-  if (incoming.headers['ocp-apim-subscription-key'] !== options.key) {
+  const { 'ocp-apim-subscription-key': key, authorization } = incoming.headers;
+  if (key !== options.key && authorization !== `Bearer ${options.token}`) {
     return errorReply(401, 'The subscription key or the endpoint is wrong.');
   }
   if (billed >= options.quota) return errorReply(403, 'Out of call volume quota.', 15 * 86_400);
@@ -143,11 +138,12 @@ function refuseCaller(
   return undefined;
 }
 
+function invalid(code: string, message: string): Reply {
+  const error = { code: 'InvalidRequest', message: 'Invalid request.', innererror: { code, message } };
+  return { status: 400, body: { error } };
+}
+
 function refuseBody({ feature, documents }: SeenRequest, body: Buffer): Reply | undefined {
-  const invalid = (code: string, message: string): Reply => ({
-    status: 400,
-    body: { error: { code: 'InvalidRequest', message: 'Invalid request.', innererror: { code, message } } },
-  });
   if (body.length > 1_000_000) return errorReply(413, 'The request is larger than 1 MB.');
   if (documents.length === 0) return invalid('MissingInputRecords', 'There are no documents.');
   if (documents.length > (feature === 'sentiment' ? 10 : 1000)) {
@@ -159,7 +155,11 @@ function refuseBody({ feature, documents }: SeenRequest, body: Buffer): Reply | 
   return undefined;
 }
 
-function analyze(standIn: AzureStandIn, { feature, query, documents }: SeenRequest, omit: string[]): Reply {
+function analyze(
+  standIn: AzureStandIn,
+  { feature, form, query, documents }: SeenRequest,
+  omit: string[],
+): Reply {
   const errors = documents.flatMap((document) => {
     const [code, message] = documentError(document) ?? [];
     const error = { code: 'InvalidArgument', message: 'Invalid document.', innererror: { code, message } };
@@ -174,7 +174,9 @@ function analyze(standIn: AzureStandIn, { feature, query, documents }: SeenReque
     .map((document, place) =>
       feature === 'detection' ? detect(document) : score(document, place, query.opinionMining === 'true'),
     );
-  return { status: 200, body: { documents: results, errors, modelVersion: STAND_IN_MODEL } };
+  const body = { documents: results, errors, modelVersion: STAND_IN_MODEL };
+  const kind = feature === 'sentiment' ? 'SentimentAnalysisResults' : 'LanguageDetectionResults';
+  return { status: 200, body: form === 'v3.1' ? body : { kind, results: body } };
 }
 
 function send(response: ServerResponse, { status, headers, body = '' }: Reply): void {

@@ -168,7 +168,8 @@ export class Batcher<Reply> {
 
   private async call({ documents, probe }: AzureRequest): Promise<AzureResponse> {
     try {
-      return await this.analyze(probe ? [{ text: probe.text, language: 'en' }] : documents);
+      if (probe) return await this.analyze([{ text: probe.text, language: 'en' }], { isProbe: true });
+      return await this.analyze(documents);
     } catch (error) {
       if (!(error instanceof AzureError)) throw error;
       return probe ? probeError(error) : error;

@@ -76,6 +76,7 @@ export async function updateCircuit(
   error: AzureError | undefined,
 ): Promise<void> {
   const free = probeText === FREE_PROBE;
+  if (error?.kind === 'rerouted') return retryRerouted(context, circuit, error);
   if (error?.kind === 'outage') return openForOutage(context, circuit, free, error);
   if (error?.kind === 'quota' || error?.kind === 'access') await pause(context, error);
   else if (error?.kind !== 'throttled' && circuit.pause !== null) await resume(context);
@@ -95,6 +96,12 @@ export async function updateCircuit(
     // A 4xx does not show that scoring works again. Probes go on, and the status names a newer cause.
     await update(error.kind === 'rejected' ? 'retry_at = now()' : 'retry_at = now(), outage_reason = null');
   }
+}
+
+/** It shows nothing about Azure's health, so the state stays. A probe is repeated without the usual wait. */
+async function retryRerouted(context: AzureContext, circuit: Circuit, error: AzureError): Promise<void> {
+  context.log.info({ feature: circuit.feature }, error.message);
+  if (circuit.pause !== null || circuit.outageTries > 0) await probeAtOnce(context);
 }
 
 /** Requests that were under way together count as one try, and a free probe as none. */

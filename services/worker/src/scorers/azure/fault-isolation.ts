@@ -41,7 +41,7 @@ export function noteAttempt(
   result: Answer<unknown> | AzureError,
 ): Answer<unknown> | null {
   if (!(result instanceof AzureError) && !isUnanswered(result)) return result;
-  if (isAboutLimits(result)) return null;
+  if (saysNothingOfText(result)) return null;
 
   const refused = result.kind === 'rejected';
   if (++history.faults > 1 || refused) history.batchLimit = Math.ceil(batchSize / 2);
@@ -57,12 +57,12 @@ export function noteTestText(
   history: FaultHistory,
   result: Answer<unknown> | AzureError,
 ): Answer<unknown> | null {
-  if (isAboutLimits(result)) return null;
+  if (saysNothingOfText(result)) return null;
   history.step = result.kind === 'reply' ? history.step + 1 : 0;
   if (history.step < DOCUMENT_STEPS + ALTERNATING_STEPS + TEST_TEXT_STEPS) return null;
   return { kind: 'invalid', message: 'Azure keeps failing on this text while it answers others' };
 }
 
-function isAboutLimits({ kind }: Answer<unknown> | AzureError): boolean {
-  return kind === 'throttled' || kind === 'quota';
+function saysNothingOfText({ kind }: Answer<unknown> | AzureError): boolean {
+  return kind === 'throttled' || kind === 'quota' || kind === 'rerouted';
 }
