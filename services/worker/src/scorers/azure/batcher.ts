@@ -95,7 +95,8 @@ export class Batcher<Reply> {
     const slotWaitMs = await takeSlot(context, feature, givesWay);
     if (slotWaitMs === null) return LOOK_AGAIN_MS;
     this.givingWayUntil = undefined;
-    await sleep(slotWaitMs, signal);
+    // A slot can seem hours away when the clock has just been set back. The window still keeps the limit.
+    await sleep(Math.min(slotWaitMs, context.timings.windowMs), signal);
     if (signal.aborted) {
       await returnSlot(context, feature);
       return 0;
