@@ -53,14 +53,23 @@ describe.skipIf(noChromium)('the answers in Chromium', () => {
   });
 
   it('names and marks an old bad day, and lets a theme, a search and dates drive the figures', async () => {
-    const page = await open(`${stack.url}/?topic=acme&range=all`, { timezoneId: 'UTC' });
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    const page = await open(`${stack.url}/?topic=acme&range=all`, {
+      timezoneId: 'UTC',
+      before: (page) => page.route('**/v1/changes?*', (route) => held.then(() => route.continue())),
+    });
     const shows = (total) =>
       until(async () => (await page.locator('.figures .value').last().innerText()).startsWith(total));
     await page.getByRole('button', { name: 'Did you mean Acme?' }).click();
+    // The figures and the chart do not wait for the changes.
+    await shows('320');
+    await page.getByText('Posts per 3 hours').waitFor();
+    release();
+    await page.locator('.change-item').waitFor();
     expect(await page.locator('.mood h2').innerText()).toMatch(
       /about Acme .* on 9\sMar\s2020, over “.*refund.*”$/i,
     );
-    await page.getByText('Posts per 3 hours').waitFor();
     await page.locator('.band button').click();
     expect(await page.locator('.change-item[open]').innerText()).toMatch(
       /posts were negative.*No refund from Acme/s,

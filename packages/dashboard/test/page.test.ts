@@ -68,6 +68,7 @@ describe.skipIf(noChromium)('the dashboard in Chromium', () => {
     await page.getByLabel('Source', { exact: true }).selectOption('forum');
     await page.getByRole('button', { name: '1h' }).click();
     await page.getByText('Posts from forum in the last hour').waitFor();
+    await page.locator('.change-item').waitFor();
     expect(await page.locator('.mood h2').innerText()).toBe(
       'The mood about Acme has turned for the worse, over “Sync”',
     );

@@ -43,6 +43,7 @@ const post = fc.record({
   author: fc.constantFrom('ada', 'bo'),
   createdAt: fc.constantFrom('2026-01-01T00:00:00Z', '2026-01-01T00:20:00Z', '2026-03-01T09:00:00Z'),
   givenTopics: optional(names),
+  language: optional(fc.constantFrom('en', 'de')),
   likes: optional(fc.nat(9)),
   replace: optional(fc.boolean()),
 });

@@ -16,7 +16,7 @@ const post = fc.record({
   createdAt: moment,
   sentiment: fc.constantFrom(...SENTIMENTS),
   topics: fc.subarray(['a', 'b']),
-  language: fc.constantFrom('en', 'de'),
+  language: fc.constantFrom('en', 'de', null),
   text: fc.tuple(fc.constantFrom('red', 'blue'), fc.nat()).map((words) => words.join(' ')),
 });
 
@@ -52,9 +52,10 @@ test('summary, time series, list and export agree with a plain count, whatever t
     filters: fc.record({
       topic: sometimes('a'),
       source: sometimes('x'),
+      language: sometimes('de'),
       sentiment: sometimes(...SENTIMENTS),
     }),
-    unrolled: fc.constantFrom({}, {}, {}, { language: 'de' }, { q: 'red' }),
+    unrolled: fc.constantFrom({}, {}, { q: 'red' }),
     times: fc
       .tuple(moment, moment)
       .chain(([a, b]) =>

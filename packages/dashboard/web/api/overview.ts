@@ -1,9 +1,8 @@
-import type { Alert, SourceSwitch, Change, Items, StoredSource, Summary } from '@undertone/contract';
+import type { SourceSwitch, StoredSource, Summary } from '@undertone/contract';
 import { type Bar, type Step, stepFor } from '../model/bars.js';
-import { mergeChanges, type ShownChange } from '../model/changes.js';
 import { filtersOf, isoSpan, type Span, spanOf, spanOfSources, type View } from '../model/view.js';
 import { firstPostFrom, LARGEST_PAGE, loadBars, loadChartSpan, sourcesIn } from './chart.js';
-import { get, messageOf, type Query } from './client.js';
+import { get } from './client.js';
 import { loadSources } from './sources.js';
 
 export interface Overview {
@@ -21,9 +20,6 @@ export interface Overview {
   bars: Bar[];
   /** Posts that are counted, but dated too far from the rest to be drawn. */
   offChart: number;
-  changes: ShownChange[];
-  /** Why changes could not be looked for. The figures stand without them. */
-  changesError?: string;
 }
 
 export async function loadOverview(view: View, signal: AbortSignal): Promise<Overview> {
@@ -31,7 +27,6 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
   const filters = filtersOf(view, now);
   const picked = spanOf(view, now);
   const earlier = picked && { from: 2 * picked.from - picked.to, to: picked.from };
-  const changes = loadChanges(filters, now, signal);
   const [{ items: sources, available }, summary, before] = await Promise.all([
     loadSources(signal),
     get<Summary>('summary', filters, signal),
@@ -55,25 +50,7 @@ export async function loadOverview(view: View, signal: AbortSignal): Promise<Ove
     step,
     bars: total > 0 ? await loadBars(filters, drawn, step, signal) : [],
     offChart: Math.max(0, summary.total - total),
-    ...(await changes),
   };
-}
-
-async function loadChanges(
-  filters: Query,
-  now: number,
-  signal: AbortSignal,
-): Promise<Pick<Overview, 'changes' | 'changesError'>> {
-  try {
-    const [changes, alerts] = await Promise.all([
-      get<Items<Change>>('changes', filters, signal),
-      // An alert is about all of a topic's posts, so it cannot speak for one source or one search.
-      filters.source || filters.q ? { items: [] } : get<Items<Alert>>('alerts', filters, signal),
-    ]);
-    return { changes: mergeChanges(changes.items, alerts.items, now) };
-  } catch (error) {
-    return { changes: [], changesError: messageOf(error) };
-  }
 }
 
 function coversMostOf({ from, to }: Span, sources: StoredSource[]): boolean {

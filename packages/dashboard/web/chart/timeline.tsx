@@ -4,7 +4,7 @@ import type { Overview } from '../api/overview.js';
 import { classOfChange, iconOfChange, revealChange } from '../components/changes.js';
 import { Icon, Mark } from '../components/icon.js';
 import { type Bar, scoredOf, stepName } from '../model/bars.js';
-import { aboutTopic, isGoingOn, nameOfChange } from '../model/changes.js';
+import { aboutTopic, isGoingOn, nameOfChange, type ShownChange } from '../model/changes.js';
 import { capitalized, counted, moment, percent, period, whole } from '../model/format.js';
 import { smoothingOf } from '../model/shares.js';
 import { SENTIMENTS, type Span } from '../model/view.js';
@@ -18,22 +18,20 @@ const HELP =
 
 export function Timeline({
   overview,
+  changes: allChanges,
   onZoom,
 }: {
   overview: Overview;
+  changes: ShownChange[];
   onZoom: (span: Span) => void;
 }): JSX.Element {
   const { bars, step, view } = overview;
   const area = useRef<HTMLDivElement>(null);
   const { bar, selected, handlers } = useCursor(bars, area, onZoom);
-  const { shares, volumes, ends } = useMemo(
-    () =>
-      seriesOf(
-        bars,
-        overview.changes.flatMap((change) => (isGoingOn(change) ? [change.from] : [change.from, change.to])),
-      ),
-    [bars],
+  const edges = allChanges.flatMap((change) =>
+    isGoingOn(change) ? [change.from] : [change.from, change.to],
   );
+  const { shares, volumes, ends } = useMemo(() => seriesOf(bars, edges), [bars, edges.join()]);
   const span = { from: bars[0]!.from, to: bars.at(-1)!.to };
   const placeOf = (time: number): number =>
     Math.min(1, Math.max(0, (time - span.from) / (span.to - span.from)));
@@ -41,7 +39,7 @@ export function Timeline({
     left: `${100 * placeOf(from)}%`,
     right: `${100 - 100 * placeOf(to)}%`,
   });
-  const changes = overview.changes.filter(({ from, to }) => from <= span.to && to >= span.from);
+  const changes = allChanges.filter(({ from, to }) => from <= span.to && to >= span.from);
   // Labels would cover each other, so only a change with room around it gets one.
   const hasRoom = (from: number): boolean =>
     changes.every((other) => other.from === from || Math.abs(placeOf(other.from) - placeOf(from)) > 0.25);

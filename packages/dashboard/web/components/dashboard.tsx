@@ -1,6 +1,7 @@
 import type { Access, Items, Topic } from '@undertone/contract';
 import type { JSX } from 'preact';
 import { useCallback, useEffect, useState } from 'preact/hooks';
+import { loadChanges } from '../api/changes.js';
 import { get } from '../api/client.js';
 import { loadComparison } from '../api/comparison.js';
 import { loadOverview } from '../api/overview.js';
@@ -53,6 +54,12 @@ export function Dashboard(): JSX.Element {
     revision: revision + recount,
     everyMs: ({ step, summary }) => (step.ms <= MINUTE || summary.total < 1000 ? 3 : 10) * SECOND,
   });
+  // Changes take longer to find, so the figures do not wait for them.
+  const found = usePolled((signal) => loadChanges(view, signal), {
+    question,
+    revision: revision + recount,
+    everyMs: () => 5 * SECOND,
+  });
   const reasons = usePolled((signal) => loadReasons(view, signal), {
     question: searchOf({ ...shown, q: searchAround(view), theme: '', within: '' }),
     revision: revision + recount,
@@ -64,7 +71,8 @@ export function Dashboard(): JSX.Element {
     everyMs: ({ items }) => ((items[0]?.total ?? 0) < 1000 ? 6 : 20) * SECOND,
   });
 
-  const changes = overview.data?.changes ?? [];
+  // The changes of one question must not be drawn on the figures of another.
+  const changes = (overview.data && found.stale === overview.stale && found.data) || [];
   const firing = changes.some(({ alert }) => alert?.state === 'firing');
   useEffect(() => {
     document.title = [firing && 'Alert', view.topic, 'Undertone'].filter(Boolean).join(' · ');
@@ -90,6 +98,8 @@ export function Dashboard(): JSX.Element {
           <div class="answers">
             <MoodCard
               overview={overview}
+              changes={changes}
+              changesError={found.error}
               reasons={reasons.stale ? undefined : reasons.data}
               status={status.data}
               topics={topicNames}

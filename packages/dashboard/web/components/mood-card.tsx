@@ -3,6 +3,7 @@ import type { Overview } from '../api/overview.js';
 import type { Reasons } from '../api/themes.js';
 import { Timeline } from '../chart/timeline.js';
 import type { Polled } from '../hooks/use-polled.js';
+import type { ShownChange } from '../model/changes.js';
 import { counted } from '../model/format.js';
 import { describeMood } from '../model/mood.js';
 import { describeScope } from '../model/scope.js';
@@ -14,10 +15,19 @@ import { SourceGaps } from './source-gaps.js';
 
 interface Props extends Omit<NoPostsProps, 'overview'> {
   overview: Polled<Overview>;
+  changes: ShownChange[];
+  /** Why changes could not be looked for. The figures stand without them. */
+  changesError?: string;
   reasons?: Reasons;
 }
 
-export function MoodCard({ overview: { data, error, stale }, reasons, ...rest }: Props): JSX.Element {
+export function MoodCard({
+  overview: { data, error, stale },
+  changes,
+  changesError,
+  reasons,
+  ...rest
+}: Props): JSX.Element {
   if (!data || (stale && error)) {
     return (
       <section class="card blank" aria-busy={!error}>
@@ -28,8 +38,8 @@ export function MoodCard({ overview: { data, error, stale }, reasons, ...rest }:
   }
   if (data.summary.total === 0) return <NoPosts overview={data} {...rest} />;
 
-  const { view, bars, offChart, changesError } = data;
-  const { headline, detail } = describeMood(data, reasons);
+  const { view, bars, offChart } = data;
+  const { headline, detail } = describeMood({ ...data, changes }, reasons);
   return (
     <section class="card mood" aria-busy={stale}>
       <h2>{headline}</h2>
@@ -49,7 +59,9 @@ export function MoodCard({ overview: { data, error, stale }, reasons, ...rest }:
         <ReportLink view={view} />
       </div>
       <Figures overview={data} />
-      {bars.length > 0 && <Timeline overview={data} onZoom={(zoom) => rest.change({ zoom })} />}
+      {bars.length > 0 && (
+        <Timeline overview={data} changes={changes} onZoom={(zoom) => rest.change({ zoom })} />
+      )}
       {offChart > 0 && (
         <p class="note">
           The chart leaves out {counted(offChart, 'post')} dated in the future or decades ago.

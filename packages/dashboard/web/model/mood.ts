@@ -17,7 +17,10 @@ export interface Mood {
 
 const ENOUGH_POSTS = 10;
 
-export function describeMood({ view, summary, before, changes }: Overview, reasons?: Reasons): Mood {
+export function describeMood(
+  { view, summary, before, changes }: Overview & { changes: ShownChange[] },
+  reasons?: Reasons,
+): Mood {
   if (changes[0]) return describeChange(changes[0], view);
 
   const scored = scoredOf(summary);
