@@ -1,4 +1,4 @@
-// Runs the rule that ships against seeded random posts, and prints the tables of docs/alerts.md.
+// Runs the rule that ships against seeded random posts, and prints how often it is right.
 // npm run bench:alerts -- [--months 6] [--trials 150]
 import { parseArgs } from 'node:util';
 import { seededRandom } from '@undertone/testing';

@@ -1,4 +1,4 @@
-// docs/imports.md states these.
+// docs/imports.md states the main ones, and links here for the rest.
 export const MIB = 2 ** 20;
 
 export const MAX_FILE_BYTES = 4096 * MIB;

@@ -13,7 +13,7 @@ import { buildWordList, type Entries } from './word-lists.js';
 const [folder] = process.argv.slice(2);
 if (folder === undefined || !existsSync(folder)) {
   console.error(
-    'Usage: npm run train -- DATA_FOLDER\ndocs/model.md lists the files that the folder must hold.',
+    'Usage: npm run train -- DATA_FOLDER\nCONTRIBUTING.md describes the files that the folder must hold.',
   );
   process.exit(2);
 }

@@ -10,7 +10,7 @@ import { prepare } from './prepare.js';
 const [data, work] = process.argv.slice(2).map((path) => resolve(process.env.INIT_CWD ?? '', path));
 if (data === undefined || work === undefined || !existsSync(data)) {
   console.error(
-    'Usage: npm run train:neural -- DATA_FOLDER WORK_FOLDER\ndocs/model.md lists the files that the data folder must hold.',
+    'Usage: npm run train:neural -- DATA_FOLDER WORK_FOLDER\nCONTRIBUTING.md describes the files that the data folder must hold.',
   );
   process.exit(2);
 }
