@@ -55,7 +55,7 @@ export function diskExhaustedMessage(folder = "Postgres's data"): string {
 
 /** Whether so little is left that Postgres fails. One file of its log takes 16 MB. */
 export function isExhausted(disk: Disk | undefined): boolean {
-  return disk !== undefined && disk.free < Math.min(16 * MB, disk.reserve / 4);
+  return disk !== undefined && disk.free < Math.min(17 * MB, disk.reserve / 2);
 }
 
 /** Whether it is time to win back space. On a disk with nothing left, the attempt would end Postgres. */

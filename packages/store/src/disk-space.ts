@@ -28,6 +28,9 @@ const READ_ONLY =
 const NO_PRIVILEGE = '42501';
 // A row of `posts` apart from its text, words and aspects, on the generous side.
 const OTHER_ROW_BYTES = 400;
+// What a post of many rare words writes, mostly to the search index and the write-ahead log.
+const COSTLY_POST_BYTES = 64_000;
+const FEWEST_POSTS = 100;
 const SAMPLED_PAGES = 200;
 
 /** Throws while the disk has no room for posts. Whatever makes the database grow calls this first. */
@@ -36,7 +39,15 @@ export async function requireDiskSpace({ db, settings }: DiskContext): Promise<v
   if (disk === undefined || disk.free >= disk.reserve) return;
   if (isExhausted(disk)) throw new UserError(diskExhaustedMessage(disk.folder));
   // Deleting posts seldom shrinks a file, but new ones can take their place in it.
-  if ((await reusableBytes(db)) < disk.reserve / 8) throw new UserError(diskFullMessage(disk.folder));
+  if (disk.free > disk.reserve / 2 && (await reusableBytes(db)) > disk.reserve / 8) return;
+  throw new UserError(diskFullMessage(disk.folder));
+}
+
+/** How many posts may be in the workers' hands at once, so that saving them all cannot use up the reserve. */
+export function postsThatFit({ settings }: DiskContext): number {
+  const disk = measureDisk(settings.databaseDir);
+  if (disk === undefined) return Infinity;
+  return Math.max(FEWEST_POSTS, Math.floor((disk.free - disk.reserve) / COSTLY_POST_BYTES));
 }
 
 /** Why Postgres cannot store posts now, or soon will not. Throws if Postgres fails for another reason. */

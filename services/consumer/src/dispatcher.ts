@@ -5,6 +5,7 @@ import {
   liveReplicas,
   lock,
   nextRefs,
+  postsThatFit,
   requireDiskSpace,
   type ServiceContext,
   type Transaction,
@@ -46,7 +47,8 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 
     const size = backlog ? backlogSize : usualSize;
     const allowed = workers.some((worker) => worker.slowJobs) ? allowance(waiting, size, places) : Infinity;
-    const refs = await nextRefs(tx, Math.min(room * size, allowed), held);
+    const fit = Math.max(0, postsThatFit(context) - held.length);
+    const refs = await nextRefs(tx, Math.min(room * size, allowed, fit), held);
     // A job that would only wait is better left to fill.
     const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
     if (jobs.length > 0) await queue.add(jobs, backlog);

@@ -5,6 +5,7 @@ import { chown, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describeError, type Log, measureDisk, type Running, sleep, UserError } from '@undertone/core';
+import { keepBallast, releaseBallastIfNeeded } from './ballast.js';
 import { spawnServer, supervise } from './child.js';
 import { freePort } from './ports.js';
 import { type PostgresHome, postgresHome } from './postgres-home.js';
@@ -46,6 +47,7 @@ export async function startPostgres(dataDir: string, log: Log): Promise<LocalPos
       name: 'database (Postgres)',
       launch() {
         output = '';
+        releaseBallastIfNeeded(home.folder);
         return spawnServer(
           [join(home.bin, 'postgres'), '-D', data, ...flags],
           processOptions(home),
@@ -65,8 +67,10 @@ export async function startPostgres(dataDir: string, log: Log): Promise<LocalPos
     },
     log,
   );
+  const ballast = keepBallast(home.folder, log);
   return {
     ...server,
+    stop: () => ballast.stop().then(() => server.stop()),
     folder: home.folder,
     url: `postgres://undertone:${await readFile(passwordFile, 'utf8')}@127.0.0.1:${port}/postgres`,
   };
