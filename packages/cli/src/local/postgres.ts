@@ -21,6 +21,7 @@ const SETTINGS = {
 };
 // Postgres's messages are read here, and on macOS it can refuse to start without a valid locale.
 const LOCALE = { LC_ALL: 'C' };
+const SMALL_DISK_BYTES = 2 ** 31;
 
 export interface LocalPostgres extends Running {
   url: string;
@@ -114,6 +115,8 @@ async function createCluster(home: PostgresHome, data: string, passwordFile: str
     '--locale',
     'C',
   ];
+  // Each idle connection can hold a deleted file of the log open. At 16 MB each, they would fill a small disk.
+  if ((measureDisk(home.folder)?.total ?? Infinity) < SMALL_DISK_BYTES) flags.push('--wal-segsize=1');
   await promisify(execFile)(join(bin, 'initdb'), ['-D', draft, ...flags], processOptions(home)).catch(
     (error) => {
       throw new UserError(
