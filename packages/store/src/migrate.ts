@@ -10,15 +10,26 @@ const OLDEST_POSTGRES = 14;
 export async function migrate(db: Database): Promise<void> {
   await transaction(db, async (tx) => {
     await lock(tx, 'migrations');
-    const missing = await missingMigrations(tx);
-    if (missing.length === 0) return;
-    await tx.query(`create table if not exists migrations (
-      version integer primary key, applied_at timestamptz not null default now())`);
-    for (const file of missing) {
-      await tx.query(await readFile(new URL(file, MIGRATIONS), 'utf8'));
-      await tx.query('insert into migrations (version) values ($1)', [versionOf(file)]);
-    }
+    await applyMigrations(tx);
   });
+}
+
+/** Applies those that are missing, or of those only `versions`. The caller holds the lock. */
+export async function applyMigrations(tx: Queryable, versions?: number[]): Promise<void> {
+  const missing = (await missingMigrations(tx)).filter((file) => versions?.includes(versionOf(file)) ?? true);
+  if (missing.length === 0) return;
+  await tx.query(`create table if not exists migrations (
+    version integer primary key, applied_at timestamptz not null default now())`);
+  for (const file of missing) {
+    await tx.query(await readMigration(file));
+    await tx.query('insert into migrations (version) values ($1)', [versionOf(file)]);
+  }
+}
+
+/** The SQL of these versions. Throws if this Undertone does not know one, naming their `owner`. */
+export async function readMigrations(versions: number[], owner: string): Promise<string[]> {
+  const files = await migrationFiles(versions, owner);
+  return Promise.all(files.filter((file) => versions.includes(versionOf(file))).map(readMigration));
 }
 
 /** Says whether Undertone could start on this database, without changing it. */
@@ -50,17 +61,25 @@ async function missingMigrations(db: Queryable): Promise<string[]> {
       `DATABASE_URL leads to Postgres ${major} in ${encoding}; Undertone needs ${OLDEST_POSTGRES} or later, in UTF8`,
     );
   }
-  const files = (await readdir(MIGRATIONS)).filter((file) => file.endsWith('.sql')).sort();
   const rows = started ? (await db.query<{ version: number }>('select version from migrations')).rows : [];
   const applied = rows.map((row) => row.version);
+  const files = await migrationFiles(applied, 'The database');
+  return files.filter((file) => !applied.includes(versionOf(file)));
+}
 
-  const unknown = applied.find((version) => !files.map(versionOf).includes(version));
+async function migrationFiles(required: number[], owner: string): Promise<string[]> {
+  const files = (await readdir(MIGRATIONS)).filter((file) => file.endsWith('.sql')).sort();
+  const unknown = required.find((version) => !files.map(versionOf).includes(version));
   if (unknown !== undefined) {
     throw new UserError(
-      `The database has schema version ${unknown}, which is newer than this Undertone; upgrade Undertone`,
+      `${owner} has schema version ${unknown}, which is newer than this Undertone; upgrade Undertone`,
     );
   }
-  return files.filter((file) => !applied.includes(versionOf(file)));
+  return files;
+}
+
+function readMigration(file: string): Promise<string> {
+  return readFile(new URL(file, MIGRATIONS), 'utf8');
 }
 
 function versionOf(file: string): number {
