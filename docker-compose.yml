@@ -12,6 +12,7 @@ x-environment: &environment
   DATABASE_URL: postgres://undertone:undertone@postgres:5432/undertone
   DATABASE_DIR: /volumes/postgres
   REDIS_URL: redis://redis:6379
+  UNDERTONE_STARTED_BY: compose
   HUB_HOST: hub
   HUB_PORT: 5672
   HOST: 0.0.0.0

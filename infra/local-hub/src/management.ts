@@ -1,3 +1,4 @@
+import { describeError } from '@undertone/core';
 import rhea, { type Message } from 'rhea';
 import { type EventLog, PARTITIONS } from './event-log.js';
 
@@ -37,7 +38,8 @@ export async function answer(request: Message, hubName: string, events: EventLog
       last_enqueued_time_utc: lastEnqueuedAt ?? events.createdAt,
       is_partition_empty: first === next,
     });
-  } catch {
-    return reply(503, 'The local hub cannot reach Postgres');
+  } catch (error) {
+    // Not 503, which clients take for throttling.
+    return reply(500, `The local hub cannot reach Postgres: ${describeError(error)}`);
   }
 }

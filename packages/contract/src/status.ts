@@ -24,7 +24,11 @@ export const statusSchema = z.object({
       history: historySchema.optional(),
     }),
   ),
-  hub: z.object({ ...condition, lag: z.int() }),
+  hub: z.object({
+    ...condition,
+    lag: z.int(),
+    unmovedSeconds: z.int().describe('How long unread events have waited with no checkpoint moving'),
+  }),
   inbox: z.object({ waiting: z.int(), oldestWaitingAt: time.nullable() }),
   scoring: z.object({
     scorer: z.enum(['azure', 'builtin']),

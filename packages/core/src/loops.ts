@@ -27,10 +27,13 @@ export function backoff(failures: number, firstMs: number, longestMs: number): n
   return Math.min(longestMs, firstMs * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);
 }
 
+// Longer than any wait may take to fail. A run can go on for hours, and must not keep old news until it ends.
+const RECOVERED_MS = 30_000;
+
 export interface Loop extends Running {
   /** Runs the task now, or straight after the run in progress. */
   wake(): void;
-  /** Why the last run failed, or null if it did not. */
+  /** Why the last run failed. Null if it did not, or if the next one has long been going well. */
   problem(): string | null;
 }
 
@@ -45,6 +48,7 @@ export function repeat(
   const stopping = new AbortController();
   let woken = new AbortController();
   let problem: string | null = null;
+  let failedAt = 0;
 
   async function run(): Promise<void> {
     while (!stopping.signal.aborted) {
@@ -55,6 +59,7 @@ export function repeat(
         problem = null;
         await sleep(waitMs, woken.signal);
       } catch (error) {
+        failedAt = performance.now();
         if (!stopping.signal.aborted) problem = logFailure(log, error, problem, `${name} failed; retrying`);
         await sleep(Math.min(Math.max(everyMs, 250), 5000), stopping.signal);
       }
@@ -64,7 +69,7 @@ export function repeat(
   const finished = run();
   return {
     wake: () => woken.abort(),
-    problem: () => problem,
+    problem: () => (performance.now() - failedAt < RECOVERED_MS ? problem : null),
     stop() {
       stopping.abort();
       woken.abort();

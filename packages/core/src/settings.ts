@@ -35,6 +35,8 @@ export interface Settings extends ScoringSettings {
     key: string | undefined;
     readKey: string | undefined;
   };
+  /** Set by `up` and by the Compose file, so that a remedy can fit. None if the services were started by hand. */
+  startedBy: 'up' | 'compose' | undefined;
   dataDir: string;
   /** A folder on the disk that holds Postgres's data, where this machine can see that disk. */
   databaseDir: string | undefined;
@@ -82,6 +84,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
 
   return {
     api: apiSettings(env),
+    startedBy: (['up', 'compose'] as const).find((way) => way === variables.UNDERTONE_STARTED_BY),
     dataDir: env.DATA_DIR,
     databaseDir: env.DATABASE_DIR,
     workers: env.WORKERS,

@@ -1,6 +1,6 @@
 import { testLog, until } from '@undertone/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { coalesce, repeat, withTimeout } from '../src/index.js';
+import { coalesce, repeat, sleep, withTimeout } from '../src/index.js';
 
 test('calls that come during a batch form the next, and share its outcome', async () => {
   const batches = [];
@@ -38,6 +38,21 @@ test('a loop shows its failure, goes on, and misses no wake-up that comes during
   await until(() => runs === 3);
   await loop.stop();
   expect(problems).toEqual(['broken', null]);
+});
+
+test('a failure is old news once the next run has long been going well', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  let runs = 0;
+  const loop = repeat({ name: 'Work', everyMs: 10, log: testLog }, async (signal) => {
+    if (++runs === 1) throw new Error('broken');
+    await sleep(3_600_000, signal);
+  });
+  await until(() => runs === 2);
+  expect(loop.problem()).toBe('broken');
+  vi.advanceTimersByTime(31_000);
+  expect(loop.problem()).toBeNull();
+  await loop.stop();
 });
 
 test('a time-out ends the wait for work that ignores its signal', async () => {

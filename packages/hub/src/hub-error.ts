@@ -19,11 +19,7 @@ export class HubError extends Error {
 
   constructor(error: unknown, { local }: HubSettings) {
     const code = errorCode(error instanceof AggregateError ? error.errors.at(-1) : error);
-    const remedy =
-      REMEDIES[code ?? ''] ??
-      (local
-        ? 'Check that the hub service is running'
-        : 'Check the EVENTHUB_ settings and that port 5671 is open');
+    const remedy = remedyFor(code ?? '', local);
     const cause = describeError(error);
     // The local hub keeps its events in Postgres, and is not to blame for that disk.
     const diskFull =
@@ -31,4 +27,11 @@ export class HubError extends Error {
     super(diskFull || `The hub is not available (${cause}). ${remedy}`);
     this.code = code;
   }
+}
+
+function remedyFor(code: string, local: boolean): string {
+  if (!local) return REMEDIES[code] ?? 'Check the EVENTHUB_ settings and that port 5671 is open';
+  if (['MessagingEntityNotFoundError', 'ServiceCommunicationError'].includes(code))
+    return 'Give every service the same EVENTHUB_NAME';
+  return 'Check that the hub service is running, and Postgres, which keeps its events';
 }

@@ -7,6 +7,7 @@ export type Transaction = pg.PoolClient;
 export type Queryable = Database | Transaction;
 
 const DEADLOCK = '40P01';
+const READ_ONLY = '25006';
 
 const SILENCE_MS = 15_000;
 const CONNECT_MS = 10_000;
@@ -37,8 +38,8 @@ const APPLY_SETTINGS = `select count(set_config(key, value, false)) from json_ea
 const types = new pg.TypeOverrides();
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-export interface DatabaseOptions extends Pick<pg.PoolConfig, 'max' | 'types' | 'statement_timeout'> {
-  /** Further settings of Postgres for each connection, such as `search_path`. */
+export interface DatabaseOptions extends Pick<pg.PoolConfig, 'max' | 'types'> {
+  /** Further settings of Postgres for each connection, such as `statement_timeout`. */
   session?: Record<string, string | number>;
   /** How long a connection may give no sign of life before it is replaced. */
   silenceMs?: number;
@@ -48,7 +49,7 @@ export interface DatabaseOptions extends Pick<pg.PoolConfig, 'max' | 'types' | '
 export function connectDatabase(
   url: string,
   log: Log,
-  { session, statement_timeout, silenceMs = SILENCE_MS, ...options }: DatabaseOptions = {},
+  { session, silenceMs = SILENCE_MS, ...options }: DatabaseOptions = {},
 ): Database {
   const config = { connectionString: withExplicitSslMode(url), application_name: 'undertone' };
 
@@ -56,7 +57,7 @@ export function connectDatabase(
     // A borrowed client reports a lost connection to its next query; unheard, the event would end the process.
     client.on('error', () => undefined);
     const backend = queryRow<Backend>(client, `${OWN_BACKEND}, (${APPLY_SETTINGS}) applied`, [
-      { ...SESSION_SETTINGS, statement_timeout, ...session },
+      { ...SESSION_SETTINGS, ...session },
     ]);
     enforceDeadline(client, backend, { silenceMs, config, log });
     await backend;
@@ -96,6 +97,8 @@ export async function transaction<T>(db: Database, work: (tx: Transaction) => Pr
       await tx.query('commit');
       return result;
     } catch (error) {
+      // After a failover, an old connection can lead to a server that has become a replica.
+      broken = errorCode(error) === READ_ONLY;
       await tx.query('rollback').catch(() => (broken = true));
       if (errorCode(error) !== DEADLOCK) throw error;
     } finally {

@@ -1,4 +1,4 @@
-import type { Database, Transaction } from './database.js';
+import type { Database, Queryable, Transaction } from './database.js';
 
 const KEY = `hashtextextended('undertone:' || $1, 0)`;
 const TAKE = `select set_config('idle_session_timeout', $2, false) where pg_try_advisory_lock(${KEY})`;
@@ -63,6 +63,24 @@ export function whileAlone(
     },
     frozenMs,
   );
+}
+
+/** Says who keeps Undertone waiting for a lock, and what to do about it. Null if nobody does. */
+export async function describeBlocker(db: Queryable): Promise<string | null> {
+  const { rows } = await db.query<{ pid: number; program: string; ours: boolean }>(
+    `select blocker.pid, blocker.application_name as program,
+       blocker.application_name = current_setting('application_name') as ours
+     from pg_stat_activity waiter, unnest(pg_blocking_pids(waiter.pid)) blocking (pid)
+       join pg_stat_activity blocker on blocker.pid = blocking.pid
+     where waiter.datname = current_database() and waiter.wait_event_type = 'Lock'
+       and blocker.wait_event_type is distinct from 'Lock'
+     order by blocker.xact_start limit 1`,
+  );
+  if (rows[0] === undefined) return null;
+  const { pid, program, ours } = rows[0];
+  if (ours) return 'A long change, such as a large deletion, holds a lock. Posts go on when it ends';
+  const session = `Session ${pid} of Postgres${program && ` (${program})`}`;
+  return `${session} holds a lock. Let it finish, or end it: select pg_terminate_backend(${pid})`;
 }
 
 /**

@@ -27,7 +27,7 @@ export const SOURCE_REPORT_MS = 2500;
 /** The reason of a source that is on, until its first report. */
 export const STARTING = 'Starting';
 
-export const NO_PRODUCER = 'No producer is running this source. Start the producer, or look at its log';
+export const NO_PRODUCER = 'No producer is running this source';
 
 const IS_FRESH = `seen_at > now() - interval '${4 * SOURCE_REPORT_MS} ms'`;
 

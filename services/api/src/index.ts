@@ -5,31 +5,43 @@ import { startAlerts } from '@undertone/insights';
 import { connectDatabase, type ServiceContext } from '@undertone/store';
 import { buildApp } from './app.js';
 import { watchHub } from './hub-watch.js';
+import { connectForStatus } from './postgres-health.js';
+import { watchProgress } from './progress-watch.js';
 import { watchStorage } from './storage-watch.js';
 
 const QUERY_TIMEOUT_MS = 10_000;
 const DRAIN_MS = 8000;
 
-export async function start(service: ServiceContext): Promise<Running> {
+export async function start(service: ServiceContext, timings?: { stallMs: number }): Promise<Running> {
   const { settings, log } = service;
   const hub = connectHub(settings.hub);
   const queries = connectDatabase(settings.databaseUrl!, log, {
     max: 8,
-    statement_timeout: QUERY_TIMEOUT_MS,
+    session: { statement_timeout: QUERY_TIMEOUT_MS },
   });
+  const statusDb = connectForStatus(settings.databaseUrl!, log);
+  const lookAtHub = watchHub(hub);
+  const progress = watchProgress({ db: statusDb, log }, lookAtHub, timings?.stallMs);
+  async function disconnect(): Promise<void> {
+    await progress.stop();
+    await Promise.all([hub.close(), queries.end(), statusDb.end()]);
+  }
+
   const stopping = new AbortController();
   const app = await buildApp({
     ...service,
     queries,
+    statusDb,
     hub,
-    lookAtHub: watchHub(hub),
-    lookAtStorage: watchStorage(service),
+    lookAtHub,
+    lookAtProgress: () => progress.look(),
+    lookAtStorage: watchStorage({ ...service, db: statusDb }),
     stopping: stopping.signal,
   });
 
   const { host, port } = settings.api;
   await app.listen({ host, port }).catch(async (error: unknown) => {
-    await Promise.all([hub.close(), queries.end()]);
+    await disconnect();
     throw listenError(error, settings.api, { host: 'HOST', port: 'PORT' });
   });
   const url = localUrl(host, (app.server.address() as AddressInfo).port);
@@ -45,7 +57,7 @@ export async function start(service: ServiceContext): Promise<Running> {
       await Promise.all([app.close(), alerts.stop()]);
       clearTimeout(overdue);
       clearInterval(sweep);
-      await Promise.all([hub.close(), queries.end()]);
+      await disconnect();
     },
   };
 }

@@ -13,12 +13,12 @@ export function startServiceProcess(name: ServiceName, env: NodeJS.ProcessEnv, l
     {
       name,
       launch: () =>
-        fork(MAIN, ['run', name], { env, stdio: ['ignore', 'inherit', 'inherit', 'ipc'] }).on(
-          'message',
-          (message) => {
-            if (typeof message === 'object' && 'failure' in message) failure = String(message.failure);
-          },
-        ),
+        fork(MAIN, ['run', name], {
+          env: { ...env, UNDERTONE_STARTED_BY: 'up' },
+          stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+        }).on('message', (message) => {
+          if (typeof message === 'object' && 'failure' in message) failure = String(message.failure);
+        }),
       async ready(child, signal) {
         const [message] = (await once(child, 'message', { signal })) as unknown[];
         if (message !== 'ready') throw new Error(failure);

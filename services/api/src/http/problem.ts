@@ -8,8 +8,9 @@ import {
   measureDisk,
 } from '@undertone/core';
 import { HubError } from '@undertone/hub';
-import type { ServiceContext } from '@undertone/store';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { ApiContext } from '../context.js';
+import { pingPostgres, PostgresBusyError } from '../postgres-health.js';
 
 /** An RFC 9457 problem. The message is its `detail`, and says what to change. */
 export class Problem extends Error {
@@ -24,17 +25,18 @@ export class Problem extends Error {
 }
 
 const QUERY_CANCELLED = '57014';
-// Postgres's classes for a lost connection, lack of resources and shutdown; the system's socket errors.
-const DATABASE_AWAY_CODE = /^(08|53|57|E(?!RR_)[A-Z_]+$)/;
+// Postgres's classes for a lost connection, a refused login, a missing database, lack of resources and
+// shutdown; a server that is read-only; the system's socket errors.
+const DATABASE_AWAY_CODE = /^(08|28|3D|53|57|25006|E(?!RR_)[A-Z_]+$)/;
 // The driver's own errors have no code.
 const DATABASE_AWAY_MESSAGE =
   /Connection terminated|connection error|timeout exceeded when trying to connect/;
 
 export function errorHandler(
-  { log, settings }: ServiceContext,
+  { log, settings, statusDb }: ApiContext,
   bodyMegabytes: number,
 ): (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => void {
-  return (error, request, reply) => {
+  function answer(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
     const problem = diskProblem(error, settings.databaseDir) ?? toProblem(error, bodyMegabytes);
     const { status } = problem;
     if (status === 500) log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
@@ -42,6 +44,15 @@ export function errorHandler(
     if (status === 429 || status === 503) reply.header('retry-after', '2');
     reply.removeHeader('content-disposition');
     void reply.code(status).type('application/problem+json').send(documentOf(problem));
+  }
+
+  return (error, request, reply) => {
+    if (!(error instanceof HubError && settings.hub.local)) return answer(error, request, reply);
+    // The local hub keeps its events in Postgres, and is not to blame when that is away.
+    void pingPostgres(statusDb).then(
+      () => answer(error, request, reply),
+      (cause: FastifyError) => answer(cause, request, reply),
+    );
   };
 }
 
@@ -67,7 +78,7 @@ function isDatabaseAway(error: FastifyError): boolean {
 
 function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
   if (error instanceof Problem) return error;
-  if (error instanceof HubError) return new Problem(503, error.message);
+  if (error instanceof HubError || error instanceof PostgresBusyError) return new Problem(503, error.message);
   if (error.validation) return new Problem(400, describeInvalidRequest(error));
   if (error.code === 'FST_ERR_BAD_URL') {
     return new Problem(
@@ -90,7 +101,10 @@ function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
     return new Problem(503, 'The query took too long; narrow it with from, to or another filter');
   }
   if (isDatabaseAway(error)) {
-    return new Problem(503, `Postgres is not available (${describeError(error)}). Check that it is running`);
+    return new Problem(
+      503,
+      `Postgres is not available (${describeError(error)}). Check that it is running, and DATABASE_URL`,
+    );
   }
   return new Problem(500, "Something went wrong; the API's log has the cause");
 }

@@ -1,8 +1,7 @@
 import type { Status } from '@undertone/contract';
 import { type Billing, FALLBACK_SCORER, SCORERS, type Settings } from '@undertone/core';
 import { type BacklogCounts, type Database, readQuotaStatus, type WorkerDetails } from '@undertone/store';
-
-const NO_WORKER = 'No worker is running, so posts wait in the inbox. Start one: undertone run worker';
+import { restartAdvice } from './problems.js';
 
 export async function readScoring(
   db: Database,
@@ -21,7 +20,10 @@ export async function readScoring(
     recordsThisMonth,
     monthlyRecords: scorer.metered ? monthlyRecords : null,
   };
-  if (workers.length === 0) return { ...scoring, state: 'paused', reason: NO_WORKER, resumesAt: null };
+  if (workers.length === 0) {
+    const noWorker = `No worker is running, so posts wait in the inbox. ${restartAdvice(settings, 'worker')}`;
+    return { ...scoring, state: 'paused', reason: noWorker, resumesAt: null };
+  }
   if (scorer.metered) return { ...scoring, state, reason, resumesAt };
   return { ...scoring, state: 'running', reason: null, resumesAt: null };
 }

@@ -1,31 +1,26 @@
 import type { Status } from '@undertone/contract';
-import { hubLag } from '@undertone/hub';
 import { webhookProblem } from '@undertone/insights';
 import {
-  type BacklogCounts,
   countBacklog,
   countFailures,
   countRetagging,
   hasOutdatedResults,
   listSourceStatuses,
   liveReplicas,
+  NO_PRODUCER,
 } from '@undertone/store';
 import type { ApiContext } from '../context.js';
+import { explainStalledHub, explainStalledInbox, isInboxStalled, restartAdvice } from './problems.js';
 import { currentModel, readScoring, rescoringSeconds } from './scoring-status.js';
 
-const NO_CONSUMER = 'No consumer is running, so posts wait in the hub. Start one: undertone run consumer';
-const NO_PROGRESS =
-  'Posts wait, yet none was scored for a minute. Check that the workers reach the same REDIS_URL as the consumer';
-const PROGRESS_MS = 60_000;
-
-export async function readStatus({ db, lookAtHub, lookAtStorage, settings }: ApiContext): Promise<Status> {
+export async function readStatus(context: ApiContext): Promise<Status> {
+  const { statusDb: db, lookAtProgress, lookAtStorage, settings } = context;
   // In the posts' own direction, so that one which moves on meanwhile is not missed.
-  const view = await lookAtHub();
-  const lag = view.state ? await hubLag(db, view.state) : 0;
+  const { problem: hubProblem, lag, unmovedSeconds, stalled } = await lookAtProgress();
   const backlog = await countBacklog(db);
   const { waiting, oldestWaitingAt, rescoring, provisional } = backlog;
 
-  const [workers, consumers, sources, failures, retagging, webhook, storage] = await Promise.all([
+  const [workers, consumers, reported, failures, retagging, webhook, storage] = await Promise.all([
     liveReplicas(db, 'worker'),
     liveReplicas(db, 'consumer'),
     listSourceStatuses(db),
@@ -34,17 +29,37 @@ export async function readStatus({ db, lookAtHub, lookAtStorage, settings }: Api
     webhookProblem(db),
     lookAtStorage(),
   ]);
+  const sources = reported.map((source) =>
+    source.reason === NO_PRODUCER
+      ? { ...source, reason: `${NO_PRODUCER}. ${restartAdvice(settings, 'producer')}` }
+      : source,
+  );
   const scoring = await readScoring(db, workers, settings);
   const model = currentModel(workers);
   // Scoring again is no good offer while it is under way, or while a weaker model only stands in.
   const mayRescore = model !== undefined && rescoring === provisional && scoring.fallbackReason === null;
+  const consumerProblems = consumers.flatMap(({ problem }) => problem ?? []);
+  if (consumers.length === 0) {
+    consumerProblems.push(
+      `No consumer is running, so posts wait in the hub. ${restartAdvice(settings, 'consumer')}`,
+    );
+  }
+  const workerProblems = [scoring.reason, ...workers.map(({ problem }) => problem)].flatMap(
+    (problem) => problem ?? [],
+  );
+  // A stall is named only when nothing else explains it, since its remedy would then be the wrong one.
+  const hubStalled = stalled && hubProblem === null && consumerProblems.length === 0;
+  const inboxStalled =
+    isInboxStalled(backlog, workers) &&
+    workerProblems.length === 0 &&
+    consumers.every(({ problem }) => problem === null);
   const problems = [
     ...sources.map(({ name, state, reason }) => state !== 'running' && reason && `Source ${name}: ${reason}`),
-    view.problem,
-    consumers.length === 0 && NO_CONSUMER,
-    ...consumers.map((consumer) => consumer.problem),
-    scoring.reason ?? (isStuck(backlog) && NO_PROGRESS),
-    ...workers.map((worker) => worker.problem),
+    hubProblem,
+    ...consumerProblems,
+    hubStalled && (await explainStalledHub(context)),
+    ...workerProblems,
+    inboxStalled && (await explainStalledInbox(context)),
     webhook,
     storage?.message,
   ];
@@ -59,7 +74,7 @@ export async function readStatus({ db, lookAtHub, lookAtStorage, settings }: Api
     workers: workers.length,
     consumers: consumers.length,
     sources,
-    hub: { state: view.problem === null ? 'running' : 'paused', reason: view.problem, lag },
+    hub: { state: hubProblem === null ? 'running' : 'paused', reason: hubProblem, lag, unmovedSeconds },
     inbox: { waiting, oldestWaitingAt: oldestWaitingAt?.toISOString() ?? null },
     scoring,
     // While nothing can be written, all else that is wrong follows from that, and its remedies would fail.
@@ -67,9 +82,4 @@ export async function readStatus({ db, lookAtHub, lookAtStorage, settings }: Api
       ? [storage.message]
       : [...new Set(problems.filter((problem) => typeof problem === 'string'))],
   };
-}
-
-function isStuck({ oldestWaitingAt, lastWrittenAt, now }: BacklogCounts): boolean {
-  if (oldestWaitingAt === null) return false;
-  return now.getTime() - Math.max(oldestWaitingAt.getTime(), lastWrittenAt?.getTime() ?? 0) > PROGRESS_MS;
 }

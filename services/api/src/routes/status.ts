@@ -2,6 +2,7 @@ import { statusSchema } from '@undertone/contract';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 import { Problem } from '../http/problem.js';
+import { readInTime } from '../postgres-health.js';
 import { readStatus } from '../queries/status.js';
 
 const tags = ['Operations'];
@@ -17,7 +18,7 @@ export function statusRoutes(app: App, context: ApiContext): void {
         response: { 200: statusSchema },
       },
     },
-    () => readStatus(context),
+    () => readInTime(context.statusDb, () => readStatus(context)),
   );
 
   app.get(
@@ -33,13 +34,12 @@ export function statusRoutes(app: App, context: ApiContext): void {
     { schema: { tags, summary: 'Posts can be accepted and read', security: [], response: ok } },
     async () => {
       // This route needs no key, so it names the part and leaves the details to /v1/status.
-      const [storage] = await Promise.all([context.lookAtStorage(), context.db.query('select')]).catch(() =>
-        Promise.reject(new Problem(503, 'Postgres is not available')),
-      );
+      const [storage, hub] = await readInTime(context.statusDb, () =>
+        Promise.all([context.lookAtStorage(), context.lookAtHub()]),
+      ).catch(() => Promise.reject(new Problem(503, 'Postgres is not available')));
       if (storage?.refusesWrites)
         throw new Problem(503, "Postgres's disk is full or read-only; see /v1/status");
-      if ((await context.lookAtHub()).problem)
-        throw new Problem(503, 'The hub is not available; see /v1/status');
+      if (hub.problem) throw new Problem(503, 'The hub is not available; see /v1/status');
       return { status: 'ok' as const };
     },
   );
