@@ -1,4 +1,6 @@
 // The Azure resources that Undertone can use. docs/azure.md says how to deploy them.
+
+@description('New subscriptions are refused in some regions. If so, try another.')
 param location string = resourceGroup().location
 
 @description('Part of host names, so unique across Azure.')
@@ -12,6 +14,7 @@ param partitions int = 4
 @description('Each takes 1,000 events or 1 MB a second, and is billed by the hour.')
 param throughputUnits int = 1
 
+@description('F0 is free. Give Undertone the same in AZURE_LANGUAGE_TIER, or it keeps to the limits of F0.')
 @allowed(['F0', 'S'])
 param languageTier string = 'F0'
 
@@ -51,7 +54,7 @@ resource policy 'Microsoft.EventHub/namespaces/eventhubs/authorizationRules@2024
   }
 ]
 
-resource language 'Microsoft.CognitiveServices/accounts@2024-10-01' = {
+resource language 'Microsoft.CognitiveServices/accounts@2023-05-01' = {
   name: name
   location: location
   kind: 'TextAnalytics'
