@@ -5,16 +5,8 @@ import type { Running } from '@undertone/core';
 
 const X_EPOCH_MS = 1_288_834_974_657;
 const WEEK_MS = 7 * 86_400_000;
-const PARAMETERS = [
-  'query',
-  'max_results',
-  'since_id',
-  'until_id',
-  'start_time',
-  'next_token',
-  'tweet.fields',
-  'expansions',
-];
+const PARAMETERS = ['query', 'max_results', 'since_id', 'until_id', 'start_time', 'next_token', 'expansions'];
+const POST_FIELDS = ['created_at', 'lang', 'note_post', 'entities', 'public_metrics'];
 const ALWAYS_SENT = ['id', 'text', 'edit_history_tweet_ids'];
 
 export interface XPost extends Record<string, unknown> {
@@ -36,6 +28,8 @@ export interface XStandIn extends Running {
   /** Posts returned so far, also in replies that were cut off. */
   billed: number;
   rateWindow: { requests: number; ms: number };
+  /** The one name that it takes for the list of fields. */
+  fieldsParameter: 'tweet.fields' | 'post.fields';
   /** How far the stand-in's week has moved on, which ages a `since_id`. */
   laterMs: number;
   /** Sees each request first. It may answer in its place, or have the reply billed and then cut off. */
@@ -74,7 +68,7 @@ export async function startXStandIn(): Promise<XStandIn> {
 
   function search(parameters: Record<string, string>): XReply {
     const weekAgo = Date.now() + standIn.laterMs - WEEK_MS;
-    const fault = faultIn(parameters, weekAgo);
+    const fault = faultIn(parameters, standIn.fieldsParameter, weekAgo);
     if (fault) return { status: 400, body: { title: 'Invalid Request', errors: [{ message: fault }] } };
     const { query = '', since_id = '0', until_id, start_time, next_token, max_results = '10' } = parameters;
     const before = next_token?.slice(1) ?? until_id;
@@ -86,7 +80,7 @@ export async function startXStandIn(): Promise<XStandIn> {
     const page = found.slice(0, Number(max_results));
     if (page.length === 0) return { status: 200, body: { meta: { result_count: 0 } } };
     standIn.billed += page.length;
-    const sent = [...ALWAYS_SENT, ...(parameters['tweet.fields']?.split(',') ?? [])];
+    const sent = [...ALWAYS_SENT, ...(parameters[standIn.fieldsParameter]?.split(',') ?? [])];
     const oldest = page.at(-1)!.id;
     const users = page.map(({ author_id: id }) => ({ id, username: `user${String(id)}` }));
     const body = {
@@ -119,6 +113,7 @@ export async function startXStandIn(): Promise<XStandIn> {
     requests: [],
     billed: 0,
     rateWindow: { requests: 100_000, ms: 900_000 },
+    fieldsParameter: 'tweet.fields',
     laterMs: 0,
     intercept: () => undefined,
     post(text, fields = {}, at = Date.now()) {
@@ -152,10 +147,18 @@ function timeOf(id: string): number {
   return Number(BigInt(id) >> 22n) + X_EPOCH_MS;
 }
 
-function faultIn(parameters: Record<string, string>, weekAgo: number): string | undefined {
+function faultIn(
+  parameters: Record<string, string>,
+  fieldsParameter: string,
+  weekAgo: number,
+): string | undefined {
   const { query = '', since_id, until_id, start_time, max_results = '10' } = parameters;
-  const unknown = Object.keys(parameters).find((name) => !PARAMETERS.includes(name));
-  if (unknown) return `The query parameter [${unknown}] is not known`;
+  const known = [...PARAMETERS, fieldsParameter];
+  const unknown = Object.keys(parameters).find((name) => !known.includes(name));
+  if (unknown) return `The query parameter [${unknown}] is not one of [${known.join()}]`;
+  const noField = parameters['post.fields']?.split(',').find((name) => !POST_FIELDS.includes(name));
+  if (noField)
+    return `The \`post.fields\` query parameter value [${noField}] is not one of [${POST_FIELDS.join()}]`;
   if (query.length > 512 || parseXQuery(query).terms.length === 0) return 'The query is not valid';
   if (!(Number(max_results) >= 10 && Number(max_results) <= 100))
     return 'max_results is not between 10 and 100';

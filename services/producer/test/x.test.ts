@@ -275,6 +275,18 @@ describe('refusals', () => {
     await source.status('paused', /does not know a parameter.*X_API_URL.*update Undertone/);
   });
 
+  test('goes on with post.fields once X refuses tweet.fields, and asks the old way no more', async () => {
+    await startPolling();
+    x.fieldsParameter = 'post.fields';
+    x.post('Azure, cut', { note_post: { text: 'Azure, in full' }, public_metrics: { like_count: 3 } });
+    await collected(2);
+    await morePolls();
+    expect(source.posts().at(-1)).toMatchObject({ text: 'Azure, in full', language: 'en', likes: 3 });
+    expect(x.requests.filter(({ status }) => status === 400)).toHaveLength(1);
+    expect(x.billed).toBe(2);
+    await expect(checkSource('x', readSettings(env()))).resolves.toMatch(/accepts/);
+  });
+
   test('a refused query does not hold up the others', async () => {
     await source.topic('Odd', { languages: ['xx'] });
     x.intercept = ({ query }) =>

@@ -9,7 +9,13 @@ import type { Bounds } from './searches.js';
 
 const ANSWER_MS = 20_000;
 const RATE_WINDOW_MS = 15 * 60_000;
-const FIELDS = 'created_at,lang,author_id,note_tweet,referenced_tweets,entities,public_metrics';
+const TWEET_FIELDS = {
+  'tweet.fields': 'created_at,lang,author_id,note_tweet,referenced_tweets,entities,public_metrics',
+};
+// X's specification has only this newer name. Under it, the author and references are no fields.
+const POST_FIELDS = { 'post.fields': 'created_at,lang,note_post,entities,public_metrics' };
+
+type Fields = typeof TWEET_FIELDS | typeof POST_FIELDS;
 
 export const NO_CREDENTIALS =
   'X needs credentials. Set X_BEARER_TOKEN, or all of X_API_KEY, X_API_SECRET, X_ACCESS_TOKEN and X_ACCESS_SECRET';
@@ -34,9 +40,9 @@ export function connectX(
 ): SearchX | undefined {
   if (credentials === undefined) return undefined;
   const secure = url.startsWith('https:');
-  const fields = { 'tweet.fields': FIELDS, ...(usernames && { expansions: 'author_id' }) };
+  const expansions = usernames && { expansions: 'author_id' };
 
-  return async (parameters) => {
+  const search = async (parameters: SearchParameters, fields: Fields): Promise<Reply> => {
     // A connection of its own tells a request that never left from one whose answer was lost.
     const httpAgent = proxyAgent(new URL(url), proxy) ?? new (secure ? https : http).Agent();
     let connected = false;
@@ -60,7 +66,11 @@ export function connectX(
         : new TwitterApi(credentials, options);
     try {
       const { data, headers } = await withTimeout(ANSWER_MS, 'It', () =>
-        v2.get<unknown>('tweets/search/recent', { ...parameters, ...fields }, { fullResponse: true }),
+        v2.get<unknown>(
+          'tweets/search/recent',
+          { ...parameters, ...fields, ...expansions },
+          { fullResponse: true },
+        ),
       );
       const windowEndsAt = headers['x-rate-limit-remaining'] === '0' ? windowEnd(headers) : undefined;
       return { outcome: pageSchema.safeParse(data).data ?? notAPage(), windowEndsAt };
@@ -72,6 +82,25 @@ export function connectX(
       httpAgent.destroy();
     }
   };
+
+  let accepted: Fields = TWEET_FIELDS;
+  return async (parameters) => {
+    const reply = await search(parameters, accepted);
+    if (!refusesFields(reply)) return reply;
+    // A refused request is not billed, so the other name is tried under the same reservation.
+    const other = accepted === TWEET_FIELDS ? POST_FIELDS : TWEET_FIELDS;
+    const second = await search(parameters, other);
+    if (!refusesFields(second)) accepted = other;
+    return second;
+  };
+}
+
+function refusesFields({ outcome }: Reply): boolean {
+  return (
+    outcome instanceof XFailure &&
+    outcome.kind === 'query' &&
+    /\b(tweet|post)\.fields\b/.test(outcome.message)
+  );
 }
 
 function notAPage(): XFailure {
