@@ -154,11 +154,17 @@ test('waits out a spent rate window without drawing a 429', async () => {
   expect(server.requests.filter(({ status }) => status === 429)).toEqual([]);
 });
 
+test('polls many hashtags more slowly, so that they make one paged request in over three seconds', async () => {
+  await source.topic('Azure', { terms: Array.from({ length: 20 }, (_, n) => `tag${n}`) });
+  source.start({}, open(readSettings({ MASTODON_URL: server.url, BACKFILL_DAYS: '0' })));
+  await source.status('running', /Each of the 20 hashtags is polled only every 75 s/);
+});
+
 test('says when the timelines are switched off, and goes on when they are back', async () => {
   server.feeds = 'disabled';
   server.post('hidden', 'Azure');
   start();
-  await source.status('paused', /switched its hashtag timelines off/);
+  await source.status('paused', /switched its hashtag timelines off.*a user's token/);
   await expect(check()).rejects.toThrow(/timelines off/);
   server.feeds = 'public';
   await collected(1);

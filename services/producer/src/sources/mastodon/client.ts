@@ -6,7 +6,7 @@ import { SourceError } from '../../polling/source-error.js';
 import { type Status, statusSchema } from './status.js';
 
 const FEEDS_OFF =
-  'The Mastodon server has switched its hashtag timelines off, or shows them only after login. Set MASTODON_TOKEN, or MASTODON_URL to another server';
+  "The Mastodon server has switched its hashtag timelines off, or shows them only after login. Set MASTODON_TOKEN to a user's token, or MASTODON_URL to another server";
 
 const pageSchema = resultsOf(statusSchema);
 const accessSchema = z.object({
@@ -74,7 +74,7 @@ export class MastodonClient {
   accessNote(): string | false {
     return (
       this.closedFeeds.length === 1 &&
-      `The server keeps ${this.closedFeeds[0]} posts out of its hashtag timelines. Set MASTODON_TOKEN, or MASTODON_URL to another server`
+      `The server keeps ${this.closedFeeds[0]} posts out of its hashtag timelines. Set MASTODON_TOKEN to a user's token, or MASTODON_URL to another server`
     );
   }
 
