@@ -29,6 +29,10 @@ x-environment: &environment
   EVENTHUB_NAMESPACE:
   EVENTHUB_SAS_KEY_NAME:
   EVENTHUB_SAS_KEY:
+  EVENTHUB_TRANSPORT:
+  AZURE_TENANT_ID:
+  AZURE_CLIENT_ID:
+  AZURE_CLIENT_SECRET:
   SOURCES:
   TOPICS:
   LANGUAGES:
@@ -67,6 +71,12 @@ x-environment: &environment
   DIGEST:
   PUBLIC_URL:
   LOG_LEVEL:
+  HTTP_PROXY:
+  HTTPS_PROXY:
+  NO_PROXY:
+  http_proxy:
+  https_proxy:
+  no_proxy:
 
 x-healthcheck: &healthcheck
   interval: 30s

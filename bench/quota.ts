@@ -4,7 +4,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { AzureError, connectAzure } from '@undertone/azure';
-import { repeat, type Running, sleep } from '@undertone/core';
+import { readSettings, repeat, type Running, sleep } from '@undertone/core';
 import { queryRow } from '@undertone/store';
 import { addWaiting, startServers, startStack, testLog } from '@undertone/testing';
 import { type AzureStandIn, startAzureStandIn } from '@undertone/testing/azure-stand-in';
@@ -66,7 +66,7 @@ try {
 async function measure(
   tier: string,
   name: string,
-  start: (azure: AzureStandIn) => Promise<Contender>,
+  start: (azure: AzureStandIn) => Contender | Promise<Contender>,
 ): Promise<string[]> {
   const azure = await startAzureStandIn({ requestsPerWindow: limitOf(tier), latencyMs: [60, 300] });
   const contender = await start(azure);
@@ -131,8 +131,8 @@ async function startPool(azure: AzureStandIn, tier: string, count: number): Prom
 }
 
 /** Loops that never run out of posts, send as fast as they can, and obey Retry-After. */
-async function startBaseline(azure: AzureStandIn, batchSize: number, detects: boolean): Promise<Contender> {
-  const client = await connectAzure({ endpoint: azure.url, key: azure.options.key });
+function startBaseline(azure: AzureStandIn, batchSize: number, detects: boolean): Contender {
+  const client = connectAzure(readSettings(azure.env).azure!);
   const stopping = new AbortController();
   let scored = 0;
 

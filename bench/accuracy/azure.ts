@@ -34,7 +34,7 @@ export async function prepareAzure(
   }
   say(`Azure will bill up to ${records} text records, which a running Undertone does not count as its own.`);
 
-  const client = await connectAzure(settings);
+  const client = connectAzure(settings);
   let nextRequestAt = 0;
 
   async function ask(documents: AzureDocument[], tries = 1): Promise<Guess[]> {

@@ -1,3 +1,5 @@
+import http from 'node:http';
+import https from 'node:https';
 import {
   AzureKeyCredential,
   TextAnalyticsClient,
@@ -5,7 +7,8 @@ import {
   type TextAnalyticsOperationOptions,
 } from '@azure/ai-text-analytics';
 import type { TokenCredential } from '@azure/identity';
-import { type AzureSettings, describeError, withTimeout } from '@undertone/core';
+import { type AzureSettings, proxyAgent, withTimeout } from '@undertone/core';
+import { entraId } from '@undertone/core/entra-id';
 import { analyzeTextPolicy, type ApiForm, FormChooser } from './analyze-text.js';
 import {
   AzureError,
@@ -52,6 +55,7 @@ export interface ClientOptions {
 }
 
 export const TIMEOUT_MS = 30_000;
+const SCOPE = 'https://cognitiveservices.azure.com/.default';
 
 type Call = (
   sdk: TextAnalyticsClient,
@@ -59,16 +63,19 @@ type Call = (
   options: TextAnalyticsOperationOptions,
 ) => Promise<unknown>;
 
-export async function connectAzure(
-  { endpoint, key }: Pick<AzureSettings, 'endpoint' | 'key'>,
+export function connectAzure(
+  { endpoint, key, proxy }: Pick<AzureSettings, 'endpoint' | 'key' | 'proxy'>,
   { timeoutMs = TIMEOUT_MS, credential }: ClientOptions = {},
-): Promise<AzureClient> {
-  const auth = key ? new AzureKeyCredential(key) : await entraId(credential);
+): AzureClient {
+  const auth = key ? new AzureKeyCredential(key) : entraId(SCOPE, credential);
+  const secure = endpoint.startsWith('https:');
   const options: TextAnalyticsClientOptions = {
     // A retry would bypass the shared limit, and a redirect would take the key to another host.
     retryOptions: { maxRetries: 0 },
     redirectOptions: { maxRetries: 0 },
-    allowInsecureConnection: endpoint.startsWith('http:'),
+    allowInsecureConnection: !secure,
+    // Left to itself, the SDK reads NO_PROXY more narrowly, and takes a proxy's refusal for Azure's.
+    agent: proxyAgent(new URL(endpoint), proxy) ?? new (secure ? https : http).Agent({ keepAlive: true }),
   };
   const sdks: Record<ApiForm, TextAnalyticsClient> = {
     'v3.1': new TextAnalyticsClient(endpoint, auth, options),
@@ -132,18 +139,4 @@ async function responseTo(
   ).catch((error: unknown) => error);
   if (response === undefined) throw connectionError(failure);
   return response;
-}
-
-async function entraId(given: TokenCredential | undefined): Promise<TokenCredential> {
-  const credential = given ?? new (await import('@azure/identity')).DefaultAzureCredential();
-  return {
-    getToken: (scopes, options) =>
-      credential.getToken(scopes, options).catch((error: unknown) => {
-        const remedy = 'Sign in, give this host a managed identity, or set AZURE_LANGUAGE_KEY';
-        throw new AzureError(
-          'access',
-          `Entra ID gave no token (${describeError(error).slice(0, 200)}). ${remedy}`,
-        );
-      }),
-  };
 }

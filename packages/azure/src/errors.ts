@@ -8,6 +8,7 @@ import {
   storable,
   TimeoutError,
 } from '@undertone/core';
+import { SignInError } from '@undertone/core/entra-id';
 import { z } from 'zod';
 
 /**
@@ -47,7 +48,8 @@ export const errorSchema = detail.extend({ innererror: detail.nullish() }).trans
 });
 
 const OUTAGE_REMEDY = "If it lasts, check AZURE_LANGUAGE_ENDPOINT, the network and Azure's status page";
-const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH)$|CERT|VERIFY/;
+const NEVER_CONNECTED =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH|PROXY_FAILED)$|CERT|VERIFY/;
 
 /** Azure answers alike for a retired API version and for a wrong endpoint. */
 export function isNoSuchRoute({ status }: RawResponse): boolean {
@@ -93,7 +95,8 @@ export function responseError(response: RawResponse, usesKey: boolean): AzureErr
 
 /** Sorts a request that got no complete response. */
 export function connectionError(error: unknown): AzureError {
-  if (error instanceof AzureError) return error;
+  if (error instanceof SignInError)
+    return new AzureError('access', `${error.message}. Or set AZURE_LANGUAGE_KEY`);
   const cause =
     error instanceof TimeoutError ? error.message : `Azure cannot be reached (${describeError(error)})`;
   const mayBeBilled = !NEVER_CONNECTED.test(errorCode(error) ?? '');

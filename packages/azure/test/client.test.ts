@@ -16,7 +16,7 @@ const english = (...texts: string[]) => texts.map((text) => ({ text, language: '
 
 beforeEach(async () => {
   azure = await startAzureStandIn();
-  client = await connectAzure(settings());
+  client = connectAzure(settings());
 });
 afterEach(() => azure.stop());
 
@@ -101,7 +101,7 @@ test.each<[string, Fault, object]>([
 
 test('gives up on a body that stalls', async () => {
   azure.options.fault = () => 'stall';
-  const impatient = await connectAzure(settings(), { timeoutMs: 200 });
+  const impatient = connectAzure(settings(), { timeoutMs: 200 });
   await expect(impatient.sentiment(english('Hello'))).rejects.toMatchObject({
     kind: 'outage',
     mayBeBilled: true,
@@ -120,7 +120,7 @@ test('knows that a refused connection cost nothing', async () => {
 test('asks Entra ID for the right scope, and says what to do without a token', async () => {
   const credential = { getToken: (scopes: unknown) => Promise.reject(new Error(`nobody for ${scopes}`)) };
   const endpoint = azure.url.replace('http', 'https');
-  const keyless = await connectAzure({ endpoint, key: undefined }, { credential });
+  const keyless = connectAzure({ ...settings(), endpoint, key: undefined }, { credential });
   await expect(keyless.sentiment(english('Hello'))).rejects.toMatchObject({
     kind: 'access',
     message: expect.stringMatching(/cognitiveservices.azure.com\/.default.*AZURE_LANGUAGE_KEY/),

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { readSettings } from '@undertone/core';
 import { errorReply, startAzureStandIn } from '@undertone/testing/azure-stand-in';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { connectAzure, verdictOf } from '../src/index.js';
@@ -50,7 +51,7 @@ describe.skipIf(!process.env.SHARED_DIR)("the real service's replies", () => {
     const retired = form === 'v3.1' ? {} : { 'v3.1': errorReply(404, 'Resource not found') };
     const azure = await startAzureStandIn({ retired, fault: () => ({ status, headers, body }) });
     onTestFinished(azure.stop);
-    const client = await connectAzure({ endpoint: azure.url, key: azure.options.key });
+    const client = connectAzure(readSettings(azure.env).azure!);
 
     async function read() {
       if (name.startsWith('languages')) {

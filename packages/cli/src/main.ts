@@ -1,5 +1,12 @@
 import { createRequire } from 'node:module';
-import { describeError, errorCode, printable, redact, UserError } from '@undertone/core';
+import {
+  describeError,
+  normalizeProxyVariables,
+  errorCode,
+  printable,
+  redact,
+  UserError,
+} from '@undertone/core';
 import { Argument, Command, Option } from 'commander';
 import type { ApiOptions } from './api-client.js';
 import type { ImportFlags } from './commands/import.js';
@@ -11,7 +18,10 @@ import { type ServiceName, SERVICES } from './services.js';
 const program = new Command('undertone')
   .description('What people say about your product right now, whether the mood just turned, and why')
   .version((createRequire(import.meta.url)('../package.json') as { version: string }).version)
-  .hook('preAction', () => loadEnvFile());
+  .hook('preAction', () => {
+    loadEnvFile();
+    normalizeProxyVariables(process.env);
+  });
 
 program
   .command('up')

@@ -1,4 +1,5 @@
 import { registerSecret, UserError } from './errors.js';
+import type { ProxySettings } from './proxy.js';
 import type { Environment } from './settings-schema.js';
 
 export interface HubSettings {
@@ -8,11 +9,14 @@ export interface HubSettings {
   access: { connectionString: string } | { namespace: string };
   /** True when nothing was set, so that `access` leads to the local hub. */
   local: boolean;
+  transport: Environment['EVENTHUB_TRANSPORT'];
+  /** Only WebSockets can pass a proxy. */
+  proxy: ProxySettings;
 }
 
 const AMQP_PORT = 5672;
 
-export function hubSettings(env: Environment): HubSettings {
+export function hubSettings(env: Environment, proxy: ProxySettings): HubSettings {
   const access = hubAccess(env);
   const entityPath = partOf(env.EVENTHUB_CONNECTION_STRING ?? '', 'EntityPath');
   // The SDK would refuse this too, but with the key in its message.
@@ -24,6 +28,8 @@ export function hubSettings(env: Environment): HubSettings {
     consumerGroup: env.EVENTHUB_CONSUMER_GROUP,
     access: access ?? { connectionString: localHubConnectionString(env.HUB_HOST, env.HUB_PORT || AMQP_PORT) },
     local: access === undefined,
+    transport: access === undefined ? 'amqp' : env.EVENTHUB_TRANSPORT,
+    proxy,
   };
 }
 

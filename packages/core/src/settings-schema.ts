@@ -85,6 +85,7 @@ export const environmentSchema = z.object({
   EVENTHUB_NAMESPACE: text,
   EVENTHUB_SAS_KEY_NAME: text,
   EVENTHUB_SAS_KEY: text,
+  EVENTHUB_TRANSPORT: oneOf('amqp', 'websockets').default('amqp'),
   SOURCES: sources.default(['test']),
   TOPICS: topics.default(['Azure']),
   LANGUAGES: languages.default([]),

@@ -1,5 +1,6 @@
 import { UserError } from './errors.js';
 import type { ScorerName } from './post.js';
+import type { ProxySettings } from './proxy.js';
 import type { Environment } from './settings-schema.js';
 
 export interface ScorerInfo {
@@ -28,6 +29,7 @@ export interface AzureSettings {
   monthlyRecords: number | null;
   onQuotaSpent: 'wait' | 'builtin';
   detection: 'azure' | 'local';
+  proxy: ProxySettings;
 }
 
 /** Which posts a metered scorer may be paid for: none, those that the built-in model is unsure of, or all. */
@@ -48,8 +50,8 @@ export interface ScoringSettings {
   azure: AzureSettings | undefined;
 }
 
-export function scoringSettings(env: Environment): ScoringSettings {
-  const azure = azureSettings(env);
+export function scoringSettings(env: Environment, proxy: ProxySettings): ScoringSettings {
+  const azure = azureSettings(env, proxy);
   return {
     scoring: azure
       ? { ...SCORERS.azure, spend: env.AZURE_SCORES, paysForDetection: azure.detection === 'azure' }
@@ -64,7 +66,7 @@ function builtinModel(given: string): ScoringSettings['builtinModel'] {
   return kind === 'fast' || kind === 'neural' ? { kind } : { kind: 'neural', folder: given };
 }
 
-function azureSettings(env: Environment): AzureSettings | undefined {
+function azureSettings(env: Environment, proxy: ProxySettings): AzureSettings | undefined {
   const { AZURE_LANGUAGE_ENDPOINT: endpoint, AZURE_LANGUAGE_KEY: key, AZURE_LANGUAGE_TIER: tier } = env;
   if (endpoint === undefined) {
     if (key !== undefined)
@@ -85,5 +87,6 @@ function azureSettings(env: Environment): AzureSettings | undefined {
     monthlyRecords: env.AZURE_MONTHLY_RECORDS ?? (tier === 'S' ? null : 5000),
     onQuotaSpent: env.ON_QUOTA_SPENT,
     detection: env.LANGUAGE_DETECTION ?? 'azure',
+    proxy,
   };
 }

@@ -79,8 +79,11 @@ export function readSettings(variables: Record<string, string | undefined>): Set
   const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, variables[name]?.trim() || undefined]));
   for (const name of SETTING_NAMES)
     if (/_(KEY|TOKEN|SECRET|WEBHOOK_URL)$/.test(name)) registerSecret(given[name]);
+  // Azure's SDK reads this one itself.
+  registerSecret(variables.AZURE_CLIENT_SECRET);
   const { data: env, error } = environmentSchema.safeParse(given);
   if (error) throw new UserError(describeInvalid(error));
+  const proxy = proxySettings(variables);
 
   return {
     api: apiSettings(env),
@@ -90,7 +93,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     workers: env.WORKERS,
     databaseUrl: env.DATABASE_URL,
     redisUrl: env.REDIS_URL,
-    hub: hubSettings(env),
+    hub: hubSettings(env, proxy),
     localHub: { host: env.HUB_HOST, port: env.HUB_PORT },
     sources: env.SOURCES,
     sourcesGiven: given.SOURCES !== undefined,
@@ -107,8 +110,8 @@ export function readSettings(variables: Record<string, string | undefined>): Set
     feeds: { allowPrivate: env.ALLOW_PRIVATE_FEEDS === 'true' },
     appStore: { url: env.APPSTORE_URL },
     github: { url: env.GITHUB_URL, token: env.GITHUB_TOKEN },
-    ...scoringSettings(env),
-    proxy: proxySettings(variables),
+    ...scoringSettings(env, proxy),
+    proxy,
     retentionDays: env.RETENTION_DAYS,
     alertWebhookUrl: env.ALERT_WEBHOOK_URL,
     digest: env.DIGEST,

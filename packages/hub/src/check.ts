@@ -1,12 +1,14 @@
 import { latestEventPosition } from '@azure/event-hubs';
 import { errorCode, type HubSettings, withTimeout } from '@undertone/core';
 import { consumerClient, discard, producerClient } from './clients.js';
+import { connectHub } from './hub.js';
 import { HubError } from './hub-error.js';
 
 const PATIENCE_MS = 20_000;
 
 /** Tries the rights to send and to listen, sending nothing and disturbing no running consumer. */
 export async function checkHub(settings: HubSettings): Promise<string> {
+  const hub = connectHub(settings);
   const producer = producerClient(settings);
   const consumer = consumerClient(settings);
 
@@ -26,15 +28,16 @@ export async function checkHub(settings: HubSettings): Promise<string> {
   }
 
   try {
+    // As the services do, and within their time limits.
+    const partitions = (await hub.describe()).ranges.map(({ partition }) => partition);
     return await withTimeout(PATIENCE_MS, 'It', async () => {
-      const partitions = await producer.getPartitionIds();
       await producer.createBatch();
       await listen(partitions[0]!);
       return `"${settings.name}" has ${partitions.length} partitions, and allows sending and listening`;
     });
   } catch (error) {
-    throw new HubError(error, settings);
+    throw error instanceof HubError ? error : new HubError(error, settings);
   } finally {
-    await Promise.all([discard(producer), discard(consumer)]);
+    await Promise.all([hub.close(), discard(producer), discard(consumer)]);
   }
 }

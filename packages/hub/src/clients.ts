@@ -1,32 +1,51 @@
-import { EventHubConsumerClient, EventHubProducerClient, type TokenCredential } from '@azure/event-hubs';
-import { type HubSettings, withTimeout } from '@undertone/core';
+import {
+  type EventHubClientOptions,
+  EventHubConsumerClient,
+  EventHubProducerClient,
+  type WebSocketImpl,
+} from '@azure/event-hubs';
+import { type HubSettings, proxyAgent, withTimeout } from '@undertone/core';
+import { entraId } from '@undertone/core/entra-id';
+import { WebSocket } from 'ws';
 
-// The SDK's own retries wait 30 s each and tell nobody, so we do ours.
-const OPTIONS = { retryOptions: { maxRetries: 0, retryDelayInMs: 0 } };
+const HANDSHAKE_MS = 10_000;
 
-export function producerClient({ access, name }: HubSettings): EventHubProducerClient {
-  return 'namespace' in access
-    ? new EventHubProducerClient(access.namespace, name, entraId, OPTIONS)
-    : new EventHubProducerClient(access.connectionString, name, OPTIONS);
+// Shared, so that a token outlives the client that fetched it. The SDK writes the scope with two slashes too.
+const credential = entraId('https://eventhubs.azure.net//.default');
+
+/** Has a token ready, if one is needed. That can take longer than the hub is given for an answer. */
+export async function signIn({ access }: HubSettings): Promise<void> {
+  if ('namespace' in access) await credential.getToken();
 }
 
-export function consumerClient({ access, name, consumerGroup }: HubSettings): EventHubConsumerClient {
+export function producerClient(settings: HubSettings): EventHubProducerClient {
+  const { access, name } = settings;
   return 'namespace' in access
-    ? new EventHubConsumerClient(consumerGroup, access.namespace, name, entraId, OPTIONS)
-    : new EventHubConsumerClient(consumerGroup, access.connectionString, name, OPTIONS);
+    ? new EventHubProducerClient(access.namespace, name, credential, optionsFor(settings))
+    : new EventHubProducerClient(access.connectionString, name, optionsFor(settings));
+}
+
+export function consumerClient(settings: HubSettings): EventHubConsumerClient {
+  const { access, name, consumerGroup } = settings;
+  return 'namespace' in access
+    ? new EventHubConsumerClient(consumerGroup, access.namespace, name, credential, optionsFor(settings))
+    : new EventHubConsumerClient(consumerGroup, access.connectionString, name, optionsFor(settings));
+}
+
+function optionsFor({ transport, proxy }: HubSettings): EventHubClientOptions {
+  // The SDK's own retries wait 30 s each and tell nobody, so we do ours.
+  const retryOptions = { maxRetries: 0, retryDelayInMs: 0 };
+  if (transport === 'amqp') return { retryOptions };
+
+  class ProxiedWebSocket extends WebSocket {
+    constructor(url: string, protocols: string[]) {
+      super(url, protocols, { agent: proxyAgent(new URL(url), proxy), handshakeTimeout: HANDSHAKE_MS });
+    }
+  }
+  return { retryOptions, webSocketOptions: { webSocket: ProxiedWebSocket as unknown as WebSocketImpl } };
 }
 
 /** Closing waits for the other side, which may be the very thing that is gone. */
 export async function discard(client: { close(): Promise<void> }): Promise<void> {
   await withTimeout(2000, 'The hub', () => client.close()).catch(() => undefined);
 }
-
-let credential: Promise<TokenCredential> | undefined;
-
-// Loaded at first use, and shared, so that a token outlives the client that fetched it.
-const entraId: TokenCredential = {
-  async getToken(scopes, options) {
-    credential ??= import('@azure/identity').then((identity) => new identity.DefaultAzureCredential());
-    return (await credential).getToken(scopes, options);
-  },
-};

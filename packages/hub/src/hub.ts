@@ -9,7 +9,7 @@ import {
   withTimeout,
 } from '@undertone/core';
 import type { Reader } from '@undertone/store';
-import { discard, producerClient } from './clients.js';
+import { discard, producerClient, signIn } from './clients.js';
 import { HubError } from './hub-error.js';
 
 /** The sequence numbers a partition still holds. `first` is `last + 1` when it holds none. */
@@ -26,6 +26,8 @@ export interface HubState {
 }
 
 export interface Hub {
+  /** Every call does this first. It is for a caller with a time limit of its own, to tell who is slow. */
+  signIn(): Promise<void>;
   /** Resolves once the hub has every event. After a HubError it may have some; sending again is harmless. */
   publish(events: HubEvent[]): Promise<void>;
   describe(): Promise<HubState>;
@@ -45,10 +47,14 @@ export function connectHub(settings: HubSettings): Hub {
   let current = producerClient(settings);
   const proven = new WeakSet<EventHubProducerClient>();
 
+  const signInOrFail = (): Promise<void> =>
+    signIn(settings).catch((error: unknown) => Promise.reject(new HubError(error, settings)));
+
   async function call<T>(
     request: (client: EventHubProducerClient, signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
     for (let tries = 1; ; tries++) {
+      await signInOrFail();
       const client = current;
       const hadWorked = proven.has(client) && tries === 1;
       try {
@@ -90,6 +96,7 @@ export function connectHub(settings: HubSettings): Hub {
   });
 
   return {
+    signIn: signInOrFail,
     publish: send,
     describe: () => call((client, signal) => describe(client, settings, signal)),
     describePartition: (partition) => call((client, signal) => describePartition(client, partition, signal)),

@@ -66,6 +66,18 @@ test('a hub that is away, or has another name, gives cause and remedy', async ()
   expect(await checkHub(settingsFor({}))).toMatch(/4 partitions/);
 });
 
+test('where port 5671 seems closed, the way round it is named', async () => {
+  const closed = {
+    EVENTHUB_NAMESPACE: 'localhost:1',
+    EVENTHUB_SAS_KEY_NAME: 'name',
+    EVENTHUB_SAS_KEY: 'key',
+  };
+  await expect(connect(closed).describe()).rejects.toThrow(/5671.*EVENTHUB_TRANSPORT=websockets/);
+  await expect(connect({ ...closed, EVENTHUB_TRANSPORT: 'websockets' }).describe()).rejects.toThrow(
+    /ECONNREFUSED.*port 443/,
+  );
+});
+
 test('a subscription that has waited often ends at a burst, before the client buffers it', async () => {
   const events = await EventLog.open(stack.db);
   const producer = new EventHubProducerClient(stack.settings.hub.access.connectionString, 'posts');

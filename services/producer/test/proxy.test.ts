@@ -1,8 +1,8 @@
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
-import { type AddressInfo, connect } from 'node:net';
 import { readSettings } from '@undertone/core';
 import { startBlueskyStandIn } from '@undertone/testing/bluesky-stand-in';
+import { startGitHubStandIn } from '@undertone/testing/github-stand-in';
+import { startHackerNewsStandIn } from '@undertone/testing/hackernews-stand-in';
+import { startHttpProxy } from '@undertone/testing/http-proxy';
 import { startMastodonStandIn } from '@undertone/testing/mastodon-stand-in';
 import { startXStandIn } from '@undertone/testing/x-stand-in';
 import { expect, onTestFinished, test } from 'vitest';
@@ -12,33 +12,26 @@ test.each([
   ['mastodon', 'MASTODON_URL', startMastodonStandIn],
   ['bluesky', 'BLUESKY_URL', startBlueskyStandIn],
   ['x', 'X_API_URL', startXStandIn],
+  ['hackernews', 'HACKERNEWS_URL', startHackerNewsStandIn],
+  ['github', 'GITHUB_URL', startGitHubStandIn],
 ] as const)('%s goes through HTTP_PROXY, unless NO_PROXY names its host', async (name, setting, start) => {
-  const service = await start();
+  const [service, proxy] = await Promise.all([start(), startHttpProxy()]);
   onTestFinished(() => service.stop());
-  const { host, port } = new URL(service.url);
-  const asked: string[] = [];
-  const proxy = createServer(({ url, headers }, response) => {
-    const { host, pathname, search } = new URL(url!);
-    asked.push(host);
-    request({ host: '127.0.0.1', port, path: pathname + search, headers }, (reply) =>
-      reply.pipe(response.writeHead(reply.statusCode!, reply.headers)),
-    ).end();
-  }).on('connect', ({ url }, client) => {
-    asked.push(url!);
-    const server = connect(Number(port), '127.0.0.1').on('error', () => client.destroy());
-    client.on('error', () => server.destroy()).write('HTTP/1.1 200 OK\r\n\r\n');
-    client.pipe(server).pipe(client);
-  });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => proxy.close().closeAllConnections());
-
+  onTestFinished(() => proxy.stop());
   const env = {
     [setting]: service.url,
     X_BEARER_TOKEN: 'token' in service ? service.token : undefined,
-    HTTP_PROXY: `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`,
+    HTTP_PROXY: proxy.url,
   };
   await checkSource(name, readSettings({ ...env, NO_PROXY: '127.0.0.1' }));
-  expect(asked).toEqual([]);
+  expect(proxy.asked).toEqual([]);
   await checkSource(name, readSettings(env));
-  expect(new Set(asked)).toEqual(new Set([host]));
+  expect(new Set(proxy.asked)).toEqual(new Set([new URL(service.url).host]));
+
+  const refused = checkSource(
+    name,
+    readSettings({ ...env, HTTP_PROXY: `user:wrong-password@${proxy.address}` }),
+  );
+  await expect(refused).rejects.toThrow(/407/);
+  await expect(refused).rejects.not.toThrow(/wrong-password/);
 });

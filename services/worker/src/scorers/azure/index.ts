@@ -32,7 +32,7 @@ export async function startAzureScorer(
   timings: Timings = TIMINGS,
 ): Promise<Scorer> {
   const context: AzureContext = { db, log, azure, timings };
-  const client = await connectAzure(azure, { timeoutMs: timings.timeoutMs });
+  const client = connectAzure(azure, { timeoutMs: timings.timeoutMs });
   // The status shows the settings of the worker that started last.
   await db.query(
     'update azure_resource set requests_per_minute = $1, monthly_records = $2, builtin_when_spent = $3',
