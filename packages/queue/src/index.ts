@@ -1,2 +1,3 @@
 export * from './check.js';
 export * from './queue.js';
+export * from './worker.js';

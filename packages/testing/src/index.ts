@@ -7,6 +7,7 @@ export * from './processes.js';
 export * from './proxy.js';
 export * from './random.js';
 export * from './recount.js';
+export * from './redis-server.js';
 export * from './servers.js';
 export * from './stack.js';
 export * from './until.js';
