@@ -11,11 +11,19 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 
 const fixture = (name) => readFile(new URL(`fixtures/${name}`, import.meta.url), 'utf8');
 
-let stack, api;
+async function sampledColumns(db) {
+  const { rows } = await db.query(`select tablename || '.' || attname as name from pg_stats
+    where schemaname in ('public', 'local_hub') and attname in ('text', 'url', 'author', 'messages')`);
+  return rows.map(({ name }) => name);
+}
+
+let stack, api, sampled;
 beforeAll(async () => {
   const database = await createTestDatabase({ migrated: false });
   await applyReleasedMigrations(database.db);
   await database.db.query(await fixture('released.sql'));
+  await database.db.query('analyze');
+  sampled = await sampledColumns(database.db);
   await migrate(database.db);
   stack = await startStack(['hub', 'api'], { TOPICS: 'Quillo' }, database);
   api = new ApiClient(stack.url);
@@ -31,6 +39,12 @@ test('a database of the released version gives the answers that it gave', async 
   expect(await api.status()).toMatchObject({ pending: 4, rescoring: 0 });
   const { rows } = await stack.db.query(`select text from posts where ${IS_UNDATED} and not ${IS_LIVE}`);
   expect(rows).toEqual([{ text: 'The export is slow and ugly' }]);
+});
+
+test("the planner's samples of its texts and authors are gone, and no new ones are taken", async () => {
+  expect(sampled).toEqual(expect.arrayContaining(['posts.text', 'inbox.author', 'batches.messages']));
+  await stack.db.query('analyze');
+  expect(await sampledColumns(stack.db)).toEqual([]);
 });
 
 test('what waited in its inbox and its hub is scored, once, and what was deleted stays so', async () => {

@@ -125,6 +125,14 @@ create table checkpoints (
   PRIMARY KEY (reader, partition)
 );
 
+create table clock (
+  only_row boolean not null default true,
+  seen_at timestamp with time zone not null,
+  version double precision not null,
+  CHECK (only_row),
+  PRIMARY KEY (only_row)
+);
+
 create table commits (
   "position" bigint not null generated always as identity,
   batch bigint not null,
@@ -156,7 +164,7 @@ create table hub_failures (
   reason text not null,
   excerpt text,
   failed_at timestamp with time zone not null default now(),
-  CHECK (kind = ANY (ARRAY['unreadable'::text, 'gap'::text])),
+  CHECK (kind = ANY (ARRAY['unreadable'::text, 'gap'::text, 'refused'::text])),
   PRIMARY KEY (partition, sequence_number, enqueued_at, kind)
 );
 
@@ -304,7 +312,7 @@ create table posts (
   PRIMARY KEY (source, id)
 );
 CREATE INDEX posts_by_arrival ON posts USING btree (enqueued_at);
-CREATE INDEX posts_by_author ON posts USING btree (author) WHERE author IS NOT NULL;
+CREATE INDEX posts_by_author ON posts USING btree (author, created_at, ref) WHERE author IS NOT NULL;
 CREATE INDEX posts_by_batch ON posts USING btree (batch);
 CREATE INDEX posts_by_import ON posts USING btree (import_id) WHERE import_id IS NOT NULL;
 CREATE INDEX posts_by_language ON posts USING btree (language, created_at, ref) WHERE language <> 'en'::text;
@@ -323,10 +331,15 @@ CREATE INDEX posts_with_aspects ON posts USING btree (created_at) WHERE aspects 
 create table purges (
   source text collate "C" not null,
   author text collate "C" not null,
-  until timestamp with time zone not null,
-  PRIMARY KEY (source, author)
+  until timestamp with time zone,
+  id bigint not null generated always as identity,
+  recorded_at timestamp with time zone not null default now(),
+  hub_created_at timestamp with time zone,
+  partition text,
+  last_sequence bigint,
+  PRIMARY KEY (id)
 );
-CREATE INDEX purges_by_time ON purges USING btree (until);
+CREATE INDEX purges_by_position ON purges USING btree (partition, last_sequence);
 
 create table rescores (
   ref bigint not null default nextval('inbox_refs'::regclass),

@@ -35,7 +35,9 @@ const SCHEMA = `
   );
   create index if not exists batches_by_age on local_hub.batches (seconds_run);
   -- Compressing would cost more than all else the hub does.
-  alter table local_hub.batches alter messages set storage external`;
+  alter table local_hub.batches alter messages set storage external;
+  -- Statistics would keep samples of posts.
+  alter table local_hub.batches alter messages set statistics 0`;
 
 type Send = Pick<Batch, 'partition' | 'messages'>;
 

@@ -62,7 +62,8 @@ export function postEvent(
     text: input.text,
     author: input.author || null,
     url: input.url || null,
-    createdAt: input.createdAt ?? defaults.createdAt ?? new Date(defaults.version).toISOString(),
+    createdAt:
+      input.createdAt ?? defaults.createdAt ?? new Date(Math.min(defaults.version, Date.now())).toISOString(),
     language: normalizeLanguage(input.language),
     rating: input.rating ?? undefined,
     likes: input.likes ?? undefined,
@@ -71,8 +72,13 @@ export function postEvent(
 
 let lastVersion = 0;
 
-/** The time now, made to rise with every call, so that two edits within a millisecond keep their order. */
+/** The time now, made to rise with every call: edits keep their order within a millisecond, and if the clock goes back. */
 export function nextVersion(): number {
   lastVersion = Math.max(Date.now(), lastVersion + 1 / 1024);
   return lastVersion;
+}
+
+/** Makes all later versions higher than one that another process gave out. */
+export function raiseVersion(version: number): void {
+  lastVersion = Math.max(lastVersion, version);
 }

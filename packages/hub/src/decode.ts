@@ -107,7 +107,12 @@ function ownEvent(text: string, format: unknown, { enqueuedAt }: EventPosition):
 function foreignEvent(text: string, { partition, offset, enqueuedAt }: EventPosition): HubEvent {
   const version = Date.parse(enqueuedAt);
   const id = `${partition}-${offset}-${version}`;
-  return postEvent(valid(postInputSchema, foreignInput(text)), { source: 'eventhub', id, version });
+  return postEvent(valid(postInputSchema, foreignInput(text)), {
+    source: 'eventhub',
+    id,
+    version,
+    createdAt: enqueuedAt,
+  });
 }
 
 function foreignInput(text: string): unknown {

@@ -193,7 +193,7 @@ describe('once fired', () => {
 
   it('keeps its counts, but no word of deleted posts', async () => {
     await fire();
-    await purgePosts(scene.db, { source: 'http', until: at(1) });
+    await purgePosts(scene.db, { source: 'http' });
     expect(await listAlerts(scene.db, { limit: 1 })).toMatchObject([
       { recent: { negative: 30 }, terms: [], posts: [] },
     ]);

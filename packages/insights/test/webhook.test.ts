@@ -111,7 +111,7 @@ describe("a topic's new posts", () => {
       await queueNewPosts(scene.db, scene.at(minute));
       await deliverAt(minute + 0.1, url);
     }
-    await purgePosts(scene.db, { author: 'writer0', until: scene.at(1) });
+    await purgePosts(scene.db, { author: 'writer0' });
     for (const minute of [1, 2]) await deliverAt(minute, url);
 
     expect(received).toMatchObject([{ topic: 'Azure', total: 20 }]);
@@ -155,7 +155,7 @@ describe("a topic's new posts", () => {
     const { url, received } = await follow('all');
     await scene.add(0, { negative: 2 });
     await queueNewPosts(scene.db, scene.at(0));
-    await purgePosts(scene.db, { source: 'http', until: scene.at(1) });
+    await purgePosts(scene.db, { source: 'http' });
     await deliverAt(2, url);
     expect(received).toEqual([]);
   });

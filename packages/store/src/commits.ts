@@ -2,6 +2,7 @@ import type { Post } from '@undertone/core';
 import { type Queryable, queryRow, type Transaction } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { lock } from './locks.js';
+import { POST_BYTES, type Sized, withinBytes, withinBytesSql } from './page-bytes.js';
 import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 
 /** A point in the order in which results became visible: a commit, and a post within it. */
@@ -11,6 +12,8 @@ export interface StreamPosition {
 }
 
 const PAGE_POSTS = 500;
+// Each of a hundred streams holds a page.
+const PAGE_BYTES = 2 ** 17;
 const PAGE_COMMITS = 20;
 
 /** The position just after all posts of a commit. */
@@ -36,17 +39,22 @@ export async function scoredSince(
     [after.position, head, PAGE_COMMITS],
   );
   const values = new SqlValues();
-  const { rows } = await db.query<PostRow & { position: number }>(
-    `select position, ${POST_ROW_COLUMNS}
+  const page = `select position, ${POST_ROW_COLUMNS}, ${POST_BYTES} as bytes
      from unnest(${values.add(commits.map((commit) => commit.position))}::bigint[],
        ${values.add(commits.map((commit) => commit.batch))}::bigint[]) commit (position, batch),
        lateral (select * from posts where batch = commit.batch offset 0) posts
      where (position, ref) > (${values.add(after.position)}, ${values.add(after.ref)}) and ${postConditions(filters, values)}
-     order by position, ref limit ${PAGE_POSTS}`,
+     order by position, ref limit ${PAGE_POSTS + 1}`;
+  const { rows } = await db.query<PostRow & Sized & { position: number }>(
+    withinBytesSql(page, 'position, ref', PAGE_BYTES),
     values.list,
   );
-  const scored = rows.map((row) => ({ post: toPost(row), at: { position: row.position, ref: row.ref } }));
-  return { scored, next: scored[PAGE_POSTS - 1]?.at ?? positionAfter(commits.at(-1)?.position ?? head) };
+  const scored = withinBytes(rows.slice(0, PAGE_POSTS), PAGE_BYTES).map((row) => ({
+    post: toPost(row),
+    at: { position: row.position, ref: row.ref },
+  }));
+  const isCut = scored.length < rows.length;
+  return { scored, next: isCut ? scored.at(-1)!.at : positionAfter(commits.at(-1)?.position ?? head) };
 }
 
 /** Puts a batch of results on the stream. It must be the transaction's last write. */
@@ -58,12 +66,4 @@ export async function recordCommit(tx: Transaction, batch: number, posts: number
      values ($1, $2::bigint + coalesce((select running_total from commits order by position desc limit 1), 0))`,
     [batch, posts],
   );
-}
-
-/** The live stream can resume from a day back. The last row stays, for its running total. */
-export async function forgetOldCommits(db: Queryable): Promise<void> {
-  await db.query(`
-    delete from commits where position < coalesce(
-      (select position from commits where committed_at > now() - interval '1 day' order by position limit 1),
-      (select max(position) from commits))`);
 }

@@ -1,11 +1,12 @@
 import { type EventPosition, unscored } from '@undertone/core';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { lock, POSTS_LOCK } from './locks.js';
+import { PAGE_BYTES, withinBytesSql } from './page-bytes.js';
 import { saveResults } from './results.js';
 import type { WaitingPost } from './waiting-posts.js';
 
 export interface HubFailure extends EventPosition {
-  kind: 'unreadable' | 'gap';
+  kind: 'unreadable' | 'gap' | 'refused';
   reason: string;
   excerpt: string | null;
 }
@@ -38,10 +39,11 @@ export async function addHubFailures(db: Queryable, failures: HubFailure[]): Pro
   );
 }
 
+/** The newest failures, fewer than `limit` if their texts are long. */
 export async function listFailures(db: Queryable, limit: number): Promise<Failure[]> {
   type Row = Omit<Failure, 'failedAt' | 'event'> & Omit<EventPosition, 'enqueuedAt'>;
-  const { rows } = await db.query<Row & { failedAt: Date; enqueuedAt: Date }>(
-    `select kind, reason, null as source, null as id, excerpt as text, failed_at as "failedAt",
+  const order = '"failedAt" desc, "sequenceNumber" desc';
+  const failures = `select kind, reason, null as source, null as id, excerpt as text, failed_at as "failedAt",
        partition, "offset", sequence_number as "sequenceNumber", enqueued_at as "enqueuedAt"
      from hub_failures
      union all
@@ -49,15 +51,23 @@ export async function listFailures(db: Queryable, limit: number): Promise<Failur
      from ${FAILED_POSTS}
      union all
      select 'scoring', set_aside_reason, source, id, text, set_aside_at, partition, "offset", sequence_number, enqueued_at
-     from ${SET_ASIDE_POSTS}
-     order by "failedAt" desc, "sequenceNumber" desc limit $1`,
+     from ${SET_ASIDE_POSTS}`;
+  const page = `select *, coalesce(octet_length(text), 0) as bytes from (${failures}) f order by ${order} limit $1`;
+  const { rows } = await db.query<Row & { failedAt: Date; enqueuedAt: Date }>(
+    withinBytesSql(page, order, PAGE_BYTES),
     [limit],
   );
-  return rows.map(({ failedAt, partition, offset, sequenceNumber, enqueuedAt, ...failure }) => ({
-    ...failure,
-    failedAt: failedAt.toISOString(),
-    event: { partition, offset, sequenceNumber, enqueuedAt: enqueuedAt.toISOString() },
-  }));
+  return rows.map(
+    ({ kind, reason, source, id, text, failedAt, partition, offset, sequenceNumber, enqueuedAt }) => ({
+      kind,
+      reason,
+      source,
+      id,
+      text,
+      failedAt: failedAt.toISOString(),
+      event: { partition, offset, sequenceNumber, enqueuedAt: enqueuedAt.toISOString() },
+    }),
+  );
 }
 
 export async function countFailures(db: Queryable): Promise<number> {

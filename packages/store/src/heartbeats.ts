@@ -72,7 +72,3 @@ export async function liveReplicas<Service extends keyof Details>(
   );
   return rows.map((row) => row.details);
 }
-
-export async function forgetDeadReplicas(db: Queryable): Promise<void> {
-  await db.query(`delete from heartbeats where seen_at < now() - interval '1 hour'`);
-}

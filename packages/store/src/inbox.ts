@@ -133,7 +133,6 @@ const ARRIVAL_COLUMNS = Object.keys(ARRIVAL).join(', ');
 // Refs are given in order of arrival, and rows locked in order of key, so that two consumers cannot deadlock.
 const ADD = `
   with arrived as materialized (select nextval('inbox_refs') as ref, * from ${batchTable('e', ARRIVAL)}),
-  recent_purges as materialized (select * from purges where until >= (select min(enqueued_at) from arrived)),
   offered_again as (
     update polled_tombstones set offered_on = current_date
     where offered_on < current_date and ctid = any(array(
@@ -146,9 +145,6 @@ const ADD = `
     where (select true from deleted_posts d where d.source = e.source and d.id = e.id) is null
       and (not polled or (select true from polled_tombstones x where x.source = e.source and x.id = e.id) is null)
       and (import_id is null or import_id <> all(array(select id from imports where undone)))
-      and not exists (
-        select from recent_purges p
-        where p.until >= e.enqueued_at and p.source in ('', e.source) and p.author in ('', e.author))
     order by source collate "C", id collate "C"
     on conflict (source, id) do update
     set version = greatest(inbox.version, excluded.version), replaces = excluded.replaces, ${MERGE_INTO_INBOX}

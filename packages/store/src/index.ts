@@ -1,6 +1,8 @@
 export * from './backlog.js';
 export * from './change-counts.js';
 export * from './checkpoints.js';
+export * from './clean-up.js';
+export * from './clock.js';
 export * from './commits.js';
 export * from './corrections.js';
 export * from './counts.js';
@@ -19,6 +21,7 @@ export * from './migrate.js';
 export * from './ownership.js';
 export * from './post-lists.js';
 export * from './post-rows.js';
+export * from './purges.js';
 export * from './quota-status.js';
 export * from './rescore-queue.js';
 export * from './rescore-requests.js';

@@ -1,6 +1,7 @@
 import { type Aspect, type Post, type PostKey, type PostSort, SENTIMENTS } from '@undertone/core';
 import { type Queryable, queryRow } from './database.js';
 import { postConditions, type PostFilters, rollupConditions, SqlValues } from './filters.js';
+import { PAGE_BYTES, POST_BYTES, type Sized, withinBytes, withinBytesSql } from './page-bytes.js';
 import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 import { SCORED_SENTIMENTS } from './rollups.js';
 import { matchesMany } from './wide-count.js';
@@ -27,31 +28,41 @@ const RANKINGS: Record<PostSort, Ranking | undefined> = {
   likes: { column: 'likes', direction: 'desc', unranked: 'likes is null' },
 };
 
+const SIZED_COLUMNS = `${POST_ROW_COLUMNS}, ${POST_BYTES} as bytes`;
+
 export async function findPost(db: Queryable, { source, id }: PostKey): Promise<Post | undefined> {
   const sql = `select ${POST_ROW_COLUMNS} from posts where source = $1 and id = $2`;
   return (await db.query<PostRow>(sql, [source, id])).rows.map(toPost)[0];
 }
 
+/** A page ends early, with a `next`, once its posts hold `bytes`. */
 export async function listPosts(
   db: Queryable,
   filters: PostFilters,
-  { limit, after, sort = 'newest' }: { limit: number; after?: PageCursor; sort?: PostSort },
+  {
+    limit,
+    bytes = PAGE_BYTES,
+    after,
+    sort = 'newest',
+  }: { limit: number; bytes?: number; after?: PageCursor; sort?: PostSort },
 ): Promise<{ posts: Post[]; next: PageCursor | undefined }> {
   const ranking = RANKINGS[sort];
   const pastRanked = after !== undefined && (!ranking || after.value === undefined);
-  const rows = ranking && !pastRanked ? await ranked(db, filters, ranking, limit + 1, after) : [];
+  const rows =
+    ranking && !pastRanked ? await ranked(db, filters, ranking, { limit: limit + 1, bytes, after }) : [];
   if (rows.length <= limit) {
     const values = new SqlValues();
     const rest = pastRanked
       ? `(created_at, ref) < (${values.add(after.createdAt)}, ${values.add(after.ref)})`
       : 'true';
     const where = `${ranking?.unranked ?? 'true'} and ${rest}`;
-    const query = { columns: POST_ROW_COLUMNS, where, limit: limit + 1 - rows.length };
-    rows.push(...(await newest<PostRow>(db, filters, query, values)));
+    const query = { columns: SIZED_COLUMNS, where, limit: limit + 1 - rows.length, bytes };
+    rows.push(...(await newest<PostRow & Sized>(db, filters, query, values)));
   }
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  const page = withinBytes(rows.slice(0, limit), bytes);
+  const last = rows.length > page.length ? page.at(-1) : undefined;
   return {
-    posts: rows.slice(0, limit).map(toPost),
+    posts: page.map(toPost),
     next: last && {
       value: (ranking && last[ranking.column]) ?? undefined,
       createdAt: last.created_at.toISOString(),
@@ -60,13 +71,20 @@ export async function listPosts(
   };
 }
 
-export async function newestAspects(db: Queryable, filters: PostFilters, limit: number): Promise<Aspect[][]> {
-  const rows = await newest<{ aspects: Aspect[] }>(db, filters, {
-    columns: 'aspects',
+/** The aspects of each of the newest posts that have any. `complete` is false if older ones were left out. */
+export async function newestAspects(
+  db: Queryable,
+  filters: PostFilters,
+  limit: number,
+): Promise<{ posts: Aspect[][]; complete: boolean }> {
+  const rows = await newest<{ aspects: Aspect[] } & Sized>(db, filters, {
+    columns: 'aspects, created_at, ref, octet_length(aspects::text) as bytes',
     where: 'aspects is not null',
-    limit,
+    limit: limit + 1,
+    bytes: PAGE_BYTES,
   });
-  return rows.map((row) => row.aspects);
+  const page = withinBytes(rows.slice(0, limit), PAGE_BYTES);
+  return { posts: page.map((row) => row.aspects), complete: page.length === rows.length };
 }
 
 /** The times of the oldest and newest matching post; null if there is none. */
@@ -113,9 +131,8 @@ async function ranked(
   db: Queryable,
   filters: PostFilters,
   { column, direction }: Ranking,
-  limit: number,
-  after: PageCursor | undefined,
-): Promise<PostRow[]> {
+  { limit, bytes, after }: { limit: number; bytes: number; after: PageCursor | undefined },
+): Promise<(PostRow & Sized)[]> {
   const values = new SqlValues();
   const conditions = [await narrowedConditions(db, filters, values), `${column} is not null`];
   if (after) {
@@ -123,7 +140,8 @@ async function ranked(
     const cursor = `(${value}, ${values.add(after.createdAt)}, ${values.add(after.ref)})`;
     conditions.push(`(${column}, created_at, ref) ${direction === 'asc' ? '>' : '<'} ${cursor}`);
   }
-  const first = `order by ${column} ${direction}, created_at ${direction}, ref ${direction} limit ${values.add(limit)}`;
+  const order = `${column} ${direction}, created_at ${direction}, ref ${direction}`;
+  const first = `order by ${order} limit ${values.add(limit)}`;
   const matching = `select ${POST_ROW_COLUMNS} from posts where ${conditions.join(' and ')}`;
   // The index of scores is in order only within each sentiment.
   const parts =
@@ -132,19 +150,20 @@ async function ranked(
   const lists = (await matchesMany(db, filters))
     ? parts.map((part) => `(${matching} and ${part} ${first})`)
     : [`${matching} offset 0`];
-  return (await db.query<PostRow>(`select * from (${lists.join(' union all ')}) lists ${first}`, values.list))
-    .rows;
+  const sql = `select *, ${POST_BYTES} as bytes from (${lists.join(' union all ')}) lists ${first}`;
+  return (await db.query<PostRow & Sized>(withinBytesSql(sql, order, bytes), values.list)).rows;
 }
 
-async function newest<Row extends object>(
+async function newest<Row extends Sized>(
   db: Queryable,
   filters: PostFilters,
-  { columns, where = 'true', limit }: { columns: string; where?: string; limit: number },
+  { columns, where, limit, bytes }: { columns: string; where: string; limit: number; bytes: number },
   values = new SqlValues(),
 ): Promise<Row[]> {
+  const order = 'created_at desc, ref desc';
   const sql = `select ${columns} from posts where ${await narrowedConditions(db, filters, values)} and ${where}
-    order by created_at desc, ref desc limit ${values.add(limit)}`;
-  return (await db.query<Row>(sql, values.list)).rows;
+    order by ${order} limit ${values.add(limit)}`;
+  return (await db.query<Row>(withinBytesSql(sql, order, bytes), values.list)).rows;
 }
 
 /**

@@ -13,6 +13,8 @@ export interface SearchCounts {
 
 /** Reading a larger share of the table's pages is no quicker than going through the indexes. */
 const LARGEST_PAGE_SHARE = 0.2;
+/** Ranking takes many times the memory of its texts. */
+const SAMPLE_BYTES = 2 * 2 ** 20;
 const OVERSAMPLING = 1.5;
 // Postgres thinks a search of thirty words as cheap to test on a row as one of a single word. The index is ten
 // times quicker, as long as its bitmap fits in memory.
@@ -20,7 +22,8 @@ const THROUGH_WORD_INDEX = `set local enable_seqscan = off; set local enable_ind
 
 /**
  * Up to `size` of the `total` matching posts, spread over the whole range, with the start of each text. The
- * same posts give the same sample. Where far more match than are wanted, only some pages of the table are read.
+ * same posts give the same sample, which is smaller if they are long. Where far more match than are wanted, only
+ * some pages of the table are read.
  */
 export async function samplePosts(
   db: Queryable,
@@ -32,10 +35,13 @@ export async function samplePosts(
   const share = (OVERSAMPLING * size) / total;
   const pages =
     share < LARGEST_PAGE_SHARE ? `tablesample system (${values.add(100 * share)}) repeatable (0)` : '';
+  const order = 'order by hashtext(id), source, id';
   const sql = `select source, id, left(text, 2000) as text, author, language from (
-      select source, id, text, author, language from posts ${pages} where ${postConditions(filters, values)}
-      order by hashtext(id), source, id limit ${values.add(size)}
-    ) sample`;
+      select *, sum(octet_length(left(text, 2000))) over (${order}) as bytes from (
+        select source, id, text, author, language from posts ${pages} where ${postConditions(filters, values)}
+        ${order} limit ${values.add(size)}
+      ) sample
+    ) sized where bytes <= ${SAMPLE_BYTES} ${order}`;
   return (await db.query<SampledPost>(sql, values.list)).rows;
 }
 

@@ -76,7 +76,7 @@ test('history waits behind live posts, and is not stored as live', async () => {
 
 test.each([
   ['expired', () => expirePosts(db, new Date('2021-01-01'))],
-  ['purged', () => purgePosts(db, { source: 'purged', until: new Date('2021-01-01') })],
+  ['purged', () => purgePosts(db, { source: 'purged' })],
 ])('a source does not bring back a post that was %s, though a person can', async (source, remove) => {
   const key = { source, id: 'a' };
   await addScored(db, [{ ...key, polled: true, enqueuedAt: '2020-01-01T00:00:00Z' }]);

@@ -1,6 +1,7 @@
 import {
   addScored,
   addWaiting,
+  arrival,
   createTestDatabase,
   rollupErrors,
   tablesHolding,
@@ -18,7 +19,9 @@ import {
   readWaiting,
   retryFailures,
   saveResults,
+  settlePurges,
   transaction,
+  withoutPurged,
 } from '../src/index.js';
 
 let database, db;
@@ -131,17 +134,40 @@ test('live posts come before imported ones, and queued ones are passed over', as
 });
 
 test('a purge removes what was accepted until then, replays too, and leaves no trace', async () => {
-  const before = { source: 'file', text: 'a secretword', enqueuedAt: '2026-01-01T00:00:00Z' };
+  const hub = { reader: { hubCreatedAt: new Date(0) }, ranges: [{ partition: '0', first: 0, last: 7 }] };
+  const before = { source: 'file', text: 'a secretword', sequenceNumber: 7 };
+  const admitted = (post, hubCreatedAt = new Date(0)) =>
+    transaction(db, (tx) => withoutPurged(tx, hubCreatedAt, [arrival(post)]));
   await addScored(db, [...Array(5100).fill(before), { id: 'other' }]);
   await addWaiting(db, [before]);
-  expect(await purgePosts(db, { source: 'file', until: new Date('2026-01-02') })).toBe(5101);
-  await addWaiting(db, [before]);
+  expect(await purgePosts(db, { source: 'file' }, hub)).toBe(5101);
+  expect(await admitted(before)).toEqual([]);
   expect(await tablesHolding(db, 'secretword')).toEqual([]);
   expect(await tablesHolding(db, 'file')).toEqual(['purges']);
+  expect(await admitted({ ...before, source: 'http' })).toHaveLength(1);
+  expect(await admitted({ ...before, partition: '1' })).toHaveLength(1);
+  expect(await admitted(before, new Date(1))).toHaveLength(1);
 
-  await addScored(db, [{ ...before, id: 'again', enqueuedAt: '2026-01-03T00:00:00Z' }]);
+  await addScored(db, await admitted({ ...before, id: 'again', sequenceNumber: 8 }));
   expect((await stored()).map((post) => post.id)).toEqual(['again', 'other']);
   expect(await rollupErrors(db)).toEqual([]);
+});
+
+test('the marker of a purge goes once the hub cannot replay what it covers', async () => {
+  const holding = (first, last) => async () => ({
+    reader: { hubCreatedAt: new Date(0) },
+    ranges: [{ partition: '0', first, last }],
+  });
+  await purgePosts(db, { author: 'by position' }, await holding(0, 7)());
+  await purgePosts(db, { author: 'by time' });
+  const authors = async () =>
+    (await db.query('select author from purges order by 1')).rows.map((row) => row.author);
+  await settlePurges(db, holding(7, 9));
+  expect(await authors()).toEqual(['by position', 'by time']);
+  await settlePurges(db, holding(8, 20));
+  expect(await authors()).toEqual(['by time']);
+  await settlePurges(db, holding(10, 20));
+  expect(await authors()).toEqual([]);
 });
 
 test('retention goes by arrival, not by the time a post was written', async () => {

@@ -16,10 +16,10 @@ export function watchHub(hub: Hub): () => Promise<HubView> {
   let view: HubView = { state: undefined, problem: null };
   let nextLookAt = 0;
   const look = coalesce<void>(1, async () => {
-    await sleep(nextLookAt - Date.now());
+    await sleep(nextLookAt - performance.now());
     try {
       const state = await withTimeout(PATIENCE_MS, 'The hub', () => hub.describe());
-      nextLookAt = Date.now() + state.ranges.length * MS_PER_PARTITION;
+      nextLookAt = performance.now() + state.ranges.length * MS_PER_PARTITION;
       view = { state, problem: null };
     } catch (error) {
       view = { ...view, problem: describeError(error) };

@@ -26,8 +26,12 @@ export function importPublisher({
   return async (events) => {
     if (sinceLook >= LOOK_EVERY_EVENTS) {
       sinceLook = 0;
-      const deadline = Date.now() + LONGEST_WAIT_MS;
-      while (Date.now() < deadline && !stopping.aborted && (await consumerIsBehind().catch(() => false)))
+      const deadline = performance.now() + LONGEST_WAIT_MS;
+      while (
+        performance.now() < deadline &&
+        !stopping.aborted &&
+        (await consumerIsBehind().catch(() => false))
+      )
         await sleep(100);
     }
     await hub.publish(events);

@@ -94,10 +94,14 @@ export class ImportRun {
   private async awaitEarlierPosts(): Promise<void> {
     const { db, lookAtHub, stopping } = this.context;
     const replaces = this.query.replace && !this.query.dryRun;
-    const deadline = Date.now() + (replaces ? WAIT_TO_REPLACE_MS : WAIT_TO_COUNT_MS);
+    const deadline = performance.now() + (replaces ? WAIT_TO_REPLACE_MS : WAIT_TO_COUNT_MS);
     const { state } = await lookAtHub();
     while (state && (await hubLag(db, state)) > 0) {
-      if (Date.now() > deadline || stopping.aborted || (await liveReplicas(db, 'consumer')).length === 0) {
+      if (
+        performance.now() > deadline ||
+        stopping.aborted ||
+        (await liveReplicas(db, 'consumer')).length === 0
+      ) {
         if (!replaces) return;
         throw new Problem(
           503,

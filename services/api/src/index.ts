@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { listenError, type Running } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
 import { startAlerts } from '@undertone/insights';
-import { connectDatabase, type ServiceContext } from '@undertone/store';
+import { connectDatabase, type ServiceContext, watchClock } from '@undertone/store';
 import { buildApp } from './app.js';
 import { watchHub } from './hub-watch.js';
 import { connectForStatus } from './postgres-health.js';
@@ -22,8 +22,9 @@ export async function start(service: ServiceContext, timings?: { stallMs: number
   const statusDb = connectForStatus(settings.databaseUrl!, log);
   const lookAtHub = watchHub(hub);
   const progress = watchProgress({ db: statusDb, log }, lookAtHub, timings?.stallMs);
+  const clock = await watchClock(service);
   async function disconnect(): Promise<void> {
-    await progress.stop();
+    await Promise.all([progress.stop(), clock.stop()]);
     await Promise.all([hub.close(), queries.end(), statusDb.end()]);
   }
 

@@ -18,6 +18,7 @@ import {
   type ServiceContext,
   topicReader,
   transaction,
+  withoutPurged,
 } from '@undertone/store';
 
 /** A stretch of one partition, and the checkpoint that follows it. */
@@ -34,7 +35,7 @@ export type Intake = (batch: EventBatch) => Promise<void>;
 interface Changes {
   arrivals: Arrival[];
   deletions: PostKey[];
-  purges: Purge[];
+  purges: { of: Purge; until: Date }[];
   failures: HubFailure[];
 }
 
@@ -52,11 +53,12 @@ export function createIntake(context: ServiceContext, onArrival: () => void): In
       await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
       // Deletions go first, and then turn away the arrivals they cover.
       if (deletions.length > 0) await deletePosts(tx, deletions);
-      for (const purge of purges) await purgeWithin(tx, purge);
+      for (const { of, until } of purges) await purgeWithin(tx, of, until);
+      const admitted = await withoutPurged(tx, batches.at(-1)!.reader.hubCreatedAt, arrivals);
       // Under the lock, so that a re-tagging which begins meanwhile waits for these posts and covers them.
       const { tag } = await currentTopics(tx);
-      for (const post of arrivals) post.topics = tag(post);
-      await addToInbox(tx, arrivals);
+      for (const post of admitted) post.topics = tag(post);
+      await addToInbox(tx, admitted);
       await addHubFailures(tx, failures);
       for (const { reader, checkpoint } of batches) await saveCheckpoint(tx, reader, checkpoint);
     });
@@ -82,8 +84,7 @@ function sortOut(batches: EventBatch[]): Changes {
       changes.deletions.push(event);
     } else {
       changes.purges.push({
-        source: event.source,
-        author: event.author,
+        of: event,
         until: new Date(position.enqueuedAt),
       });
     }

@@ -9,6 +9,7 @@ import {
 import {
   type Checkpoint,
   dropCheckpoint,
+  dropPurgesBeyond,
   type HubFailure,
   listCheckpoints,
   type Reader,
@@ -66,7 +67,10 @@ export class PartitionReader {
     const { first, last, lastEnqueuedAt } = await this.hub.describePartition(partition);
     if (stored && stored.sequenceNumber >= first && stored.sequenceNumber <= last) return stored;
     // A checkpoint past the end is from before the hub lost its events, as the emulator does at a restart.
-    if (stored && stored.sequenceNumber > last) await dropCheckpoint(db, this.reader, partition);
+    if (stored && stored.sequenceNumber > last) {
+      await dropPurgesBeyond(db, this.reader.hubCreatedAt, { partition, last });
+      await dropCheckpoint(db, this.reader, partition);
+    }
 
     // Not from the offset of an expired event, which Azure may refuse. Stored so that a later gap can be seen.
     const checkpoint = { partition, offset: EARLIEST_OFFSET, sequenceNumber: first - 1 };

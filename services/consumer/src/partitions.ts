@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Loop, repeat } from '@undertone/core';
 import { connectHub, type HubState } from '@undertone/hub';
-import { claimPartitions, releasePartitions, type ServiceContext } from '@undertone/store';
+import { claimPartitions, releasePartitions, type ServiceContext, settlePurges } from '@undertone/store';
 import type { Intake } from './intake.js';
 import { PartitionReader } from './partition-reader.js';
 
@@ -19,8 +19,8 @@ export function readPartitions(context: ServiceContext, intake: Intake): Loop {
   let lookedAt = 0;
 
   const rounds = repeat({ name: 'Reading the hub', everyMs: ROUND_MS, log }, async () => {
-    const looks = state === undefined || Date.now() - lookedAt > LOOK_MS;
-    if (looks) [state, lookedAt] = [await hub.describe(), Date.now()];
+    const looks = state === undefined || performance.now() - lookedAt > LOOK_MS;
+    if (looks) [state, lookedAt] = [await settlePurges(db, () => hub.describe()), performance.now()];
     const { reader, ranges } = state!;
     const partitions = ranges.map((range) => range.partition);
     const mine = await claimPartitions(db, { reader: reader.name, owner, partitions });

@@ -1,6 +1,6 @@
 import type { Running, Settings, SourceName } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
-import { seedSources, type ServiceContext, startHeartbeat } from '@undertone/store';
+import { seedSources, type ServiceContext, startHeartbeat, watchClock } from '@undertone/store';
 import { publisher } from './publisher.js';
 import { runSources } from './run-sources.js';
 import type { Source } from './source.js';
@@ -19,10 +19,18 @@ export async function start(context: ServiceContext): Promise<Running> {
   await Promise.all(settings.sources.map(open));
   const configured = await seedSources(db, settings);
   const hub = connectHub(settings.hub);
-  const loop = runSources({ db, log, open, publish: publisher(db, hub) }, configured);
+  const parts = { db, log, open, publish: publisher(db, hub) };
+  // Sources wait for times of day, so they start afresh when the clock goes back.
+  const clock = await watchClock(context, async () => {
+    await loop.stop();
+    opened.clear();
+    loop = runSources(parts, configured);
+  });
+  let loop = runSources(parts, configured);
   const heartbeat = startHeartbeat(context, 'producer', () => ({ problem: loop.problem() }));
   return {
     async stop() {
+      await clock.stop();
       await Promise.all([loop.stop(), heartbeat.stop()]);
       await hub.close();
     },

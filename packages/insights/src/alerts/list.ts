@@ -1,5 +1,5 @@
 import type { Alert } from '@undertone/contract';
-import { type Post, wordsOf } from '@undertone/core';
+import { type Post, startOf, wordsOf } from '@undertone/core';
 import { type Database, findPostsByRef, listTopics } from '@undertone/store';
 import { MOST_WITH_THEMES, themesOf } from '../changes/causes.js';
 import { shareAnswer } from '../share-answer.js';
@@ -8,6 +8,7 @@ import { type AlertQuery, type AlertRecord, listPostKeys, listRecords } from './
 
 const TERMS_SHOWN = 5;
 const POSTS_SHOWN = 3;
+const CHARACTERS_RANKED = 2000;
 
 /** Newest first. Terms, themes and posts are read now, so that no word of a deleted post is kept. */
 export async function listAlerts(db: Database, query: AlertQuery): Promise<Alert[]> {
@@ -49,11 +50,15 @@ async function explain(
   const complaints = posts.filter((post) => post.createdAt >= recent.from && post.sentiment === 'negative');
   const earlier = posts.filter((post) => post.createdAt < recent.from);
   const ranked = await rankTerms(
-    { negative: complaints.map((post) => post.text), positive: earlier.map((post) => post.text) },
+    { negative: complaints.map(rankedText), positive: earlier.map(rankedText) },
     { ignore, limit: TERMS_SHOWN },
   );
   const terms = ranked.filter(({ sentiment }) => sentiment === 'negative').map(({ term }) => term);
   return { terms, posts: examplesOf(terms, complaints) };
+}
+
+function rankedText({ text }: Post): string {
+  return startOf(text, CHARACTERS_RANKED);
 }
 
 /** For each leading term the most negative post that holds it, and then the most negative of the rest. */

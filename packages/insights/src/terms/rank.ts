@@ -26,7 +26,7 @@ export function findTerms(db: Database, filters: PostFilters, limit: number): Pr
       sample: {
         negative: negative.length,
         positive: positive.length,
-        complete: Math.max(counts.negative, counts.positive) <= SAMPLE,
+        complete: negative.length >= counts.negative && positive.length >= counts.positive,
       },
     };
   });

@@ -20,13 +20,15 @@ const ASPECTS_SAMPLE = 20_000;
 
 export const timezoneSchema = textParameter
   .refine((name) => Info.isValidIANAZone(name), 'must be a time zone name such as Europe/Paris')
-  .default('UTC');
+  .default('UTC')
+  .describe('The time zone in which days and hours begin, such as Europe/Paris');
 
 export function moodRoutes(app: App, { queries }: ApiContext): void {
   app.get(
     '/v1/summary',
     {
       schema: {
+        operationId: 'getSummary',
         tags: ['Mood'],
         summary: 'How people feel',
         querystring: filtersAnd({}),
@@ -40,9 +42,15 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
     '/v1/timeseries',
     {
       schema: {
+        operationId: 'getTimeseries',
         tags: ['Mood'],
         summary: 'How that changes over time',
-        querystring: filtersAnd({ interval: intervalSchema.optional(), timezone: timezoneSchema }),
+        querystring: filtersAnd({
+          interval: intervalSchema
+            .optional()
+            .describe('The length of a bucket; by default it suits the range'),
+          timezone: timezoneSchema,
+        }),
         response: { 200: timeseriesSchema },
       },
     },
@@ -72,6 +80,7 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
     '/v1/aspects',
     {
       schema: {
+        operationId: 'listAspects',
         tags: ['Mood'],
         summary: "What the opinions are about, from Azure's opinion mining",
         querystring: filtersAnd({ limit: limitParameter(50, 1000) }),
@@ -79,10 +88,10 @@ export function moodRoutes(app: App, { queries }: ApiContext): void {
       },
     },
     async ({ query }) => {
-      const posts = await newestAspects(queries, query, ASPECTS_SAMPLE);
+      const { posts, complete } = await newestAspects(queries, query, ASPECTS_SAMPLE);
       return {
         items: countAspects(posts.flat(), query.limit),
-        sample: { posts: posts.length, complete: posts.length < ASPECTS_SAMPLE },
+        sample: { posts: posts.length, complete },
       };
     },
   );

@@ -26,7 +26,7 @@ import {
   findPost,
   listPosts,
   type PageCursor,
-  purgeUntilNow,
+  purgePosts,
   transaction,
 } from '@undertone/store';
 import { z } from 'zod';
@@ -35,7 +35,10 @@ import { Problem } from '../http/problem.js';
 
 const MOST_POSTS = 1000;
 const postList = z.array(postInputSchema).max(MOST_POSTS);
-const postKey = z.object({ source: sourceSchema, id: idSchema });
+const postKey = z.object({
+  source: sourceSchema.describe("The post's source"),
+  id: idSchema.describe("The post's id, percent-encoded"),
+});
 
 const NO_SUCH_POST = 'There is no such post. One that was just sent may still be pending: see /v1/status';
 
@@ -62,8 +65,11 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     '/v1/posts',
     {
       schema: {
+        operationId: 'sendPosts',
         tags: ['Posts'],
         summary: `Send one post, or up to ${MOST_POSTS}`,
+        description:
+          'A post is its `source` and `id`. The same id with the same text is a copy, which only refreshes `rating` and `likes`. With another text it is an edit, and replaces the post. The answer comes once the posts are safe in the hub, and they are scored soon after.',
         body: z.union([postInputSchema, postList]),
         response: { 202: acceptedSchema },
       },
@@ -84,12 +90,15 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     '/v1/posts',
     {
       schema: {
+        operationId: 'listPosts',
         tags: ['Posts'],
         summary: 'List posts',
+        description:
+          'A page of long posts ends at about 4 MB, so it can hold fewer than `limit`. Follow `next` until it is null.',
         querystring: filtersAnd({
           limit: limitParameter(50, MOST_POSTS),
-          sort: choice(POST_SORTS).default('newest'),
-          cursor: cursorSchema.optional(),
+          sort: choice(POST_SORTS).default('newest').describe('Which posts come first'),
+          cursor: cursorSchema.optional().describe('The `next` of the page before'),
         }),
         response: { 200: postPageSchema },
       },
@@ -104,7 +113,15 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
 
   app.get(
     '/v1/posts/:source/:id',
-    { schema: { tags: ['Posts'], summary: 'Get one post', params: postKey, response: { 200: postSchema } } },
+    {
+      schema: {
+        operationId: 'getPost',
+        tags: ['Posts'],
+        summary: 'Get one post',
+        params: postKey,
+        response: { 200: postSchema },
+      },
+    },
     async ({ params }) => {
       const post = await findPost(queries, params);
       if (!post) throw new Problem(404, NO_SUCH_POST);
@@ -116,8 +133,11 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     '/v1/posts/:source/:id',
     {
       schema: {
+        operationId: 'correctPost',
         tags: ['Posts'],
         summary: "Correct a post's sentiment or topics",
+        description:
+          'A correction survives copies, re-tagging and new scores. Only an edit of the text ends it.',
         params: postKey,
         body: correctionSchema,
         response: { 200: postSchema },
@@ -134,8 +154,10 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     '/v1/posts/:source/:id',
     {
       schema: {
+        operationId: 'deletePost',
         tags: ['Posts'],
         summary: 'Delete a post for good, also one that has not arrived yet',
+        description: 'That id is never taken again.',
         params: postKey,
         response: { 204: z.undefined() },
       },
@@ -150,19 +172,24 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
     '/v1/posts',
     {
       schema: {
+        operationId: 'deletePosts',
         tags: ['Posts'],
         summary: 'Delete all that a source or an author has sent until now',
+        description:
+          'Give a source, an author, or both. Once this has answered, the same posts can be sent afresh.',
         querystring: parameters({
-          source: sourceSchema.optional(),
-          author: authorSchema.min(1, 'must not be empty').optional(),
+          source: sourceSchema.optional().describe('Only the posts of this source'),
+          author: authorSchema
+            .min(1, 'must not be empty')
+            .optional()
+            .describe('Only the posts of this author'),
         }).refine(({ source, author }) => source ?? author, 'Give a source, an author, or both'),
         response: { 200: z.object({ deleted: z.int() }) },
       },
     },
     async ({ query }) => {
       const { state, problem } = await lookAtHub();
-      const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : undefined;
-      return { deleted: await purgeUntilNow(db, query, latest) };
+      return { deleted: await purgePosts(db, query, problem ? undefined : state) };
     },
   );
 }

@@ -24,7 +24,7 @@ import {
   isSourceAlive,
   listSources,
   listTopics,
-  purgeUntilNow,
+  purgePosts,
   saveTopic,
   switchSources,
 } from '@undertone/store';
@@ -45,6 +45,7 @@ export function sourceRoutes(app: App, context: ApiContext): void {
     '/v1/sources',
     {
       schema: {
+        operationId: 'listSources',
         tags,
         summary: 'List the sources of the stored posts, largest first, and those that can be switched on',
         response: { 200: sourceListSchema },
@@ -60,6 +61,7 @@ export function sourceRoutes(app: App, context: ApiContext): void {
     '/v1/sources/:name',
     {
       schema: {
+        operationId: 'switchSource',
         tags,
         summary: 'Switch a source on or off, with no restart',
         params: sourceParamsSchema,
@@ -79,6 +81,7 @@ export function sourceRoutes(app: App, context: ApiContext): void {
     '/v1/follow',
     {
       schema: {
+        operationId: 'followNames',
         tags,
         summary: 'Follow names: make their topics, end the samples, and switch on the keyless sources',
         body: followInputSchema,
@@ -109,6 +112,7 @@ export function sourceRoutes(app: App, context: ApiContext): void {
     '/v1/samples',
     {
       schema: {
+        operationId: 'deleteSamples',
         tags,
         summary: 'Stop the sample data, and delete its posts and topics',
         response: { 200: z.object({ deleted: z.int() }) },
@@ -130,9 +134,8 @@ async function endSamples({ db, settings, lookAtHub }: ApiContext): Promise<numb
   await dropSampleTopics(db);
   if (settings.defaultTopic !== undefined) await dropDefaultTopic(db, settings.defaultTopic);
   // A sample that is sent after the purge would stay.
-  const deadline = Date.now() + STOP_MS;
-  while (Date.now() < deadline && (await isSourceAlive(db, SAMPLE_SOURCE))) await sleep(50);
+  const deadline = performance.now() + STOP_MS;
+  while (performance.now() < deadline && (await isSourceAlive(db, SAMPLE_SOURCE))) await sleep(50);
   const { state, problem } = await lookAtHub();
-  const latest = state && !problem ? state.ranges.map((range) => range.lastEnqueuedAt) : undefined;
-  return purgeUntilNow(db, { source: SAMPLE_SOURCE }, latest);
+  return purgePosts(db, { source: SAMPLE_SOURCE }, problem ? undefined : state);
 }

@@ -22,7 +22,8 @@ const headersSchema = z.looseObject({
   'last-event-id': z
     .string()
     .regex(/^(\d{1,15}-\d{1,15})?$/, 'must be the id of an event from this stream')
-    .optional(),
+    .optional()
+    .describe('Resumes after this event'),
 });
 
 export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): void {
@@ -37,9 +38,9 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
     ended: AbortSignal,
   ): Promise<void> {
     let at = start;
-    let sentAt = 0;
+    let sentAt = -Infinity;
     async function send(text: string): Promise<void> {
-      sentAt = Date.now();
+      sentAt = performance.now();
       if (client.write(text)) return;
       await withTimeout(SLOW_CLIENT_MS, 'The client', () => once(client, 'drain', { signal: ended }));
     }
@@ -48,7 +49,7 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
       // Also the first thing sent: an id with no post, from which even a quiet stream can resume.
       // The comment repeats it for parsers that pass on no id without data.
       const id = `${at.position}-${at.ref}`;
-      if (Date.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
+      if (performance.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
       const head = await nextHead();
       while (at.position <= head && !ended.aborted) {
         const { scored, next } = await scoredSince(queries, filters, at, head);
@@ -66,8 +67,11 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
     {
       exposeHeadRoute: false,
       schema: {
+        operationId: 'streamPosts',
         tags: ['Posts'],
         summary: 'Follow newly scored posts, as server-sent events',
+        description:
+          'Up to 100 streams can be open. Send the id of the last event as `Last-Event-ID` to resume, from up to a day back.',
         querystring: filtersAnd({}),
         headers: headersSchema,
         produces: ['text/event-stream'],

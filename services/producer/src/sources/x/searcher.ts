@@ -102,7 +102,9 @@ export class Searcher {
 
   private dueAt(search: Search): number {
     const { paging, polledAt } = search;
-    const turn = paging || polledAt === undefined ? 0 : polledAt + this.parts.settings.pollSeconds * 1000;
+    // A poll in the future was made before the clock was set back.
+    const isDue = paging || polledAt === undefined || polledAt > Date.now();
+    const turn = isDue ? 0 : polledAt + this.parts.settings.pollSeconds * 1000;
     return Math.max(turn, this.refused.get(queryText(search))?.until ?? 0);
   }
 

@@ -95,8 +95,7 @@ export class Batcher<Reply> {
     const slotWaitMs = await takeSlot(context, feature, givesWay);
     if (slotWaitMs === null) return LOOK_AGAIN_MS;
     this.givingWayUntil = undefined;
-    // A slot can seem hours away when the clock has just been set back. The window still keeps the limit.
-    await sleep(Math.min(slotWaitMs, context.timings.windowMs), signal);
+    await sleep(slotWaitMs, signal);
     if (signal.aborted) {
       await returnSlot(context, feature);
       return 0;
