@@ -9,10 +9,13 @@ export const alertSchema = z.object({
   state: z.enum(['firing', 'resolved']),
   firedAt: time,
   resolvedAt: time.nullable(),
-  resolution: z.enum(['recovered', 'quiet', 'expired', 'topic-deleted']).nullable(),
+  resolution: z
+    .enum(['recovered', 'quiet', 'expired', 'topic-deleted'])
+    .nullable()
+    .describe('Why it ended: the mood recovered, the posts stopped, a day passed, or the topic was deleted'),
   ...changeFields,
-  terms: z.array(z.string()),
-  posts: z.array(postSchema),
+  terms: z.array(z.string()).describe('What the complaints say that earlier posts did not'),
+  posts: z.array(postSchema).describe('A few of the complaints'),
 });
 
 export const webhookTestSchema = z.object({

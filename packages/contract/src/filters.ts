@@ -3,16 +3,16 @@ import { z } from 'zod';
 import { choice, languageSchema, parameters, textParameter } from './parameters.js';
 
 export const timeRange = {
-  from: isoTimeSchema.optional().describe('ISO 8601 time, inclusive'),
-  to: isoTimeSchema.optional().describe('ISO 8601 time, exclusive'),
+  from: isoTimeSchema.optional().describe('From this ISO 8601 time on. Posts go by their createdAt'),
+  to: isoTimeSchema.optional().describe('Before this ISO 8601 time'),
 };
 
 export const filterShape = {
-  topic: textParameter.trim().optional(),
-  source: textParameter.optional(),
-  sentiment: choice(SENTIMENTS).optional(),
-  language: languageSchema.optional(),
-  author: textParameter.optional(),
+  topic: textParameter.trim().optional().describe('Only posts with this topic'),
+  source: textParameter.optional().describe('Only posts of this source; /v1/sources lists them'),
+  sentiment: choice(SENTIMENTS).optional().describe('Only posts with this sentiment'),
+  language: languageSchema.optional().describe('A language code; en-GB counts as en'),
+  author: textParameter.optional().describe('Only posts of this author, spelled exactly'),
   q: textParameter
     .optional()
     .describe('Words, "phrases" and -excluded words, which must all hold; OR between two takes either'),

@@ -24,11 +24,15 @@ const columnParameters = Object.fromEntries(
 ) as Record<`${ColumnRole}Column`, typeof columnParameter>;
 
 export const importQuerySchema = parameters({
-  source: sourceSchema.optional(),
+  source: sourceSchema
+    .optional()
+    .describe('The source to store the posts under; by default it follows from the file'),
   topic: topicNameSchema.trim().optional().describe('A topic to tag every post with'),
-  retweets: choice(['skip', 'keep']).optional(),
+  retweets: choice(['skip', 'keep'])
+    .optional()
+    .describe('Whether to import retweets; they are skipped by default'),
   ...columnParameters,
-  dayFirst: flagParameter.optional(),
+  dayFirst: flagParameter.optional().describe('Reads 01/02/2026 as 1 February; detected by default'),
   timezone: textParameter.optional().describe('For times without a zone; UTC by default'),
   encoding: textParameter.optional().describe('Such as windows-1251; detected by default'),
   name: textParameter.optional().describe("The file's name, to show the import under"),
@@ -60,11 +64,13 @@ export const importReportSchema = z.object({
   existing: z.int().describe('Accepted posts that were already there'),
   undated: z.int().describe('Accepted posts that have no date, and got the time of the import'),
   skipped: z.object({ retweets: z.int(), empty: z.int(), invalid: z.int() }),
-  problems: z.array(z.object({ row: z.int(), message: z.string() })),
+  problems: z
+    .array(z.object({ row: z.int(), message: z.string() }))
+    .describe('The first rows that could not be read, and why'),
   warnings: z.array(z.string()),
   sources: z.array(z.string()),
-  from: time.nullable(),
-  to: time.nullable(),
+  from: time.nullable().describe('The time of the oldest post'),
+  to: time.nullable().describe('The time of the newest post'),
   preview: z.array(previewPostSchema).optional().describe('The first posts, with dryRun'),
 });
 

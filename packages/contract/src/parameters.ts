@@ -29,7 +29,13 @@ export function choice<const T extends string>(values: readonly T[]): z.ZodEnum<
 
 export function limitParameter(usual: number, most: number): z.ZodDefault<z.ZodCoercedNumber> {
   const advice = `must be a whole number from 1 to ${most}`;
-  return z.coerce.number(advice).int(advice).min(1, advice).max(most, advice).default(usual);
+  return z.coerce
+    .number(advice)
+    .int(advice)
+    .min(1, advice)
+    .max(most, advice)
+    .default(usual)
+    .describe('The most items to return');
 }
 
 export const languageSchema = z

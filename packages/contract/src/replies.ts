@@ -11,5 +11,10 @@ export interface Items<Item> {
 export const time = z.iso.datetime();
 
 export const problemSchema = z
-  .object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() })
-  .describe('A problem document (RFC 9457), sent as application/problem+json');
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    detail: z.string().describe('The cause, and what to change'),
+  })
+  .describe('A problem document (RFC 9457)');

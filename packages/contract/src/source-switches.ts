@@ -20,7 +20,9 @@ export const sourceListSchema = z.object({
   available: z.array(sourceSwitchSchema),
 });
 
-export const sourceParamsSchema = z.object({ name: z.string() });
+export const sourceParamsSchema = z.object({
+  name: z.string().describe('One of `available` in /v1/sources'),
+});
 export const sourceSwitchInputSchema = z.strictObject(
   { enabled: z.boolean('must be true or false') },
   'must be {"enabled": true} or {"enabled": false}',

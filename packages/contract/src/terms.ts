@@ -10,7 +10,7 @@ export const termsSchema = itemsOf(
     sentiment: z.enum(['negative', 'positive']),
     negative: count,
     positive: count,
-    weight: z.number(),
+    weight: z.number().describe('How clearly it belongs to its side, as a z-score'),
   }),
 ).extend({ sample: z.object({ negative: count, positive: count, complete }) });
 

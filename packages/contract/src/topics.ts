@@ -27,14 +27,14 @@ export const topicSchema = z.object({
   apps: z.array(appSchema),
 }) satisfies z.ZodType<Required<Topic>>;
 
-export const topicParamsSchema = z.object({ name: topicNameSchema.trim() });
+export const topicParamsSchema = z.object({ name: topicNameSchema.trim().describe("The topic's name") });
 export const topicInputSchema = z.strictObject(
   {
     name: z.string().optional().describe('Ignored, so that a topic can be sent back as it was listed'),
     terms: listOf(topicNameSchema)
       .optional()
       .describe('By default, the name. Empty only for a topic that an import made'),
-    exclude: listOf(topicNameSchema).default([]),
+    exclude: listOf(topicNameSchema).default([]).describe('A post with one of these terms does not match'),
     languages: listOf(languageSchema).default([]).describe('Empty for all'),
     excludeAuthors: listOf(authorSchema.regex(/\S/, 'must not be empty'))
       .optional()

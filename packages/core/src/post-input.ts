@@ -49,12 +49,12 @@ const LIKES_ADVICE = `must be a whole number from 0 to ${MOST_LIKES}`;
 export const postInputSchema = z.object(
   {
     text: storableText(MAX_TEXT_CHARACTERS).refine((text) => /\S/.test(text), 'must not be empty'),
-    id: idSchema.nullish(),
-    source: sourceSchema.nullish(),
+    id: idSchema.nullish().describe('Random by default, so give one if you might send the post again'),
+    source: sourceSchema.nullish().describe('Where it comes from; http by default'),
     author: authorSchema.nullish(),
     url: storableText(2048).nullish(),
-    createdAt: isoTimeSchema.nullish(),
-    language: storableText(35).nullish(),
+    createdAt: isoTimeSchema.nullish().describe('An ISO 8601 time; by default, when it is accepted'),
+    language: storableText(35).nullish().describe('A code such as en; detected by default'),
     rating: z.number(RATING_ADVICE).min(1, RATING_ADVICE).max(5, RATING_ADVICE).nullish(),
     likes: z.int(LIKES_ADVICE).min(0, LIKES_ADVICE).max(MOST_LIKES, LIKES_ADVICE).nullish(),
   },

@@ -1,13 +1,15 @@
 import { isUtf8 } from 'node:buffer';
-import { parameters, problemSchema } from '@undertone/contract';
+import { parameters } from '@undertone/contract';
 import { describeError, parseJson } from '@undertone/core';
 import Fastify, { type FastifyRequest } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { ApiContext, App } from './context.js';
 import { authHook } from './http/auth.js';
 import { onClientError } from './http/client-error.js';
-import { servePages, serveReference } from './http/pages.js';
+import { limitDownloads } from './http/downloads.js';
+import { servePages } from './http/pages.js';
 import { errorHandler, Problem } from './http/problem.js';
+import { serveReference } from './http/reference.js';
 import { accessRoutes } from './routes/access.js';
 import { alertRoutes } from './routes/alerts.js';
 import { changeRoutes } from './routes/changes.js';
@@ -43,7 +45,11 @@ export async function buildApp(context: ApiContext): Promise<App> {
   app.setSerializerCompiler(() => JSON.stringify);
   app.setErrorHandler(onError);
   app.setNotFoundHandler(({ method, url }) => {
-    throw new Problem(404, `There is no route ${method} ${url.split('?')[0]}; /docs lists them`);
+    const [path = ''] = url.split('?');
+    const advice = /^\/v1\/posts(\/[^/]*){3}/.test(path)
+      ? 'write each / in an id as %2F, and let any proxy pass the path on without decoding it'
+      : '/docs lists them';
+    throw new Problem(404, `There is no route ${method} ${path}; ${advice}`);
   });
   // Under any content type, since `curl -d` labels JSON as a form.
   app.removeAllContentTypeParsers();
@@ -56,10 +62,9 @@ export async function buildApp(context: ApiContext): Promise<App> {
     done();
   });
   app.addHook('onRequest', authHook(context.settings.api));
+  app.addHook('onSend', limitDownloads());
   app.addHook('onRoute', (route) => {
-    if (!route.url.startsWith('/v1/')) return;
-    const response = { ...(route.schema?.response as object), default: problemSchema };
-    route.schema = { querystring: parameters({}), ...route.schema, response };
+    if (route.url.startsWith('/v1/')) route.schema = { querystring: parameters({}), ...route.schema };
   });
 
   await serveReference(app);

@@ -16,10 +16,11 @@ export function alertRoutes(app: App, { queries, settings, stopping }: ApiContex
     '/v1/alerts',
     {
       schema: {
+        operationId: 'listAlerts',
         tags: ['Mood'],
         summary: 'When the mood turned, newest first',
         querystring: parametersWithRange({
-          topic: textParameter.trim().optional(),
+          topic: textParameter.trim().optional().describe('Only alerts of this topic'),
           ...timeRange,
           limit: limitParameter(50, 200),
         }),
@@ -35,6 +36,7 @@ export function alertRoutes(app: App, { queries, settings, stopping }: ApiContex
     '/v1/alerts/test',
     {
       schema: {
+        operationId: 'testWebhook',
         tags: ['Mood'],
         summary: 'Send a test message to the webhook, and say what came back',
         response: { 200: webhookTestSchema },

@@ -16,6 +16,7 @@ export function changeRoutes(app: App, { queries, settings }: ApiContext): void 
     '/v1/changes',
     {
       schema: {
+        operationId: 'listChanges',
         tags: ['Mood'],
         summary: 'When the mood turned or complaints surged, newest first',
         querystring: filtersAnd({}),
@@ -29,6 +30,7 @@ export function changeRoutes(app: App, { queries, settings }: ApiContext): void 
     '/v1/compare',
     {
       schema: {
+        operationId: 'compareTopics',
         tags: ['Mood'],
         summary: 'The topics side by side, most mentioned first',
         querystring: filtersAnd({}),
@@ -42,6 +44,7 @@ export function changeRoutes(app: App, { queries, settings }: ApiContext): void 
     '/v1/report',
     {
       schema: {
+        operationId: 'getReport',
         tags: ['Mood'],
         summary: 'One page to print or mail',
         querystring: filtersAnd({ timezone: timezoneSchema }),

@@ -6,7 +6,7 @@ import { listPosts } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 
-const PAGE_POSTS = 500;
+const PAGE = { limit: 500, bytes: 2 ** 19 };
 
 const FORMATS = {
   csv: { type: 'text/csv; charset=utf-8', header: CSV_HEADER, line: csvRow },
@@ -19,9 +19,14 @@ export function exportRoutes(app: App, { queries }: ApiContext): void {
     {
       exposeHeadRoute: false,
       schema: {
+        operationId: 'exportPosts',
         tags: ['Posts'],
         summary: 'Download posts, newest first',
-        querystring: filtersAnd({ format: choice(['csv', 'ndjson']).default('csv') }),
+        description:
+          'Up to 16 exports run at a time, and a further one gets a 429. An export can be imported again.',
+        querystring: filtersAnd({
+          format: choice(['csv', 'ndjson']).default('csv').describe('CSV, or a JSON post on each line'),
+        }),
         produces: ['text/csv', 'application/x-ndjson'],
         response: { 200: z.unknown().describe('The posts, one to a row or line') },
       },
@@ -30,11 +35,11 @@ export function exportRoutes(app: App, { queries }: ApiContext): void {
       const { type, header, line } = FORMATS[query.format];
       // Page by page, so that a slow download holds neither memory nor a connection to Postgres.
       // The first comes before the headers, so that a fault can still be answered as one.
-      let page = await listPosts(queries, query, { limit: PAGE_POSTS });
+      let page = await listPosts(queries, query, PAGE);
       async function* chunks(): AsyncGenerator<string> {
         yield header + page.posts.map(line).join('');
         while (page.next) {
-          page = await listPosts(queries, query, { limit: PAGE_POSTS, after: page.next });
+          page = await listPosts(queries, query, { ...PAGE, after: page.next });
           yield page.posts.map(line).join('');
         }
       }

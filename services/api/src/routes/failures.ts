@@ -8,8 +8,10 @@ export function failureRoutes(app: App, { db, queries }: ApiContext): void {
     '/v1/failures',
     {
       schema: {
+        operationId: 'listFailures',
         tags: ['Operations'],
         summary: 'What could not be read or scored, newest first',
+        description: 'The list ends early if the texts in it pass about 4 MB.',
         querystring: parameters({ limit: limitParameter(100, 1000) }),
         response: { 200: itemsOf(failureSchema) },
       },
@@ -21,6 +23,7 @@ export function failureRoutes(app: App, { db, queries }: ApiContext): void {
     '/v1/failures/retry',
     {
       schema: {
+        operationId: 'retryFailures',
         tags: ['Operations'],
         summary: 'Score the posts that failed again',
         response: { 202: z.object({ retried: z.int() }) },

@@ -25,6 +25,7 @@ export function importRoutes(app: App, context: ApiContext): void {
     '/v1/imports',
     {
       schema: {
+        operationId: 'listImports',
         tags: ['Posts'],
         summary: 'List the latest imports whose posts are still there',
         response: { 200: itemsOf(storedImportSchema) },
@@ -37,9 +38,12 @@ export function importRoutes(app: App, context: ApiContext): void {
     '/v1/imports/:id',
     {
       schema: {
+        operationId: 'undoImport',
         tags: ['Posts'],
         summary: 'Undo an import: remove the posts that it added, and no others',
-        params: z.object({ id: z.guid("must be the id in an import's report") }),
+        params: z.object({
+          id: z.guid("must be the id in an import's report").describe("The id in the import's report"),
+        }),
         response: { 200: z.object({ deleted: z.int() }) },
       },
     },
@@ -59,6 +63,7 @@ export function importRoutes(app: App, context: ApiContext): void {
       '/v1/imports',
       {
         schema: {
+          operationId: 'importFile',
           tags: ['Posts'],
           summary: 'Import a file, whose format is recognised from its bytes',
           description:

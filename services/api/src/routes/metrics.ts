@@ -11,6 +11,7 @@ export function metricsRoutes(app: App, context: ApiContext): void {
     '/metrics',
     {
       schema: {
+        operationId: 'getMetrics',
         tags: ['Operations'],
         summary: 'The whole system, for Prometheus',
         produces: ['text/plain'],

@@ -22,8 +22,11 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
     '/v1/rescore',
     {
       schema: {
+        operationId: 'rescorePosts',
         tags: ['Operations'],
         summary: 'Score stored posts again, in the background',
+        description:
+          'Filters can be given in the query or in the body. Posts whose sentiment was corrected are left out. A post keeps its old result until the new one is there.',
         querystring: filtersAnd({
           dryRun: flagParameter.optional().describe(DRY_RUN),
           outdated: flagParameter.optional().describe(OUTDATED),
@@ -51,6 +54,7 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
     '/v1/rescore',
     {
       schema: {
+        operationId: 'cancelRescore',
         tags: ['Operations'],
         summary: 'Call off the re-scoring that has not been done yet',
         response: { 200: z.object({ cancelled: z.int() }) },

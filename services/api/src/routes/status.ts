@@ -13,6 +13,7 @@ export function statusRoutes(app: App, context: ApiContext): void {
     '/v1/status',
     {
       schema: {
+        operationId: 'getStatus',
         tags,
         summary: 'What waits, is paused or has failed, and why',
         response: { 200: statusSchema },
@@ -23,7 +24,15 @@ export function statusRoutes(app: App, context: ApiContext): void {
 
   app.get(
     '/healthz',
-    { schema: { tags, summary: 'The process is alive', security: [], response: ok } },
+    {
+      schema: {
+        operationId: 'checkLiveness',
+        tags,
+        summary: 'The process is alive',
+        security: [],
+        response: ok,
+      },
+    },
     () => ({
       status: 'ok' as const,
     }),
@@ -31,7 +40,15 @@ export function statusRoutes(app: App, context: ApiContext): void {
 
   app.get(
     '/readyz',
-    { schema: { tags, summary: 'Posts can be accepted and read', security: [], response: ok } },
+    {
+      schema: {
+        operationId: 'checkReadiness',
+        tags,
+        summary: 'Posts can be accepted and read',
+        security: [],
+        response: ok,
+      },
+    },
     async () => {
       // This route needs no key, so it names the part and leaves the details to /v1/status.
       const [storage, hub] = await readInTime(context.statusDb, () =>

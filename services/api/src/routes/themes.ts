@@ -7,6 +7,7 @@ export function themeRoutes(app: App, { queries }: ApiContext): void {
     '/v1/themes',
     {
       schema: {
+        operationId: 'listThemes',
         tags: ['Mood'],
         summary: 'Why: what people complain of and praise',
         querystring: filtersAnd({ limit: limitParameter(8, 50) }),
@@ -20,6 +21,7 @@ export function themeRoutes(app: App, { queries }: ApiContext): void {
     '/v1/terms',
     {
       schema: {
+        operationId: 'listTerms',
         tags: ['Mood'],
         summary: 'The words and phrases that set negative posts apart from positive ones',
         querystring: filtersAnd({ limit: limitParameter(20, 200).describe('For each side') }),

@@ -20,7 +20,14 @@ const PREVIEW_MS = 1500;
 export function topicRoutes(app: App, { db, queries, settings }: ApiContext): void {
   app.get(
     '/v1/topics',
-    { schema: { tags: ['Topics'], summary: 'List the topics', response: { 200: itemsOf(topicSchema) } } },
+    {
+      schema: {
+        operationId: 'listTopics',
+        tags: ['Topics'],
+        summary: 'List the topics',
+        response: { 200: itemsOf(topicSchema) },
+      },
+    },
     async (request) => {
       const items = await listTopics(db);
       if (!hasReadKey(request, settings.api)) return { items };
@@ -38,8 +45,10 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
     '/v1/topics/:name',
     {
       schema: {
+        operationId: 'saveTopic',
         tags: ['Topics'],
         summary: 'Create or replace a topic',
+        description: 'Topics decide what the sources collect, and tag the posts that arrive from then on.',
         params: topicParamsSchema,
         querystring: parameters({
           retag: flagParameter.optional().describe('Also applies it to stored posts, in the background'),
@@ -58,6 +67,7 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
     '/v1/topics/:name/preview',
     {
       schema: {
+        operationId: 'previewTopic',
         tags: ['Topics'],
         summary: 'See which stored posts a topic would gain and lose, without saving it',
         params: topicParamsSchema,
@@ -79,6 +89,7 @@ export function topicRoutes(app: App, { db, queries, settings }: ApiContext): vo
     '/v1/topics/:name',
     {
       schema: {
+        operationId: 'deleteTopic',
         tags: ['Topics'],
         summary: 'Stop following a topic; its posts stay',
         params: topicParamsSchema,
