@@ -69,12 +69,27 @@ export async function callApi(
 
   const problem = (await json(response).catch(() => null)) as { detail?: string } | null;
   request.destroy();
+  // Undertone's own refusals are all problem documents.
+  if (response.headers['content-type']?.startsWith('application/problem+json') !== true)
+    throw new Refused(status, describeForeignAnswer(base, response));
   if (status === 401)
     throw new Refused(
       status,
       `The API ${key ? 'refused this key' : 'needs its key'}; set API_KEY in the environment or in .env`,
     );
   throw new Refused(status, problem?.detail ?? `${base} answered ${status}; is it Undertone?`);
+}
+
+function describeForeignAnswer(base: string, { statusCode: status = 0, headers }: IncomingMessage): string {
+  const proxy = `A proxy at ${base} answered ${status}`;
+  if (status === 413) return `${proxy}: the file is too large for it. In nginx, raise client_max_body_size`;
+  if (status === 502 || status === 503)
+    return `${proxy}: it cannot reach Undertone. Check that Undertone runs`;
+  if (status === 504) return `${proxy}: it gave up waiting for Undertone. In nginx, raise proxy_read_timeout`;
+  if ([401, 403, 407].includes(status)) return `${proxy}: it refused the request before Undertone saw it`;
+  if (status < 400 && headers.location)
+    return `${base} redirects elsewhere (${status}); give --url the final address`;
+  return `${base} answered ${status}; is it Undertone? Behind a proxy, --url needs the whole prefix, as in https://example.com/mood`;
 }
 
 export async function askApi<Answer>(options: ApiOptions, path: string, call?: Call): Promise<Answer> {

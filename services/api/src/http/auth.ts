@@ -61,7 +61,10 @@ function checkHostAndOrigin(
   }
   const sameOrigin = origin === undefined || origin.replace(/^https?:\/\//, '') === host.toLowerCase();
   if (!sameOrigin && !allowed.includes(hostnameOf(origin))) {
-    return new Problem(403, 'Pages of other origins may not call this API');
+    return new Problem(
+      403,
+      "Pages of other origins may not call this API. If this is its own page behind a proxy, have the proxy pass the Host header on, or add the page's host to ALLOWED_HOSTS",
+    );
   }
   return undefined;
 }
