@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { createLog, readSettings, repeat, withTimeout } from '@undertone/core';
+import { beatForParent } from '../local/liveness.js';
 import { openDatabase } from '../open-database.js';
 import { type ServiceName, SERVICES } from '../services.js';
 import { aborted, stopSignal } from '../signals.js';
@@ -12,6 +13,7 @@ export async function run(name: ServiceName, { healthFile }: { healthFile?: stri
   const settings = readSettings(process.env);
   const log = createLog(name, settings);
   const signal = stopSignal();
+  beatForParent();
   // The SDKs leave promises unhandled when a connection drops. Every loop here retries by itself.
   process.on('unhandledRejection', (err) => log.warn({ err }, 'Unhandled rejection'));
 

@@ -1,0 +1,41 @@
+// A service tells `undertone up` that its event loop turns. The beats pass no database, so an outage there stops none.
+import type { ChildProcess } from 'node:child_process';
+import { availableParallelism, loadavg } from 'node:os';
+
+const BEAT_MS = 2000;
+const MISSED_BEATS = 10;
+// A starved process is slow and not frozen. This much patience still replaces a frozen one within a minute.
+const MOST_OVERLOAD = 2.5;
+// Loading code blocks the event loop, and can take long from a slow disk.
+const MISSED_BEATS_AT_START = 60;
+
+export function beatForParent(everyMs = BEAT_MS): void {
+  if (!process.connected) return;
+  // Without a callback, a parent that has gone would raise an error.
+  setInterval(() => process.send?.('beat', () => undefined), everyMs).unref();
+}
+
+/** Calls `onFrozen` once if the child's beats stop. */
+export function watchBeats(
+  child: ChildProcess,
+  onFrozen: (seconds: number) => void,
+  everyMs = BEAT_MS,
+): void {
+  let missed = 0;
+  let ready = false;
+  child.on('message', (message) => {
+    missed = 0;
+    ready ||= message === 'ready';
+  });
+  // Counted in our own ticks and not by the clock, so that hours of sleep are one tick.
+  const timer = setInterval(() => {
+    if (++missed <= (ready ? MISSED_BEATS * overload() : MISSED_BEATS_AT_START)) return;
+    clearInterval(timer);
+    onFrozen(Math.round(((missed - 1) * everyMs) / 1000));
+  }, everyMs).unref();
+  child.once('exit', () => clearInterval(timer));
+}
+
+function overload(): number {
+  return Math.min(Math.max(loadavg()[0]! / availableParallelism(), 1), MOST_OVERLOAD);
+}
