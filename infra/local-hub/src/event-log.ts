@@ -5,7 +5,7 @@ import {
   lock,
   type Queryable,
   queryRow,
-  requireDiskSpace,
+  requireSpaceToAccept,
   transaction,
 } from '@undertone/store';
 import { type Batch, RecentBatches } from './recent-batches.js';
@@ -47,13 +47,17 @@ export interface Range {
   lastEnqueuedAt: Date | null;
 }
 
+export async function createHubTables(db: Queryable): Promise<void> {
+  await db.query(SCHEMA);
+}
+
 /** The partitions, kept in Postgres a batch to a row. Emits a partition's number when it has grown. */
 export class EventLog extends EventEmitter {
   private recent = new RecentBatches();
 
   /** Resolves after the commit. One write at a time, so that sequence numbers have no holes. */
   readonly append = coalesce<Send>(1, async (sends) => {
-    await requireDiskSpace({ db: this.db, settings: { databaseDir: this.databaseDir } });
+    await requireSpaceToAccept({ db: this.db, settings: { databaseDir: this.databaseDir } });
     try {
       for (const batch of await insertAll(this.db, sends)) this.recent.add(batch);
     } finally {
@@ -74,7 +78,7 @@ export class EventLog extends EventEmitter {
   static open(db: Database, databaseDir?: string): Promise<EventLog> {
     return transaction(db, async (tx) => {
       await lock(tx, 'local-hub');
-      await tx.query(SCHEMA);
+      await createHubTables(tx);
       return new EventLog(
         db,
         databaseDir,

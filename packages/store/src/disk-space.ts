@@ -26,17 +26,26 @@ const READ_ONLY =
   'Postgres is read-only, so no posts are taken or scored. A managed server turns so when its disk is ' +
   'nearly full: add storage. Otherwise check that DATABASE_URL leads to the primary server';
 const NO_PRIVILEGE = '42501';
-// A row of `posts` apart from its text, words and aspects, on the generous side.
-const OTHER_ROW_BYTES = 400;
+// A row of `posts` apart from its text, words and aspects.
+const OTHER_ROW_BYTES = 300;
 // What a post of many rare words writes, mostly to the search index and the write-ahead log.
 const COSTLY_POST_BYTES = 64_000;
 const FEWEST_POSTS = 100;
 const SAMPLED_PAGES = 200;
 
-/** Throws while the disk has no room for posts. Whatever makes the database grow calls this first. */
-export async function requireDiskSpace({ db, settings }: DiskContext): Promise<void> {
+/** Throws while the disk has no room for new posts. */
+export function requireSpaceToAccept(context: DiskContext): Promise<void> {
+  return requireShareOfReserve(context, 1);
+}
+
+/** Whatever else makes the database grow calls this first. It passes for longer, so that accepted posts get scored. */
+export function requireDiskSpace(context: DiskContext): Promise<void> {
+  return requireShareOfReserve(context, 0.75);
+}
+
+async function requireShareOfReserve({ db, settings }: DiskContext, share: number): Promise<void> {
   const disk = measureDisk(settings.databaseDir);
-  if (disk === undefined || disk.free >= disk.reserve) return;
+  if (disk === undefined || disk.free >= share * disk.reserve) return;
   if (isExhausted(disk)) throw new UserError(diskExhaustedMessage(disk.folder));
   // Deleting posts seldom shrinks a file, but new ones can take their place in it.
   if (disk.free > disk.reserve / 2 && (await reusableBytes(db)) > disk.reserve / 8) return;
@@ -54,7 +63,7 @@ export function postsThatFit({ settings }: DiskContext): number {
 export async function findStorageProblem(context: DiskContext): Promise<StorageProblem | null> {
   const { db, settings } = context;
   try {
-    await requireDiskSpace(context);
+    await requireSpaceToAccept(context);
     if (!(await canWrite(db))) return { message: READ_ONLY, refusesWrites: true };
   } catch (error) {
     if (!isDiskFullError(error)) throw error;
@@ -79,7 +88,7 @@ async function canWrite(db: Queryable): Promise<boolean> {
   return writable;
 }
 
-/** A low estimate of the space that deleted posts have left in their table. */
+/** An estimate of the space that deleted posts have left in their table. */
 async function reusableBytes(db: Queryable): Promise<number> {
   const { bytes } = await queryRow<{ bytes: number }>(
     db,
@@ -89,7 +98,7 @@ async function reusableBytes(db: Queryable): Promise<number> {
          select least(100, ${SAMPLED_PAGES} * 100.0 / greatest(relpages, 1)) from pg_class where oid = 'posts'::regclass
        )) repeatable (1)
      )
-     select (pg_table_size(oid) * 0.8 - live * (coalesce(width, 0) + ${OTHER_ROW_BYTES}))::float8 as bytes
+     select (pg_table_size(oid) * 0.9 - live * (coalesce(width, 0) + ${OTHER_ROW_BYTES}))::float8 as bytes
      from sample, pg_class, greatest(reltuples, pg_stat_get_live_tuples(oid)) live
      where oid = 'posts'::regclass`,
   );
