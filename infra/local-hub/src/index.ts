@@ -6,6 +6,8 @@ import { createBroker } from './broker.js';
 import { EventLog } from './event-log.js';
 import { gatherWrites } from './feed.js';
 
+export { createHubTables } from './event-log.js';
+
 const AGEING_SECONDS = 60;
 
 /** An AMQP endpoint that Event Hubs clients can use in place of Azure. It checks no key. */

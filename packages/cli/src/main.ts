@@ -107,11 +107,31 @@ program
   .description('try each configured connection and key')
   .action(async () => (await import('./commands/doctor.js')).doctor());
 
-const SERVERS = ['up', 'run'];
+program
+  .command('backup')
+  .description('copy everything into one file, also while Undertone runs')
+  .argument('<file>', 'where to write it; - is the standard output')
+  .action(async (file: string) => (await import('./commands/backup.js')).backup(file));
 
-// The output of a server is its log, which it can do without. Other commands exist for their output.
+program
+  .command('restore')
+  .description('put a backup into DATABASE_URL, or else into DATA_DIR')
+  .argument('<file>', 'the backup; - is the standard input')
+  .option('--replace', 'erase the posts and topics that are there')
+  .action(async (file: string, flags: { replace?: boolean }) =>
+    (await import('./commands/restore.js')).restore(file, flags),
+  );
+
+program
+  .command('database-url')
+  .description('print the address and password of the Postgres that `undertone up` runs')
+  .action(async () => (await import('./commands/database-url.js')).databaseUrl());
+
+// A server can do without its log, and a backup reports the fault itself.
+const OUTLIVE_THEIR_OUTPUT = ['up', 'run', 'backup'];
+
 process.stdout.on('error', (error) => {
-  if (SERVERS.includes(program.args[0] ?? '')) return;
+  if (OUTLIVE_THEIR_OUTPUT.includes(program.args[0] ?? '')) return;
   // A closed pipe, as after `| head`, is no fault.
   if (errorCode(error) === 'EPIPE') process.exit();
   console.error(`undertone: Cannot write the output (${describeError(error)})`);

@@ -1,4 +1,8 @@
 export * from './backlog.js';
+export * from './backup/connection.js';
+export { verifyBackup } from './backup/format.js';
+export * from './backup/restore.js';
+export * from './backup/write.js';
 export * from './change-counts.js';
 export * from './checkpoints.js';
 export * from './clean-up.js';
