@@ -1,4 +1,7 @@
+import type { QueryConfig } from 'pg';
 import { binaryArray, hasBinaryForm } from './binary-array.js';
+
+const FEW_POSTS = 4;
 
 /** For each column, its SQL type and how to get it from an item. */
 export type Columns<Item> = Record<string, [type: string, valueOf: (item: Item) => unknown]>;
@@ -15,6 +18,14 @@ export function batchTable<Item>(name: string, columns: Columns<Item>): string {
 /** An array for each column, which Postgres reads several times faster than the same rows as JSON. */
 export function batchValues<Item>(items: Item[], columns: Columns<Item>): Buffer[] {
   return Object.values(columns).map(([type, valueOf]) => binaryArray(sentAs(type), items.map(valueOf)));
+}
+
+/**
+ * For a few posts, planning takes longer than running, so the statement is prepared under `name`. A larger
+ * batch is planned afresh: a plan from when a table was small could read all of it for each post.
+ */
+export function batchStatement(name: string, text: string, posts: number): QueryConfig {
+  return posts <= FEW_POSTS ? { name, text } : { text };
 }
 
 /** A `text[]` as text, since the arrays in an array would all have to be of one length. */

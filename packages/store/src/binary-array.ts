@@ -29,7 +29,8 @@ export function hasBinaryForm(type: string): type is keyof typeof TYPES {
 export function binaryArray(type: keyof typeof TYPES, values: unknown[]): Buffer {
   const [oid, write] = TYPES[type];
   let size = HEADER_BYTES;
-  for (const value of values) size += 4 + (typeof value === 'string' ? Math.max(Buffer.byteLength(value), 8) : 8);
+  for (const value of values)
+    size += 4 + (typeof value === 'string' ? Math.max(Buffer.byteLength(value), 8) : 8);
   const bytes = Buffer.allocUnsafe(size);
   let at = 0;
   // One dimension, which may hold nulls and is counted from 1.

@@ -86,13 +86,20 @@ function withExplicitSslMode(url: string): string {
   return url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, 'verify-full');
 }
 
-/** Runs `work` in a transaction, and again if Postgres chose it as the loser of a deadlock. */
-export async function transaction<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
+/**
+ * Runs `work` in a transaction, and again if Postgres chose it as the loser of a deadlock.
+ * The statement `first` is sent together with the `begin`, which saves a round trip.
+ */
+export async function transaction<T>(
+  db: Database,
+  work: (tx: Transaction) => Promise<T>,
+  first?: string,
+): Promise<T> {
   for (;;) {
     const tx = await db.connect();
     let broken = false;
     try {
-      await tx.query('begin');
+      await tx.query(first === undefined ? 'begin' : `begin; ${first}`);
       const result = await work(tx);
       await tx.query('commit');
       return result;
@@ -110,7 +117,7 @@ export async function transaction<T>(db: Database, work: (tx: Transaction) => Pr
 /** The row of a query that always gives exactly one. */
 export async function queryRow<Row extends object>(
   db: Queryable | pg.Client,
-  sql: string,
+  sql: string | pg.QueryConfig,
   values?: unknown[],
 ): Promise<Row> {
   const [row] = (await db.query<Row>(sql, values)).rows;

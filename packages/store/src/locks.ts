@@ -1,16 +1,34 @@
-import type { Database, Queryable, Transaction } from './database.js';
+import pg from 'pg';
+import { type Database, type Queryable, type Transaction, transaction } from './database.js';
 
-const KEY = `hashtextextended('undertone:' || $1, 0)`;
+const KEY = keySql('$1');
 const TAKE = `select set_config('idle_session_timeout', $2, false) where pg_try_advisory_lock(${KEY})`;
 const RELEASE_ALL = `select pg_advisory_unlock_all(), set_config('idle_session_timeout', null, false)`;
 
-/** Takes the advisory lock of that name until the transaction ends. */
+function keySql(name: string): string {
+  return `hashtextextended('undertone:' || ${name}, 0)`;
+}
+
+/** SQL that takes the advisory lock of that name until the transaction ends. */
+export function lockSql(name: string, { shared = false } = {}): string {
+  return `select pg_advisory_xact_lock${shared ? '_shared' : ''}(${keySql(pg.escapeLiteral(name))})`;
+}
+
 export async function lock(tx: Transaction, name: string): Promise<void> {
-  await tx.query(`select pg_advisory_xact_lock(${KEY})`, [name]);
+  await tx.query(lockSql(name));
 }
 
 export async function lockShared(tx: Transaction, name: string): Promise<void> {
-  await tx.query(`select pg_advisory_xact_lock_shared(${KEY})`, [name]);
+  await tx.query(lockSql(name, { shared: true }));
+}
+
+/** A transaction that holds the advisory lock `name` from its start. */
+export function lockedTransaction<T>(
+  db: Database,
+  { name, shared }: { name: string; shared?: boolean },
+  work: (tx: Transaction) => Promise<T>,
+): Promise<T> {
+  return transaction(db, work, lockSql(name, { shared }));
 }
 
 export interface SessionLocks {

@@ -1,9 +1,9 @@
 import { scoreOf, type Spend, textToMatch, type Verdict } from '@undertone/core';
-import { batchTable, batchValues, type Columns } from './batch.js';
+import { batchStatement, batchTable, batchValues, type Columns } from './batch.js';
 import { recordCommit } from './commits.js';
-import { type Database, queryRow, transaction } from './database.js';
+import { type Database, queryRow } from './database.js';
 import { CARRIED_COLUMNS } from './inbox.js';
-import { lock, lockShared, POSTS_LOCK } from './locks.js';
+import { lockedTransaction, POSTS_LOCK } from './locks.js';
 import { rescoresOfSql } from './rescore-queue.js';
 import { COUNTED_COLUMNS, updatePosts, updateRollupsSql } from './rollups.js';
 import { searchVector } from './search-words.js';
@@ -101,9 +101,9 @@ const MOVE = `
 async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<number> {
   if (results.length === 0) return 0;
   const values = batchValues(results, { ...QUEUE, ...FIRST_RESULT });
-  return transaction(db, async (tx) => {
-    await lockShared(tx, POSTS_LOCK);
-    const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, MOVE, values);
+  const move = batchStatement('move', MOVE, results.length);
+  return lockedTransaction(db, { name: POSTS_LOCK, shared: true }, async (tx) => {
+    const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, move, values);
     if (saved > 0) await recordCommit(tx, batch, saved);
     return saved;
   });
@@ -166,8 +166,7 @@ const UNQUEUE = `
 async function replaceResults(db: Database, results: ScoredPost[]): Promise<number> {
   if (results.length === 0) return 0;
   const values = batchValues(results, NEW_RESULT);
-  return transaction(db, async (tx) => {
-    await lock(tx, POSTS_LOCK);
+  return lockedTransaction(db, { name: POSTS_LOCK }, async (tx) => {
     const { batch } = await queryRow<{ batch: number }>(tx, `select nextval('batches') as batch`);
     const saved = await updatePosts(tx, {
       chosen: STILL_QUEUED,

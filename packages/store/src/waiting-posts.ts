@@ -1,4 +1,5 @@
 import type { Spend } from '@undertone/core';
+import { batchStatement } from './batch.js';
 import type { Queryable } from './database.js';
 import { type RescoreReason, RETRIES } from './rescore-queue.js';
 
@@ -67,5 +68,5 @@ const READ = `
  * It stops after a megabyte of text, to bound a worker's memory. The rest come in a later job.
  */
 export async function readWaiting(db: Queryable, refs: number[]): Promise<WaitingPost[]> {
-  return (await db.query<WaitingPost>(READ, [refs])).rows;
+  return (await db.query<WaitingPost>(batchStatement('read', READ, refs.length), [refs])).rows;
 }

@@ -3,13 +3,12 @@ import { openQueue } from '@undertone/queue';
 import {
   countWaiting,
   liveReplicas,
-  lock,
+  lockedTransaction,
   nextRefs,
   postsThatFit,
   requireDiskSpace,
   type ServiceContext,
   type Transaction,
-  transaction,
   type WaitingCounts,
   type WorkerDetails,
 } from '@undertone/store';
@@ -29,6 +28,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 
   const pace = pacer(RUN_EVERY_MS);
   const detector = new BacklogDetector();
+  /** Whether there is reason to expect work. Without one, a cheap look at the inbox comes first. */
   let busy = false;
 
   async function addJobs(tx: Transaction, workers: WorkerDetails[], queued: number[][]): Promise<void> {
@@ -59,8 +59,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
     await pace();
     if (!busy && (await nextRefs(db, 1, [])).length === 0) return IDLE_SWEEP_MS;
     await requireDiskSpace(context);
-    await transaction(db, async (tx) => {
-      await lock(tx, 'dispatch');
+    await lockedTransaction(db, { name: 'dispatch' }, async (tx) => {
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
       busy = queued.length > 0;
       await addJobs(tx, workers, queued);
@@ -70,6 +69,10 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 
   return {
     ...loop,
+    wake() {
+      busy = true;
+      loop.wake();
+    },
     async stop() {
       await loop.stop();
       await queue.close();
