@@ -1,7 +1,7 @@
 import type { Post } from '@undertone/core';
 import { type Queryable, queryRow, type Transaction } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
-import { lock } from './locks.js';
+import { lockSql } from './locks.js';
 import { POST_BYTES, type Sized, withinBytes, withinBytesSql } from './page-bytes.js';
 import { POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 
@@ -59,11 +59,11 @@ export async function scoredSince(
 
 /** Puts a batch of results on the stream. It must be the transaction's last write. */
 export async function recordCommit(tx: Transaction, batch: number, posts: number): Promise<void> {
-  // Held through the commit, so that positions become visible in their own order.
-  await lock(tx, 'commits');
+  // The lock is held through the commit, so that positions become visible in their own order.
+  // Without parameters, both statements go in one round trip.
   await tx.query(
-    `insert into commits (batch, running_total)
-     values ($1, $2::bigint + coalesce((select running_total from commits order by position desc limit 1), 0))`,
-    [batch, posts],
+    `${lockSql('commits')};
+     insert into commits (batch, running_total)
+     values (${batch}, ${posts} + coalesce((select running_total from commits order by position desc limit 1), 0))`,
   );
 }

@@ -1,5 +1,5 @@
 import type { EventPosition, PostEvent } from '@undertone/core';
-import { arrayLiteral, batchTable, batchValues, type Columns } from './batch.js';
+import { arrayLiteral, batchStatement, batchTable, batchValues, type Columns } from './batch.js';
 import { queryRow, type Transaction } from './database.js';
 import { updatePosts } from './rollups.js';
 
@@ -54,9 +54,11 @@ export const CARRIED_COLUMNS = ['source', 'id', 'version', ...Object.keys({ ...F
  */
 export async function addToInbox(tx: Transaction, arrivals: Arrival[]): Promise<void> {
   if (arrivals.length === 0) return;
-  const { refs } = await queryRow<{ refs: string }>(tx, ADD, batchValues(oneForEachPost(arrivals), ARRIVAL));
+  const add = batchStatement('add', ADD, arrivals.length);
+  const { refs } = await queryRow<{ refs: string }>(tx, add, batchValues(oneForEachPost(arrivals), ARRIVAL));
   // Only now, with the inbox rows locked, can no worker change the results that they are compared with.
-  const { repeated } = await queryRow<{ repeated: number[] }>(tx, FIND_COPIES_AND_OLD_VERSIONS, [refs]);
+  const find = batchStatement('find copies', FIND_COPIES_AND_OLD_VERSIONS, arrivals.length);
+  const { repeated } = await queryRow<{ repeated: number[] }>(tx, find, [refs]);
   if (repeated.length === 0) return;
   await updatePosts(tx, { chosen: COPIES_THAT_CHANGE_A_POST, set: MERGE_INTO_POST, values: [repeated] });
   await tx.query('delete from inbox where ref = any($1)', [repeated]);

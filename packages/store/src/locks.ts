@@ -18,10 +18,6 @@ export async function lock(tx: Transaction, name: string): Promise<void> {
   await tx.query(lockSql(name));
 }
 
-export async function lockShared(tx: Transaction, name: string): Promise<void> {
-  await tx.query(lockSql(name, { shared: true }));
-}
-
 /** A transaction that holds the advisory lock `name` from its start. */
 export function lockedTransaction<T>(
   db: Database,

@@ -1,7 +1,7 @@
 import type { Spend } from '@undertone/core';
-import { type Database, queryRow, transaction } from './database.js';
+import { type Database, queryRow } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
-import { lockShared, POSTS_LOCK } from './locks.js';
+import { lockedTransaction, POSTS_LOCK } from './locks.js';
 import { LANGUAGE_TO_SCORE_IN } from './waiting-posts.js';
 import { readAllMatching } from './wide-count.js';
 
@@ -56,10 +56,9 @@ export async function requestRescore(
         where r.reason = 'provisional' or r.spend < excluded.spend
       )
       select (select json_build_array(created_at, ref) from step order by created_at desc, ref desc offset ${STEP - 1}) as last`;
-    ({ last } = await transaction(db, async (tx) => {
-      await lockShared(tx, POSTS_LOCK);
-      return queryRow<{ last: [string, number] | null }>(tx, sql, values.list);
-    }));
+    ({ last } = await lockedTransaction(db, { name: POSTS_LOCK, shared: true }, (tx) =>
+      queryRow<{ last: [string, number] | null }>(tx, sql, values.list),
+    ));
   }
 }
 
@@ -72,9 +71,8 @@ export async function cancelRescore(db: Database): Promise<number> {
         update rescores set reason = 'provisional', spend = 'none', ref = default
         where reason = 'request' and provisional returning ref)
     select (select count(*) from dropped) + (select count(*) from kept) as cancelled`;
-  return transaction(db, async (tx) => {
-    // A result that is being saved may be provisional, and then its post has to stay in the queue.
-    await lockShared(tx, POSTS_LOCK);
+  // A result that is being saved may be provisional, and then its post has to stay in the queue.
+  return lockedTransaction(db, { name: POSTS_LOCK, shared: true }, async (tx) => {
     return (await queryRow<{ cancelled: number }>(tx, sql)).cancelled;
   });
 }

@@ -9,7 +9,7 @@ import {
   deleteTopic,
   listPosts,
   listTopics,
-  lockShared,
+  lockedTransaction,
   nextRefs,
   POSTS_LOCK,
   readWaiting,
@@ -85,8 +85,7 @@ function actors() {
   return {
     corrections,
     send: (posts) =>
-      transaction(db, async (tx) => {
-        await lockShared(tx, POSTS_LOCK);
+      lockedTransaction(db, { name: POSTS_LOCK, shared: true }, async (tx) => {
         const { tag } = await readTopics(tx);
         await addToInbox(
           tx,

@@ -4,10 +4,9 @@ import {
   addToInbox,
   type Arrival,
   type Database,
-  lockShared,
+  lockedTransaction,
   POSTS_LOCK,
   saveResults,
-  transaction,
   type WaitingPost,
 } from '@undertone/store';
 
@@ -46,10 +45,9 @@ export function verdict(sentiment: Sentiment, fields: Partial<Verdict> = {}): Ve
 
 /** Puts posts in the inbox, as the consumer would. */
 export function addWaiting(db: Database, posts: Partial<Arrival>[]): Promise<void> {
-  return transaction(db, async (tx) => {
-    await lockShared(tx, POSTS_LOCK);
-    await addToInbox(tx, posts.map(arrival));
-  });
+  return lockedTransaction(db, { name: POSTS_LOCK, shared: true }, (tx) =>
+    addToInbox(tx, posts.map(arrival)),
+  );
 }
 
 /** Stores posts with the given verdicts (neutral by default), through the same code as the pipeline. */

@@ -7,8 +7,7 @@ import {
   type Checkpoint,
   deletePosts,
   type HubFailure,
-  lock,
-  lockShared,
+  lockedTransaction,
   POSTS_LOCK,
   type Purge,
   purgeWithin,
@@ -17,7 +16,6 @@ import {
   saveCheckpoint,
   type ServiceContext,
   topicReader,
-  transaction,
   withoutPurged,
 } from '@undertone/store';
 
@@ -49,8 +47,8 @@ export function createIntake(context: ServiceContext, onArrival: () => void): In
   async function write(batches: EventBatch[]): Promise<void> {
     const { arrivals, deletions, purges, failures } = sortOut(batches);
     if (arrivals.length > 0) await requireDiskSpace(context);
-    await transaction(db, async (tx) => {
-      await (deletions.length + purges.length > 0 ? lock : lockShared)(tx, POSTS_LOCK);
+    const shared = deletions.length + purges.length === 0;
+    await lockedTransaction(db, { name: POSTS_LOCK, shared }, async (tx) => {
       // Deletions go first, and then turn away the arrivals they cover.
       if (deletions.length > 0) await deletePosts(tx, deletions);
       for (const { of, until } of purges) await purgeWithin(tx, of, until);
