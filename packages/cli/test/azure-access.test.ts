@@ -55,16 +55,19 @@ describe
     test('with an az that is slower than the hub may be, the API gets ready on one sign-in', async ({
       onTestFinished,
     }) => {
-      const az = withAz('sleep 5.2');
+      const az = withAz(`sleep 5.2; while [ -d '${folder}' ] && [ ! -e '${folder}/go' ]; do sleep 0.1; done`);
       const api = undertone(['run', 'api'], { ...stack.env, ...az.env });
       onTestFinished(() => api.kill());
       await until(() => fetch(`${stack.url}/healthz`).catch(() => undefined), { timeoutMs: 40_000 });
-      const posted = await fetch(`${stack.url}/v1/posts`, {
+      const posted = fetch(`${stack.url}/v1/posts`, {
         method: 'POST',
         headers: { 'content-type': 'application/json' },
         body: JSON.stringify({ text: 'Hello' }),
       });
-      expect(posted.status).toBe(202);
+      const status = await (await fetch(`${stack.url}/v1/status`)).text();
+      writeFileSync(join(folder, 'go'), '');
+      expect(status).toMatch(/Entra ID.*did not answer/);
+      expect((await posted).status).toBe(202);
       await until(async () => (await fetch(`${stack.url}/readyz`)).ok);
       expect(az.calls()).toEqual(['https://eventhubs.azure.net/']);
     });

@@ -18,6 +18,8 @@ export function watchHub(hub: Hub): () => Promise<HubView> {
   const look = coalesce<void>(1, async () => {
     await sleep(nextLookAt - performance.now());
     try {
+      // A slow sign-in goes on meanwhile, and serves a later look.
+      await withTimeout(PATIENCE_MS, "Entra ID, the hub's sign-in,", () => hub.signIn());
       const state = await withTimeout(PATIENCE_MS, 'The hub', () => hub.describe());
       nextLookAt = performance.now() + state.ranges.length * MS_PER_PARTITION;
       view = { state, problem: null };
