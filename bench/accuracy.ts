@@ -41,11 +41,11 @@ async function compare(paths: string[]): Promise<void> {
   const { azure } = readSettings(process.env);
   const askAzure =
     azure &&
-    (await prepareAzure(
+    prepareAzure(
       azure,
       files.flatMap(({ posts }) => posts),
       console.log,
-    ));
+    );
 
   const scorers = { neural: neuralScorer(await loadClassifier()), ...LOCAL_SCORERS };
   for (const { path, posts } of files) {

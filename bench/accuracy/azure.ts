@@ -19,11 +19,11 @@ const MOST_TRIES = 3;
 const USUAL_PAUSE_MS = 60_000;
 
 /** Says what Azure will bill for `all` the posts of the run. Null, with nothing sent, if that is over the cap. */
-export async function prepareAzure(
+export function prepareAzure(
   settings: AzureSettings,
   all: LabelledPost[],
   say: (line: string) => void,
-): Promise<AzureScorer | null> {
+): AzureScorer | null {
   const records = all.reduce((sum, post) => sum + recordsOf(documentOf(post)?.text ?? ''), 0);
   if (records > (settings.monthlyRecords ?? Infinity)) {
     say(
