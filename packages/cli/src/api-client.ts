@@ -2,7 +2,7 @@ import { type ClientRequest, type IncomingMessage, request as httpRequest } from
 import { request as httpsRequest } from 'node:https';
 import type { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
-import { describeError, readSettings, UserError } from '@undertone/core';
+import { describeError, proxyAgent, proxySettings, readSettings, UserError } from '@undertone/core';
 
 export interface ApiOptions {
   url?: string;
@@ -26,6 +26,8 @@ export class Refused extends UserError {
 }
 
 const SILENCE_MS = 60_000;
+// A proxy would take these for its own machine.
+const THIS_MACHINE = /^((.+\.)?localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 
 export function apiUrl({ url }: ApiOptions): string {
   const base = url ?? `http://127.0.0.1:${readSettings({ PORT: process.env.PORT }).api.port}`;
@@ -46,6 +48,7 @@ export async function callApi(
     if (value !== undefined) url.searchParams.set(name, String(value));
   const { key } = readSettings({ API_KEY: process.env.API_KEY }).api;
   const request: ClientRequest = (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, {
+    agent: THIS_MACHINE.test(url.hostname) ? undefined : proxyAgent(url, proxySettings(process.env)),
     method: body ? 'POST' : 'GET',
     headers: { ...headers, ...(key && { authorization: `Bearer ${key}` }) },
   });
