@@ -5,9 +5,9 @@ import { connectDatabase, type Database } from '../database.js';
 export function connectForBackup(url: string, log: Log): Database {
   return connectDatabase(url, log, {
     max: 1,
-    statement_timeout: 0,
     session: {
       application_name: 'undertone backup',
+      statement_timeout: 0,
       idle_in_transaction_session_timeout: 0,
       transaction_timeout: 0,
       // Versions of posts are floats, and a rounded one would let an old copy win.
