@@ -141,6 +141,27 @@ create table commits (
   PRIMARY KEY ("position")
 );
 
+create table common_word_posts (
+  word_bits bigint not null,
+  batch bigint not null,
+  created_at timestamp with time zone not null,
+  ref bigint not null,
+  score real,
+  sentiment text collate "C" not null,
+  topics text[] collate "C" not null,
+  source text collate "C" not null,
+  language text collate "C",
+  PRIMARY KEY (ref)
+);
+
+create table common_words (
+  only_row boolean not null default true,
+  words text[] not null,
+  last_batch bigint not null,
+  CHECK (only_row),
+  PRIMARY KEY (only_row)
+);
+
 create table deleted_posts (
   source text collate "C" not null,
   id text collate "C" not null,
@@ -327,6 +348,8 @@ CREATE INDEX posts_failed ON posts USING btree (scored_at) WHERE failed;
 CREATE INDEX posts_newest ON posts USING btree (created_at, ref);
 CREATE INDEX posts_undated ON posts USING btree (created_at) WHERE undated;
 CREATE INDEX posts_with_aspects ON posts USING btree (created_at) WHERE aspects IS NOT NULL;
+CREATE TRIGGER posts_deleted AFTER DELETE ON posts FOR EACH ROW EXECUTE FUNCTION update_common_word_posts();
+CREATE TRIGGER posts_updated AFTER UPDATE ON posts FOR EACH ROW WHEN (old.batch IS DISTINCT FROM new.batch OR old.created_at IS DISTINCT FROM new.created_at OR old.score IS DISTINCT FROM new.score OR old.sentiment IS DISTINCT FROM new.sentiment OR old.topics IS DISTINCT FROM new.topics OR old.source IS DISTINCT FROM new.source OR old.language IS DISTINCT FROM new.language OR old.words IS DISTINCT FROM new.words) EXECUTE FUNCTION update_common_word_posts();
 
 create table purges (
   source text collate "C" not null,

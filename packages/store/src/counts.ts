@@ -25,19 +25,30 @@ export async function countBetween(
   filters: PostFilters,
   edges: number[],
 ): Promise<SentimentCounts[]> {
-  const values = new SqlValues();
-  const thresholds = `${values.add(edges.map(sqlTime))}::timestamptz[]`;
-  const rolledUp = rollupsCanServe(filters);
-  const segments = rolledUp ? splitIntoSegments(edges) : [{ minutes: 0, from: edges[0]!, to: edges.at(-1)! }];
+  const count = rollupsCanServe(filters) ? countFromRollups : countFromPosts;
+  const rows = await count(db, filters, edges);
+  const byPeriod = new Map(rows.map((row) => [row.period, row]));
+  return edges.slice(1).map((_, index) => toCounts(byPeriod.get(index + 1) ?? {}, filters.sentiment));
+}
 
+function countFromPosts(db: Database, filters: PostFilters, edges: number[]): Promise<CountsRow[]> {
+  // Each test is made on up to millions of rows, so an open end and a single period get none.
+  const [from, to] = [edges[0]!, edges.at(-1)!].map((ms) => (Number.isFinite(ms) ? sqlTime(ms) : undefined));
+  return readAllMatching(db, { ...filters, from, to }, (parts, values) => {
+    const period = edges.length === 2 ? '1' : `width_bucket(created_at, ${thresholdsSql(edges, values)})`;
+    return sumsSql(parts.map((part) => countPostsSql(part, period)));
+  });
+}
+
+async function countFromRollups(db: Database, filters: PostFilters, edges: number[]): Promise<CountsRow[]> {
+  const values = new SqlValues();
+  const thresholds = thresholdsSql(edges, values);
+  const segments = splitIntoSegments(edges);
   const fromPosts = segments
     .filter((segment) => segment.minutes === 0)
     .map(({ from, to }) => {
       const within = postConditions({ ...filters, from: sqlTime(from), to: sqlTime(to) }, values);
-      return `select period, ${countColumnsSql('posts', 'points')} from (
-          select width_bucket(created_at, ${thresholds}) as period, sentiment, count(*) as posts, sum(${POINTS}) as points
-          from posts where ${within} group by 1, 2
-        ) by_sentiment group by 1`;
+      return countPostsSql(`posts where ${within}`, `width_bucket(created_at, ${thresholds})`);
     });
   const fromRollups = `
     select width_bucket(bucket, ${thresholds}) as period, ${COUNT_COLUMNS.join(', ')}
@@ -48,14 +59,23 @@ export async function countBetween(
       select * from rollups where minutes = segment.minutes and bucket >= segment.first and bucket < segment.next
         and ${rollupConditions(filters, values)} offset 0
     ) counted`;
+  return (await db.query<CountsRow>(sumsSql([fromRollups, ...fromPosts]), values.list)).rows;
+}
 
-  const sql = `select period, ${COUNT_COLUMNS.map((name) => `sum(${name}::float8) as ${name}`).join(', ')}
-     from (${[fromRollups, ...fromPosts].join(' union all ')}) parts group by period`;
-  const rows = rolledUp
-    ? (await db.query<CountsRow>(sql, values.list)).rows
-    : await readAllMatching<CountsRow>(db, filters, sql, values);
-  const byPeriod = new Map(rows.map((row) => [row.period, row]));
-  return edges.slice(1).map((_, index) => toCounts(byPeriod.get(index + 1) ?? {}, filters.sentiment));
+function countPostsSql(posts: string, period: string): string {
+  return `select period, ${countColumnsSql('posts', 'points')} from (
+      select ${period} as period, sentiment, count(*) as posts, sum(${POINTS}) as points
+      from ${posts} group by 1, 2
+    ) by_sentiment group by 1`;
+}
+
+function sumsSql(parts: string[]): string {
+  return `select period, ${COUNT_COLUMNS.map((name) => `sum(${name}::float8) as ${name}`).join(', ')}
+    from (${parts.join(' union all ')}) parts group by period`;
+}
+
+function thresholdsSql(edges: number[], values: SqlValues): string {
+  return `${values.add(edges.map(sqlTime))}::timestamptz[]`;
 }
 
 function segmentsTable(segments: TimeSegment[], values: SqlValues): string {

@@ -8,6 +8,7 @@ export * from './checkpoints.js';
 export * from './clean-up.js';
 export * from './clock.js';
 export * from './commits.js';
+export * from './common-words.js';
 export * from './corrections.js';
 export * from './counts.js';
 export * from './data-errors.js';

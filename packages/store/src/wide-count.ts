@@ -1,32 +1,69 @@
+import { bitOf, type CommonWords, readCommonWords } from './common-words.js';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
-import { postConditions, type PostFilters, SqlValues } from './filters.js';
+import { postConditions, type PostFilters, rollupsCanServe, SqlValues } from './filters.js';
+import { searchQuery } from './search-words.js';
 
-// From this share on, the matching posts lie on about half of the table's pages.
+/** From this share on, the matching posts lie on about half of the table's pages. */
 const WIDE_SHARE = 0.05;
-// Postgres takes each post's time for a group of its own, and would find handing those over too dear to work in parallel.
-const READ_IN_ORDER =
-  'set local enable_bitmapscan = off; set local enable_indexscan = off; set local parallel_tuple_cost = 0';
+/** From this share on, reading the whole narrow copy is quicker than fetching the matching posts. */
+const COPY_SHARE = 0.02;
+/** And from this one, so is reading all posts in order. Postgres would keep to its indexes for much longer. */
+const IN_ORDER_SHARE = 0.2;
+const READ_IN_ORDER = 'set local enable_bitmapscan = off; set local enable_indexscan = off';
 
 /**
- * Runs a query that reads every post that the filters match. If those are many, it reads the table in
- * order: Postgres would keep to its indexes until half of the posts match, and take up to three times as long.
+ * Settings for a count of many posts. A bitmap that outgrows `work_mem` has every post on its pages tested
+ * again. And Postgres takes each post's time for a group of its own, so it would find parallel work too dear.
  */
-export async function readAllMatching<Row extends object>(
+const COUNT_MANY = `set local work_mem = '32MB'; set local parallel_tuple_cost = 0`;
+
+/**
+ * Runs a query that reads every post that the filters match. `sqlFor` gets one or two parts, each a table
+ * with its `where`, that together hold those posts. It may use only the columns of `common_word_posts`.
+ */
+export function readAllMatching<Row extends object>(
   db: Database,
   filters: PostFilters,
-  sql: string,
-  values: SqlValues,
+  sqlFor: (parts: string[], values: SqlValues) => string,
 ): Promise<Row[]> {
-  const wide = await matchesMany(db, filters);
   return transaction(db, async (tx) => {
-    if (wide) await tx.query(READ_IN_ORDER);
-    return (await tx.query<Row>(sql, values.list)).rows;
+    // The common words and their copy must be read at one moment.
+    await tx.query(`set transaction isolation level repeatable read; ${COUNT_MANY}`);
+    const { q = '', ...others } = filters;
+    const share = await expectedShare(tx, filters);
+    const common = share > COPY_SHARE && rollupsCanServe(others) ? await readCommonWords(tx) : undefined;
+    const test = common && bitTest(q, common);
+
+    const values = new SqlValues();
+    let parts = [`posts where ${postConditions(filters, values)}`];
+    if (test) {
+      const lastBatch = values.add(common.lastBatch);
+      parts = [
+        `${parts[0]} and batch > ${lastBatch}`,
+        `common_word_posts where (${test}) and batch <= ${lastBatch} and ${postConditions(others, values)}`,
+      ];
+    } else if (share > IN_ORDER_SHARE) await tx.query(READ_IN_ORDER);
+    return (await tx.query<Row>(sqlFor(parts, values), values.list)).rows;
   });
 }
 
-/** Goes by the planner's estimate, so it reads no post. */
+/** The search as a condition on `word_bits`, if it has only common words and no phrase. */
+function bitTest(q: string, { words }: CommonWords): string | undefined {
+  const signs: Record<string, string> = { '(': '(', ')': ')', '!': 'not', '&': 'and', '|': 'or' };
+  const parts = (searchQuery(q).match(/'[^']*'|\S/g) ?? []).map((part) => {
+    const index = words.findIndex((word) => `'${word}'` === part);
+    return index < 0 ? signs[part] : `(word_bits & ${bitOf(index)} <> 0)`;
+  });
+  return parts.includes(undefined) ? undefined : parts.join(' ');
+}
+
 export async function matchesMany(db: Queryable, filters: PostFilters): Promise<boolean> {
-  return (await expectedPosts(db, filters)) > (await expectedPosts(db, {})) * WIDE_SHARE;
+  return (await expectedShare(db, filters)) > WIDE_SHARE;
+}
+
+/** Goes by the planner's estimate, so it reads no post. */
+async function expectedShare(db: Queryable, filters: PostFilters): Promise<number> {
+  return (await expectedPosts(db, filters)) / (await expectedPosts(db, {}));
 }
 
 async function expectedPosts(db: Queryable, filters: PostFilters): Promise<number> {

@@ -29,6 +29,8 @@ const DEFINITIONS = `
       (select string_agg(E'\\n' || pg_get_indexdef(indexrelid, 0, true) || ';', '' order by indexrelid::regclass::text collate "C")
        from pg_index where indrelid = r.oid
          and not exists (select from pg_constraint where conindid = indexrelid and conrelid = r.oid)))
+      || coalesce((select string_agg(E'\\n' || pg_get_triggerdef(oid, true) || ';', '' order by tgname)
+       from pg_trigger where tgrelid = r.oid and not tgisinternal), '')
     end as definition
   from relations r
   where relkind in ('r', 'v', 'S') and not exists (select from pg_depend where objid = r.oid and deptype = 'i' and relkind = 'S')
