@@ -1,6 +1,7 @@
 import { readQuotaStatus, xPostsThisMonth, latestCommit } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
+import { readInTime } from '../postgres-health.js';
 import { readStatus } from '../queries/status.js';
 
 /** One value, or one for each of a label's values. Those are our own names, and need no escaping. */
@@ -19,12 +20,14 @@ export function metricsRoutes(app: App, context: ApiContext): void {
       },
     },
     async (_, reply) =>
-      reply.type('text/plain; version=0.0.4; charset=utf-8').send(await readMetrics(context)),
+      reply
+        .type('text/plain; version=0.0.4; charset=utf-8')
+        .send(await readInTime(context.statusDb, () => readMetrics(context))),
   );
 }
 
 async function readMetrics(context: ApiContext): Promise<string> {
-  const { db } = context;
+  const { statusDb: db } = context;
   const [status, quota, { scored }, xPosts] = await Promise.all([
     readStatus(context),
     readQuotaStatus(db),
@@ -43,7 +46,11 @@ async function readMetrics(context: ApiContext): Promise<string> {
     metric('pending_posts', 'Accepted and not yet scored.', status.pending),
     metric('hub_lag_events', 'Events in the hub that no consumer has read.', status.hub.lag),
     metric('inbox_posts', 'Posts that wait for a worker.', status.inbox.waiting),
-    metric('oldest_waiting_seconds', 'Time since the oldest post in the inbox was accepted.', waited),
+    metric(
+      'oldest_waiting_seconds',
+      'How long the oldest post in the inbox, or a checkpoint behind unread events, has waited.',
+      Math.max(waited, status.hub.unmovedSeconds),
+    ),
     metric('retagging_posts', 'Stored posts that wait for a changed topic.', status.retagging),
     metric('rescoring_posts', 'Stored posts that wait for a new result.', status.rescoring),
     metric('provisional_posts', 'Stored posts with a provisional result.', status.provisional),
