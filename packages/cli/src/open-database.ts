@@ -1,8 +1,13 @@
-import { errorCode, type Log, type Settings, sleep, termProblem, UserError } from '@undertone/core';
-import { connectDatabase, type Database, databaseError, migrate, seedTopics } from '@undertone/store';
-
-// A wrong password or database name, or too few rights: waiting will not help.
-const HOPELESS = /^(28|3D|42)/;
+import { type Log, type Settings, sleep, termProblem, UserError } from '@undertone/core';
+import {
+  connectDatabase,
+  type Database,
+  databaseError,
+  isLastingError,
+  migrate,
+  requireServiceAccess,
+  seedTopics,
+} from '@undertone/store';
 
 /** Connects and brings the schema up to date, waiting up to `patienceMs` for a Postgres that is still starting. */
 export async function openDatabase(
@@ -19,6 +24,7 @@ export async function openDatabase(
   const deadline = Date.now() + patienceMs;
   for (;;) {
     try {
+      await requireServiceAccess(db, settings);
       await migrate(db);
       await seedTopics(db, settings);
       // Not refused as in the API, since a setting that once started must still start.
@@ -27,12 +33,7 @@ export async function openDatabase(
       }
       return db;
     } catch (error) {
-      if (
-        error instanceof UserError ||
-        HOPELESS.test(errorCode(error) ?? '') ||
-        Date.now() > deadline ||
-        signal.aborted
-      ) {
+      if (isLastingError(error) || Date.now() > deadline || signal.aborted) {
         await db.end();
         throw databaseError(error);
       }

@@ -1,6 +1,7 @@
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { switchSources } from '@undertone/store';
 import { addScored, startStack, undertone, until } from '@undertone/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -124,6 +125,19 @@ test('doctor tries a source that was switched on after the start', async () => {
   onTestFinished(() => switchSources(stack.db, ['github'], false));
   const result = await run(['doctor'], stack.env);
   expect(result).toEqual({ code: 1, output: expect.stringMatching(/^FAIL +Source github .*GITHUB_URL/m) });
+});
+
+test('doctor fails on what would stop `up`', async () => {
+  const file = fileURLToPath(import.meta.url);
+  const { code, output } = await run(['doctor'], {
+    PORT: stack.env.HUB_PORT,
+    DATA_DIR: `${file}/data`,
+    BUILTIN_MODEL: 'no/such/folder',
+    TEST_MESSAGES_FILE: 'no/such/file',
+  });
+  expect(code).toBe(1);
+  for (const name of ['PORT', 'DATA_DIR', 'BUILTIN_MODEL', 'TEST_MESSAGES_FILE'])
+    expect(output).toMatch(new RegExp(`^FAIL .*${name}`, 'm'));
 });
 
 test('doctor passes what works, and names the setting behind what does not', async () => {

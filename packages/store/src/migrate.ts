@@ -1,14 +1,16 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { createLog, describeError, UserError } from '@undertone/core';
-import { connectDatabase, type Database, type Queryable, queryRow, transaction } from './database.js';
+import { UserError } from '@undertone/core';
+import { requireRoomForTables, requireSupportedServer } from './database-needs.js';
+import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { lock } from './locks.js';
 
 const MIGRATIONS = new URL('../migrations/', import.meta.url);
-const OLDEST_POSTGRES = 14;
 
 /** Applies the missing migrations, all or none. Services that start together take turns. */
 export async function migrate(db: Database): Promise<void> {
   await transaction(db, async (tx) => {
+    // A managed server may give its users time limits that no migration could keep.
+    await tx.query('set local statement_timeout = 0; set local lock_timeout = 0');
     await lock(tx, 'migrations');
     await applyMigrations(tx);
   });
@@ -32,39 +34,24 @@ export async function readMigrations(versions: number[], owner: string): Promise
   return Promise.all(files.filter((file) => versions.includes(versionOf(file))).map(readMigration));
 }
 
-/** Says whether Undertone could start on this database, without changing it. */
-export async function checkDatabase(url: string): Promise<string> {
-  const db = connectDatabase(url, createLog('check', { logLevel: 'silent', logFormat: 'json' }));
-  try {
-    const { length } = await missingMigrations(db);
-    return length === 0 ? 'the schema is up to date' : `${length} migrations will run at the next start`;
-  } catch (error) {
-    throw databaseError(error);
-  } finally {
-    await db.end();
-  }
-}
-
-export function databaseError(error: unknown): UserError {
-  if (error instanceof UserError) return error;
-  return new UserError(`Cannot use Postgres (${describeError(error)}); check DATABASE_URL`);
-}
-
-async function missingMigrations(db: Queryable): Promise<string[]> {
-  const { major, encoding, started } = await queryRow<{ major: number; encoding: string; started: boolean }>(
+/** The files that are still to be applied. Throws if they could not be. */
+export async function missingMigrations(db: Queryable): Promise<string[]> {
+  await requireSupportedServer(db);
+  // Other programs have a table called migrations too.
+  const { started } = await queryRow<{ started: boolean }>(
     db,
-    `select current_setting('server_version_num')::int / 10000 as major, current_setting('server_encoding') as encoding,
-       exists (select from pg_tables where schemaname = current_schema and tablename = 'migrations') as started`,
+    `select count(*) = 2 as started from pg_tables
+     where schemaname = current_schema and tablename in ('migrations', 'installation')`,
   );
-  if (major < OLDEST_POSTGRES || encoding !== 'UTF8') {
-    throw new UserError(
-      `DATABASE_URL leads to Postgres ${major} in ${encoding}; Undertone needs ${OLDEST_POSTGRES} or later, in UTF8`,
-    );
-  }
   const rows = started ? (await db.query<{ version: number }>('select version from migrations')).rows : [];
   const applied = rows.map((row) => row.version);
   const files = await migrationFiles(applied, 'The database');
-  return files.filter((file) => !applied.includes(versionOf(file)));
+  const missing = files.filter((file) => !applied.includes(versionOf(file)));
+  await requireRoomForTables(db, {
+    applied: await readMigrations(applied, 'The database'),
+    missing: await Promise.all(missing.map(readMigration)),
+  });
+  return missing;
 }
 
 async function migrationFiles(required: number[], owner: string): Promise<string[]> {

@@ -20,10 +20,10 @@ async function database(options?) {
 
 test('services that start together migrate once, and refuse a newer schema', async () => {
   const { db, url } = await database({ migrated: false });
-  expect(await checkDatabase(url)).toMatch(/migrations will run/);
+  expect(await checkDatabase(url, readSettings({}))).toMatch(/migrations will run/);
   await Promise.all(Array.from({ length: 6 }, () => migrate(db)));
   expect((await db.query('select from installation')).rowCount).toBe(1);
-  expect(await checkDatabase(url)).toMatch(/up to date/);
+  expect(await checkDatabase(url, readSettings({}))).toMatch(/up to date/);
 
   await db.query('insert into migrations values (999)');
   await expect(migrate(db)).rejects.toThrow(/schema version 999.*upgrade Undertone/);

@@ -39,5 +39,8 @@ export async function start(context: ServiceContext): Promise<Running> {
 
 /** A source's own check. Undefined if it has no one server to try. */
 export async function checkSource(name: SourceName, settings: Settings): Promise<string | undefined> {
-  return (await SOURCE_MODULES[name]()).check?.(settings);
+  const source = await SOURCE_MODULES[name]();
+  // As at the start, which a fault in its settings stops. Opening reads nothing from the network.
+  await source.open(settings);
+  return source.check?.(settings);
 }

@@ -5,6 +5,7 @@ import { checkRedis } from '@undertone/queue';
 import { applySwitches, checkDatabase, configuredSources, connectDatabase } from '@undertone/store';
 import { scorerChecks } from '@undertone/worker';
 import { checkDisk } from '../check-disk.js';
+import { checkDataDir, checkPorts, isUndertoneAt } from '../check-start.js';
 import { readOwnServers } from '../local/own-servers.js';
 import { paint } from '../terminal.js';
 
@@ -15,8 +16,8 @@ type Check = string | (() => Promise<string | undefined>);
 export async function doctor(): Promise<void> {
   const ownServers = await readOwnServers(readSettings(process.env).dataDir);
   const settings = readSettings({ ...process.env, ...ownServers });
-  const sources = await sourcesToCheck(settings);
-  const lines = Object.entries(checksFor(settings, sources)).map(async ([name, check]) => {
+  const [sources, running] = await Promise.all([sourcesToCheck(settings), isUndertoneAt(settings.api)]);
+  const lines = Object.entries(checksFor(settings, sources, running)).map(async ([name, check]) => {
     const title = name.padEnd(18);
     if (typeof check === 'string') return paint('dim', `-     ${title}${check}`);
     try {
@@ -47,17 +48,21 @@ async function sourcesToCheck(settings: Settings): Promise<SourceName[]> {
   }
 }
 
-function checksFor(settings: Settings, sources: SourceName[]): Record<string, Check> {
+function checksFor(settings: Settings, sources: SourceName[], running: boolean): Record<string, Check> {
   const { databaseUrl, redisUrl, hub } = settings;
   // Otherwise the local hub exists only while `undertone up` runs.
   const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
   return {
     Postgres: databaseUrl
-      ? () => checkDatabase(databaseUrl)
+      ? () => checkDatabase(databaseUrl, settings)
       : 'DATABASE_URL is not set; `undertone up` brings its own',
+    ...(databaseUrl === undefined && { 'Data folder': () => checkDataDir(settings) }),
     Disk: () => checkDisk(settings),
     Redis: redisUrl ? () => checkRedis(redisUrl) : 'REDIS_URL is not set; `undertone up` needs none',
     'Event Hubs': hubStandsAlone ? () => checkHub(hub) : 'not set; the local hub stands in',
+    Port: running
+      ? `an Undertone already answers on ${settings.api.port}; a second needs another PORT`
+      : () => checkPorts(settings),
     ...scorerChecks(settings),
     ...Object.fromEntries(sources.map((name) => [`Source ${name}`, () => checkSource(name, settings)])),
     ...(settings.alertWebhookUrl && { 'Alert webhook': 'not tried, since that would post a message' }),

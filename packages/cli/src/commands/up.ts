@@ -3,7 +3,6 @@ import {
   createLog,
   describeError,
   isDiskFullError,
-  listenError,
   type Log,
   readSettings,
   type Running,
@@ -12,7 +11,7 @@ import {
 } from '@undertone/core';
 import { claimDataDir } from '../local/data-dir.js';
 import { recordOwnServers } from '../local/own-servers.js';
-import { freePort } from '../local/ports.js';
+import { choosePorts } from '../local/ports.js';
 import { startPostgres } from '../local/postgres.js';
 import { startRedis } from '../local/redis.js';
 import { startServiceProcess } from '../local/service-process.js';
@@ -40,9 +39,7 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
   }
 
   try {
-    env.PORT = await portFor(settings.api, { host: 'HOST', port: 'PORT' });
-    if (settings.hub.local)
-      env.HUB_PORT = await portFor(settings.localHub, { host: 'HUB_HOST', port: 'HUB_PORT' });
+    Object.assign(env, await choosePorts(settings, settings.hub.local));
     const dataDir = await claimDataDir(settings.dataDir);
     stages.push([dataDir]);
     const own: NodeJS.ProcessEnv = { HUB_PORT: env.HUB_PORT };
@@ -75,15 +72,6 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
   } finally {
     for (const stage of stages.reverse()) await Promise.all(stage.map((part) => part.stop()));
   }
-}
-
-async function portFor(
-  address: { host: string; port: number },
-  names: { host: string; port: string },
-): Promise<string> {
-  return freePort(address.port, address.host).then(String, (error) => {
-    throw listenError(error, address, names);
-  });
 }
 
 function announce({ hub, redisUrl, workers, scoring }: Settings, dataDir: string, log: Log): void {

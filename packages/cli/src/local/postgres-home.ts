@@ -1,6 +1,18 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { chmod, cp, lstat, mkdir, mkdtemp, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
+import {
+  chmod,
+  cp,
+  lstat,
+  mkdir,
+  mkdtemp,
+  readFile,
+  realpath,
+  rename,
+  rm,
+  stat,
+  symlink,
+} from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { type Log, UserError } from '@undertone/core';
@@ -22,6 +34,7 @@ const SPARE_HOME = '/var/lib/undertone';
 
 /** Where Postgres's programs and data are, in places that its user can reach. */
 export async function postgresHome(dataDir: string, log: Log): Promise<PostgresHome> {
+  await requireOwnPostgres(dataDir);
   const native = installedBinaries();
   const folder = join(dataDir, 'postgres');
   if (process.getuid?.() !== 0) {
@@ -45,6 +58,24 @@ export async function postgresHome(dataDir: string, log: Log): Promise<PostgresH
   const { uid, gid } = await stat(real);
   const reachable = canEnter({ uid, gid }, join(native, 'bin')) ? native : await copyOf(native, real);
   return { bin: join(reachable, 'bin'), folder: real, user: { uid, gid } };
+}
+
+/** Throws unless Postgres's programs run on this machine, and can open the data that `dataDir` may hold. */
+export async function requireOwnPostgres(dataDir: string): Promise<void> {
+  const { stdout, stderr, error } = spawnSync(join(installedBinaries(), 'bin', 'postgres'), ['--version']);
+  const major = /\d+/.exec(String(stdout))?.[0];
+  if (major === undefined) {
+    const cause = error?.message ?? String(stderr).trim();
+    throw new UserError(
+      `The Postgres that Undertone brings does not run here (${cause}); set DATABASE_URL to use another`,
+    );
+  }
+  const made = (await readFile(join(dataDir, 'postgres/data/PG_VERSION'), 'utf8').catch(() => major)).trim();
+  if (made !== major) {
+    throw new UserError(
+      `DATA_DIR was made by Postgres ${made}, and this Undertone brings ${major}; back it up with the Undertone that made it, and restore it here`,
+    );
+  }
 }
 
 // The wrapper library itself is not loaded: it installs an exit hook that swallows exit codes.
