@@ -5,7 +5,7 @@ import { availableParallelism, loadavg } from 'node:os';
 const BEAT_MS = 2000;
 const MISSED_BEATS = 10;
 // A starved process is slow and not frozen. This much patience still replaces a frozen one within a minute.
-const MOST_OVERLOAD = 2.5;
+const MOST_OVERLOAD = 2;
 // Loading code blocks the event loop, and can take long from a slow disk.
 const MISSED_BEATS_AT_START = 60;
 
