@@ -1,11 +1,25 @@
+import { once } from 'node:events';
 import { sleep } from '@undertone/core';
-import { Redis } from 'ioredis';
 import { ChaosChanges } from './chaos-changes.js';
-import { LocalRun, type Part } from './local-run.js';
-import { descendantsOf, listProcesses } from './processes.js';
+import { type Fault, FAULTS } from './chaos-faults.js';
+import { ChaosSite } from './chaos-site.js';
+import { type Outcome, readProblems, watchFault } from './chaos-watch.js';
+import type { LocalRun } from './local-run.js';
 import { seededRandom } from './random.js';
 import { rollupErrors } from './recount.js';
 import { until } from './until.js';
+
+export interface ChaosOptions {
+  posts: number;
+  seed: number;
+  workers: number;
+  model: string;
+  faults: string[];
+  /** Holds each fault until the status names it, and waits for the recovery. Without it, the faults overlap. */
+  watchStatus: boolean;
+  signal?: AbortSignal;
+  onFault?: (name: string, outcome: Outcome | undefined) => void;
+}
 
 export interface ChaosReport {
   sent: number;
@@ -19,60 +33,41 @@ export interface ChaosReport {
   drainSeconds: number;
   /** The longest that the API took to say 503. */
   slowestRefusalSeconds: number;
+  /** Why a fault could not be tried, by its name. */
+  skipped: Record<string, string>;
 }
-
-type Fault = (run: LocalRun) => Promise<unknown>;
 
 const BATCH = 50;
 
-const killing =
-  (part: Part): Fault =>
-  async (run) => {
-    const pids = await until(() => run.pidsOf(part).length > 0 && run.pidsOf(part));
-    process.kill(pids[0]!, 'SIGKILL');
-  };
+/** Sends posts and changes stored ones while each fault strikes once, in a seeded order, and then counts. */
+export async function runChaos(options: ChaosOptions): Promise<ChaosReport> {
+  const { workers, model, faults, signal = new AbortController().signal } = options;
+  const interrupted = once(signal, 'abort');
+  const site = await ChaosSite.start(
+    { SOURCES: 'test', WORKERS: String(workers), BUILTIN_MODEL: model },
+    { smallDisk: faults.some((name) => FAULTS[name]!.needs === 'a small disk') },
+  );
+  try {
+    const report = await Promise.race([strikeAndCount(site, options), interrupted]);
+    signal.throwIfAborted();
+    return report as ChaosReport;
+  } finally {
+    await site.remove();
+  }
+}
 
-const FAULTS: Record<string, Fault> = {
-  'kill the producer': killing('producer'),
-  'kill the consumer': killing('consumer'),
-  'kill a worker': killing('worker'),
-  'kill the API': killing('api'),
-  'kill the hub': killing('hub'),
-  'kill Postgres': killing('postgres'),
-  'kill Redis': killing('redis'),
-  'empty Redis': (run) => tellRedis(run, 'flushall'),
-  async 'cut all connections to Postgres and Redis'(run) {
-    await tellRedis(run, 'client', 'kill', 'type', 'normal');
-    const sql = `select pg_terminate_backend(pid) from pg_stat_activity where usename = user and pid <> pg_backend_pid()`;
-    await until(() => run.withDatabase((db) => db.query(sql)));
-  },
-  async 'kill the whole stack, and start it again'(run) {
-    const { pid } = run.command.child;
-    const pids = [pid!, ...descendantsOf(pid!).map((child) => child.pid)];
-    for (const victim of pids) {
-      try {
-        process.kill(victim, 'SIGKILL');
-      } catch {
-        // It ended with its parent.
-      }
-    }
-    await until(() => !listProcesses().some((alive) => pids.includes(alive.pid)));
-    await run.up();
-  },
-};
-
-/** Sends posts and changes stored ones while every fault strikes once, in a seeded order, and then counts. */
-export async function runChaos(
-  { posts, seed, workers, model }: { posts: number; seed: number; workers: number; model: string },
-  onFault: (name: string) => void = () => undefined,
-): Promise<ChaosReport> {
+async function strikeAndCount(site: ChaosSite, options: ChaosOptions): Promise<ChaosReport> {
+  const { posts, seed, watchStatus, onFault } = options;
+  const { run } = site;
   const random = seededRandom(seed);
-  const faults = Object.entries(FAULTS)
-    .map((fault) => ({ fault, place: random() }))
-    .sort((a, b) => a.place - b.place);
-  const run = await LocalRun.start({ SOURCES: 'test', WORKERS: String(workers), BUILTIN_MODEL: model });
+  const skipped = options.faults.filter((name) => FAULTS[name]!.needs === 'a small disk' && !site.disk);
+  const names = inOrder(
+    options.faults.filter((name) => !skipped.includes(name)),
+    random,
+  );
   const changes = new ChaosChanges(run);
   let slowestRefusalMs = 0;
+  let lastFaultAt = Date.now();
 
   // As a careful client would: the same ids again until the answer is 202. What got a 202 is never sent again.
   async function send(from: number, to: number): Promise<void> {
@@ -85,49 +80,58 @@ export async function runChaos(
           if (status === 503) slowestRefusalMs = Math.max(slowestRefusalMs, Date.now() - began);
           return status === 202;
         },
-        { timeoutMs: 120_000, everyMs: 100 },
+        { timeoutMs: 180_000, everyMs: 100 },
       );
     }
   }
 
-  try {
-    let lastFaultAt = 0;
-    for (const [
-      index,
-      {
-        fault: [name, strike],
-      },
-    ] of faults.entries()) {
-      const [from, middle, to] = [0, 0.3 + random() * 0.4, 1].map((share) =>
-        Math.round(((index + share) * posts) / faults.length),
-      );
-      await send(from!, middle!);
-      // Strike only once results flow again, so that each fault meets work in hand at every stage.
-      await until(() => run.api.get(`/v1/posts/chaos/${from}`), { timeoutMs: 120_000 });
-      await changes.make(String(from), {
-        from: postNumber(from!).createdAt,
-        to: postNumber(middle!).createdAt,
-      });
-      onFault(name);
-      await Promise.all([
-        send(middle!, to!),
-        sleep(random() * 60)
-          .then(() => strike(run))
-          .then(() => (lastFaultAt = Date.now())),
-      ]);
-    }
-    await run.api.settled(300_000);
-    const drainSeconds = (Date.now() - lastFaultAt) / 1000;
-    return {
-      sent: posts,
-      wronglyChanged: await changes.countWrong(900_000),
-      ...(await count(run, posts)),
-      drainSeconds,
-      slowestRefusalSeconds: slowestRefusalMs / 1000,
-    };
-  } finally {
-    await run.remove();
+  async function strikeWhileSending(fault: Fault, from: number, to: number): Promise<Outcome | undefined> {
+    // The last post is kept back, to show that one which comes after the fault is scored too.
+    const sending = send(from, to - 1);
+    sending.catch(() => undefined);
+    const sendLast = (): Promise<void> => sending.then(() => send(to - 1, to));
+    await sleep(random() * 60);
+    const end = await fault.strike(site);
+    lastFaultAt = Date.now();
+    if (!watchStatus) return Promise.all([end?.(), sendLast()]).then(() => undefined);
+    return watchFault(run.api, { expected: fault.named, end, sendMore: sendLast });
   }
+
+  for (const [index, name] of names.entries()) {
+    const fault = FAULTS[name]!;
+    const [from, middle, to] = [0, 0.3 + random() * 0.4, 1].map((share) =>
+      Math.round(((index + share) * posts) / names.length),
+    ) as [number, number, number];
+    if (fault.needs === 'proxies') await site.moveBehindProxies();
+    // So that no earlier problem passes for this fault's.
+    if (watchStatus) await until(async () => (await readProblems(run.api)).problems.length === 0);
+    await send(from, middle);
+    // Strike only once results flow again, so that each fault meets work in hand at every stage.
+    await until(() => run.api.get(`/v1/posts/chaos/${from}`), { timeoutMs: 120_000 });
+    await changes.make(String(from), { from: postNumber(from).createdAt, to: postNumber(middle).createdAt });
+    const outcome = await strikeWhileSending(fault, middle, to);
+    onFault?.(name, outcome);
+  }
+
+  await run.api.settled(300_000);
+  const drainSeconds = (Date.now() - lastFaultAt) / 1000;
+  const sent = names.length > 0 ? posts : 0;
+  return {
+    sent,
+    wronglyChanged: await changes.countWrong(900_000),
+    ...(await count(run, sent)),
+    drainSeconds,
+    slowestRefusalSeconds: slowestRefusalMs / 1000,
+    skipped: Object.fromEntries(skipped.map((name) => [name, 'mounting a small disk takes root on Linux'])),
+  };
+}
+
+/** Shuffled, but those that need proxies come last, since the stack is moved behind them only once. */
+function inOrder(names: string[], random: () => number): string[] {
+  return names
+    .map((name) => ({ name, place: random() + (FAULTS[name]!.needs === 'proxies' ? 1 : 0) }))
+    .sort((a, b) => a.place - b.place)
+    .map(({ name }) => name);
 }
 
 function postNumber(n: number): { source: string; id: string; text: string; createdAt: string } {
@@ -156,9 +160,4 @@ function count(run: LocalRun, sent: number): Promise<Pick<ChaosReport, 'lost' | 
       rollupErrors: (await rollupErrors(db)).length,
     };
   });
-}
-
-async function tellRedis(run: LocalRun, command: string, ...args: string[]): Promise<void> {
-  const redis = new Redis(await run.redisUrl()).on('error', () => undefined);
-  await redis.call(command, ...args).finally(() => redis.disconnect());
 }

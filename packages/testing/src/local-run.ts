@@ -17,12 +17,12 @@ export class LocalRun {
   command!: Command;
   readonly api: ApiClient;
 
-  private constructor(private readonly env: NodeJS.ProcessEnv & { DATA_DIR: string; PORT: string }) {
+  private constructor(readonly env: NodeJS.ProcessEnv & { DATA_DIR: string; PORT: string }) {
     this.api = new ApiClient(`http://127.0.0.1:${env.PORT}`);
   }
 
-  static async start(env: NodeJS.ProcessEnv = {}): Promise<LocalRun> {
-    const DATA_DIR = await mkdtemp(join(tmpdir(), 'undertone-run-'));
+  static async start(env: NodeJS.ProcessEnv = {}, parentFolder = tmpdir()): Promise<LocalRun> {
+    const DATA_DIR = await mkdtemp(join(parentFolder, 'undertone-run-'));
     const run = new LocalRun({ SOURCES: 'none', ...env, DATA_DIR, PORT: String(await freePort()) });
     await run.up().catch(async (error: unknown) => {
       await run.remove();
@@ -32,8 +32,8 @@ export class LocalRun {
   }
 
   /** Starts it (again) on the same data. */
-  async up(): Promise<void> {
-    const command = (this.command = undertone(['up'], this.env));
+  async up(changed: NodeJS.ProcessEnv = {}): Promise<void> {
+    const command = (this.command = undertone(['up'], { ...this.env, ...changed }));
     await until(() => command.output().includes('Ctrl-C stops') || command.child.exitCode !== null);
     if (command.child.exitCode !== null) throw new Error(command.output());
   }
