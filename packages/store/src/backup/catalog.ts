@@ -16,9 +16,11 @@ export interface OwnObjects {
   tables: Table[];
   sequences: Relation[];
   types: string[];
+  functions: string[];
 }
 
-const CREATED = /(?:create (?:unlogged )?(?:table|sequence|type)(?: if not exists)?|rename to) (\w+)/gi;
+const CREATED =
+  /(?:create (?:unlogged |or replace )?(?:table|sequence|type|function)(?: if not exists)?|rename to) (\w+)/gi;
 
 const RELATIONS = `
   with relations as (
@@ -47,7 +49,7 @@ export async function findOwnObjects(db: Queryable): Promise<OwnObjects> {
   const started = await db.query(
     `select from pg_tables where schemaname = current_schema and tablename in ('migrations', 'installation')`,
   );
-  if (started.rowCount !== 2) return { migrations: [], tables: [], sequences: [], types: [] };
+  if (started.rowCount !== 2) return { migrations: [], tables: [], sequences: [], types: [], functions: [] };
   const applied = await db.query<{ version: number }>('select version from migrations order by version');
   const migrations = applied.rows.map(({ version }) => version);
   const names = (await readMigrations(migrations, 'The database'))
@@ -60,11 +62,17 @@ export async function findOwnObjects(db: Queryable): Promise<OwnObjects> {
      where nspname = current_schema and typrelid = 0 and typname = any($1)`,
     [names],
   );
+  const functions = await db.query<{ sql: string }>(
+    `select p.oid::regprocedure::text as sql from pg_proc p join pg_namespace n on n.oid = pronamespace
+     where nspname = current_schema and proname = any($1)`,
+    [names],
+  );
   return {
     migrations,
     tables: rows.filter(({ isTable }) => isTable),
     sequences: rows.filter(({ isTable }) => !isTable),
     types: types.rows.map(({ sql }) => sql),
+    functions: functions.rows.map(({ sql }) => sql),
   };
 }
 

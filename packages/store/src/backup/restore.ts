@@ -90,10 +90,11 @@ async function holdsOwnData(tx: Transaction, { tables }: OwnObjects): Promise<bo
   return (await tx.query(sql, [SAMPLE_SOURCE])).rowCount === 1;
 }
 
-async function dropAll(tx: Transaction, { tables, sequences, types }: OwnObjects): Promise<void> {
+async function dropAll(tx: Transaction, { tables, sequences, types, functions }: OwnObjects): Promise<void> {
   // Not with `cascade`, which would take other people's views along.
   if (tables.length > 0) await tx.query(`drop table ${listOf(tables)}`);
   if (sequences.length > 0) await tx.query(`drop sequence if exists ${listOf(sequences)}`);
+  if (functions.length > 0) await tx.query(`drop function ${functions.join(', ')}`);
   if (types.length > 0) await tx.query(`drop type ${types.join(', ')}`);
 }
 
