@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { SETTING_NAMES } from '@undertone/core';
 import { expect, test } from 'vitest';
 import { parseEnvFile } from '../src/environment.js';
@@ -24,6 +25,18 @@ test('quotes, comments and the ways Windows saves a file are read', () => {
   ]) {
     expect(parseEnvFile(bytes)).toEqual({ TOPICS: '#Azure, é', PORT: '3001' });
   }
+});
+
+test('the examples use no double quotes, between which Compose would replace a $', () => {
+  expect(file('.env.example')).not.toMatch(/="/);
+  expect(parseEnvFile(Buffer.from("API_KEY='$ecret#k3y$Part'"))).toEqual({ API_KEY: '$ecret#k3y$Part' });
+});
+
+const ROOT = new URL('../../../', import.meta.url);
+
+test.skipIf(!existsSync(new URL('.git', ROOT)))('Git for Windows checks the command out as it is', () => {
+  const checkOut = ['-c', 'core.autocrlf=true', 'cat-file', '--filters', 'HEAD:bin/undertone.js'];
+  expect(execFileSync('git', checkOut, { cwd: ROOT, encoding: 'utf8' })).toMatch(/^#!\/usr\/bin\/env node\n/);
 });
 
 test('the manual explains every setting, and Compose passes on all that apply to it', () => {

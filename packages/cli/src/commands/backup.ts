@@ -25,7 +25,8 @@ export async function backup(file: string): Promise<void> {
     console.error(report);
   } catch (error) {
     if (isUnexpected(error)) throw error;
-    throw new UserError(`No backup of ${source.place} was made: ${describeError(error)}`);
+    const cause = signal.aborted ? 'it was interrupted' : describeError(error);
+    throw new UserError(`No backup of ${source.place} was made: ${cause}`);
   } finally {
     await db.end();
     await source.stop();

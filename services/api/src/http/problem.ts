@@ -33,11 +33,14 @@ const DATABASE_AWAY_MESSAGE =
   /Connection terminated|connection error|timeout exceeded when trying to connect/;
 
 export function errorHandler(
-  { log, settings, statusDb }: ApiContext,
+  { log, settings, statusDb, lookAtStorage }: ApiContext,
   bodyMegabytes: number,
 ): (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => void {
-  function answer(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
-    const problem = diskProblem(error, settings.databaseDir) ?? toProblem(error, bodyMegabytes);
+  function answer(error: FastifyError | Problem, request: FastifyRequest, reply: FastifyReply): void {
+    const problem =
+      error instanceof Problem
+        ? error
+        : (diskProblem(error, settings.databaseDir) ?? toProblem(error, bodyMegabytes));
     const { status } = problem;
     if (status === 500) log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
     if (status === 401) reply.header('www-authenticate', 'Bearer');
@@ -48,11 +51,14 @@ export function errorHandler(
 
   return (error, request, reply) => {
     if (!(error instanceof HubError && settings.hub.local)) return answer(error, request, reply);
-    // The local hub keeps its events in Postgres, and is not to blame when that is away.
-    void pingPostgres(statusDb).then(
-      () => answer(error, request, reply),
-      (cause: FastifyError) => answer(cause, request, reply),
-    );
+    // The local hub keeps its events in Postgres, and is not to blame when that is away or takes no writes.
+    void pingPostgres(statusDb)
+      .then(lookAtStorage)
+      .then(
+        (storage) =>
+          answer(storage?.refusesWrites ? new Problem(503, storage.message) : error, request, reply),
+        (cause: FastifyError) => answer(cause, request, reply),
+      );
   };
 }
 
@@ -77,7 +83,6 @@ function isDatabaseAway(error: FastifyError): boolean {
 }
 
 function toProblem(error: FastifyError, bodyMegabytes: number): Problem {
-  if (error instanceof Problem) return error;
   if (error instanceof HubError || error instanceof PostgresBusyError) return new Problem(503, error.message);
   if (error.validation) return new Problem(400, describeInvalidRequest(error));
   if (error.code === 'FST_ERR_BAD_URL') {
