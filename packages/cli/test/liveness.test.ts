@@ -22,7 +22,8 @@ async function startService(context) {
   async function outcome() {
     let beats = 0;
     const counting = async () => {
-      for await (const _ of on(child, 'message')) if (++beats > 30) return 'alive';
+      for await (const [message] of on(child, 'message'))
+        if (message === 'beat' && ++beats > 30) return 'alive';
     };
     return Promise.race([frozen, counting()]);
   }

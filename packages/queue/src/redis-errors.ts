@@ -17,7 +17,7 @@ const REMEDIES: [RegExp, string][] = [
   [/\b(WRONGPASS|NOAUTH)\b/, 'Check the user and password in REDIS_URL'],
   [
     /\bNOPERM\b|unknown command|user executing the script/i,
-    'The user in REDIS_URL must be allowed Lua scripts and the other commands (+@all -@dangerous +info) on the keys ~{undertone}:*',
+    'The user in REDIS_URL must be allowed Lua scripts and the other commands (+@all -@dangerous +info +client|setname) on the keys ~{undertone}:*',
   ],
   [
     /SELF_SIGNED_CERT|UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)/,

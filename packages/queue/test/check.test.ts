@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { freePort } from '@undertone/cli';
 import {
   hasRedisServer,
+  redisMajorVersion,
   startProxy,
   startRedisServer,
   tellRedis,
@@ -29,7 +30,10 @@ describe.skipIf(!hasRedisServer()).concurrent('checking Redis', () => {
   test.for([
     ['as it comes', []],
     ['that evicts keys', ['--maxmemory', '100mb', '--maxmemory-policy', 'volatile-lru']],
-    ['with the rights that the advice names', user('+@all', '-@dangerous', '+info', '~{undertone}:*')],
+    [
+      'with the rights that the advice names',
+      user('+@all', '-@dangerous', '+info', '+client|setname', '~{undertone}:*'),
+    ],
   ])('passes one %s, and leaves no key behind', async ([, flags], context) => {
     const { url } = await start(context, ...flags);
     context.expect(await checkRedis(url)).toMatch(/^version \S+$/);
@@ -60,6 +64,7 @@ describe.skipIf(!hasRedisServer()).concurrent('checking Redis', () => {
   });
 
   test('explains MOVED, and warns of the node that holds the keys for now', async (context) => {
+    context.skip(redisMajorVersion() < 7, 'setting up this cluster takes Redis 7');
     const flags = await cluster();
     const [owner, other] = [await start(context, ...flags), await start(context, ...(await cluster()))];
     await tellRedis(owner.url, 'cluster', 'addslotsrange', 0, 16383);

@@ -81,9 +81,9 @@ describe.skipIf(!hasRedisServer()).concurrent('a queue in Redis', () => {
   test('names a refusal with its remedy, and does not ask again at once', async (context) => {
     const { url, env } = await redisBehindProxy(context);
     const { queue, worker, passJob } = await connect(context, env);
-    await tellRedis(url, 'config', 'set', 'min-replicas-to-write', 1);
-    await context.expect(queue.add([[0]])).rejects.toThrow(/NOREPLICAS.*min-replicas-to-write/);
-    await tellRedis(url, 'config', 'set', 'min-replicas-to-write', 0);
+    await tellRedis(url, 'config', 'set', 'maxmemory', 1);
+    await context.expect(queue.add([[0]])).rejects.toThrow(/OOM.*Raise its maxmemory/);
+    await tellRedis(url, 'config', 'set', 'maxmemory', 0);
 
     await tellRedis(url, 'acl', 'setuser', 'default', '-@scripting');
     const refusals = async () =>

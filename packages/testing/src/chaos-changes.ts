@@ -56,6 +56,10 @@ export class ChaosChanges {
   }
 
   private async call(method: string, path: string, body: object): Promise<void> {
-    await until(async () => (await this.run.api.call(method, path, body)).status < 300);
+    await until(async () => {
+      const answer = await this.run.api.call(method, path, body);
+      if (answer.status >= 300) throw new Error(`${method} ${path} gave ${JSON.stringify(answer.body)}`);
+      return true;
+    });
   }
 }

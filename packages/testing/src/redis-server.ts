@@ -8,7 +8,12 @@ import type { Running } from '@undertone/core';
 import { Redis } from 'ioredis';
 import { until } from './until.js';
 
-export const hasRedisServer = (): boolean => spawnSync('redis-server', ['--version']).status === 0;
+/** That of the `redis-server` on the PATH, or 0 if there is none. */
+export function redisMajorVersion(): number {
+  return Number(/v=(\d+)/.exec(String(spawnSync('redis-server', ['--version']).stdout))?.[1] ?? 0);
+}
+
+export const hasRedisServer = (): boolean => redisMajorVersion() >= 6;
 
 export interface RedisServer extends Running {
   url: string;
