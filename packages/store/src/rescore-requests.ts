@@ -3,7 +3,6 @@ import { type Database, queryRow } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { lockedTransaction, POSTS_LOCK } from './locks.js';
 import { LANGUAGE_TO_SCORE_IN } from './waiting-posts.js';
-import { readAllMatching } from './wide-count.js';
 
 // A step holds POSTS_LOCK, and so keeps deletions and corrections waiting.
 const STEP = 5000;
@@ -19,7 +18,11 @@ export interface TextGroup {
 }
 
 /** The posts that `requestRescore` would queue, in groups from which their cost can be worked out. */
-export function measureRescore(db: Database, filters: PostFilters, lengthStep: number): Promise<TextGroup[]> {
+export async function measureRescore(
+  db: Database,
+  filters: PostFilters,
+  lengthStep: number,
+): Promise<TextGroup[]> {
   const values = new SqlValues();
   const step = `${values.add(lengthStep)}::int`;
   // No text has more UTF-16 units than UTF-8 bytes, so only long ones need counting.
@@ -29,7 +32,7 @@ export function measureRescore(db: Database, filters: PostFilters, lengthStep: n
     select count(*) as posts, (${units} + ${step} - 1) / ${step} * ${step} as length,
       ${LANGUAGE_TO_SCORE_IN} is not null as "hasLanguage"
     from posts where ${postConditions(filters, values)} and ${NOT_CORRECTED} group by 2, 3`;
-  return readAllMatching<TextGroup>(db, filters, sql, values);
+  return (await db.query<TextGroup>(sql, values.list)).rows;
 }
 
 /** Queues the matching posts for a new result. Harmless to repeat: a post that waits already is queued once. */
