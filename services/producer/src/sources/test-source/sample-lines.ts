@@ -100,5 +100,17 @@ export const INCIDENT = [
 ];
 
 // These make the texts differ, since copies of one text count once towards a change.
-export const OPENINGS = ['', '', 'Well. ', 'OK. ', 'So. ', 'Hm. ', 'Right. ', 'Oh. ', 'Hey all. ', 'Yes. '];
-export const ENDINGS = ['', '', '', ' Anyone else?', ' Just me?', ' You too?', ' How about you?'];
+export const FILLERS = {
+  praise: {
+    openings: ['', '', '', 'Wow. ', 'Honestly? ', 'I have to say it: ', 'Yes! '],
+    endings: ['', '', '', ' Thank you!', ' Well done.', ' So good.', ' Keep it up!'],
+  },
+  complaint: {
+    openings: ['', '', '', 'Ugh. ', 'Seriously? ', 'Not again. ', 'Oh no. ', 'Really? '],
+    endings: ['', '', '', ' Anyone else?', ' Is it just me?', ' Come on.', ' Why?'],
+  },
+  remark: {
+    openings: ['', '', '', 'Hey. ', 'Hi all. ', 'Hi! ', 'Hello. '],
+    endings: [''],
+  },
+};

@@ -1,5 +1,5 @@
 import { type PostEvent, postEvent } from '@undertone/core';
-import { ENDINGS, INCIDENT, OPENINGS, PRODUCTS, REMARKS } from './sample-lines.js';
+import { FILLERS, INCIDENT, PRODUCTS, REMARKS } from './sample-lines.js';
 
 const HOUR_MS = 3_600_000;
 const INCIDENT_HOURS_AGO = { from: 50, to: 40 };
@@ -14,9 +14,10 @@ export function sampleWeek(endsAt: number): PostEvent[] {
   const pick = (list: string[]): string => list[Math.floor(random() * list.length)]!;
   const posts: PostEvent[] = [];
 
-  function add(product: string, lines: string[], hoursAgo: number): void {
+  function add(product: string, kind: keyof typeof FILLERS, lines: string[], hoursAgo: number): void {
+    const { openings, endings } = FILLERS[kind];
     const input = {
-      text: pick(OPENINGS) + pick(lines).replace('@', product) + pick(ENDINGS),
+      text: pick(openings) + pick(lines).replace('@', product) + pick(endings),
       author: `sample-user-${1 + Math.floor(random() * 900)}`,
       createdAt: new Date(endsAt - hoursAgo * HOUR_MS).toISOString(),
       language: 'en',
@@ -31,12 +32,12 @@ export function sampleWeek(endsAt: number): PostEvent[] {
     for (let n = 0; n < 7 * postsADay; n++) {
       // Spread evenly, so that chance makes no second incident.
       const draw = (posts.length * 0.618_034) % 1;
-      const lines = draw < shares[0] ? praise : draw < 1 - shares[1] ? REMARKS : complaints;
-      add(name, lines, (n + random()) * gapHours);
+      const kind = draw < shares[0] ? 'praise' : draw < 1 - shares[1] ? 'remark' : 'complaint';
+      add(name, kind, { praise, remark: REMARKS, complaint: complaints }[kind], (n + random()) * gapHours);
     }
   }
   const { from, to } = INCIDENT_HOURS_AGO;
   for (let n = 0; n < INCIDENT_POSTS; n++)
-    add(SAMPLE_TOPICS[0]!, INCIDENT, from - (from - to) * random() ** 1.5);
+    add(SAMPLE_TOPICS[0]!, 'complaint', INCIDENT, from - (from - to) * random() ** 1.5);
   return posts;
 }
