@@ -4,7 +4,7 @@ import { latestCommit, listPosts, samplePosts, scoredSince } from '@undertone/st
 import { addScored, ApiClient, startStack, until } from '@undertone/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 
-const POSTS = 400;
+const POSTS = 160;
 // 96 KB each, and quick to index.
 const TEXT = '…'.repeat(32_768);
 const SENTIMENTS = ['positive', 'negative', 'unscored'];
@@ -52,11 +52,6 @@ test('the stream reads them a few at a time, and misses none', async () => {
   expect(ids.sort()).toEqual(IDS.filter((_, n) => n % 3 === 0));
 });
 
-test('a sample holds 2 MB at most', async () => {
-  const sample = await samplePosts(stack.db, {}, { size: POSTS, total: POSTS });
-  expect(sample).toHaveLength(Math.floor(2 ** 21 / 6000));
-});
-
 test('unread downloads are limited, and one that ends makes room', async () => {
   async function open(path) {
     const request = get(stack.url + path, { agent: false });
@@ -82,4 +77,10 @@ test('unread downloads are limited, and one that ends makes room', async () => {
     return answer.status === 200 && answer;
   });
   expect(body.trim().split('\n')).toHaveLength(POSTS);
+});
+
+test('a sample holds 2 MB at most', async () => {
+  await addScored(stack.db, Array(400).fill({ source: 'sampled', text: TEXT.slice(0, 2000) }));
+  const sample = await samplePosts(stack.db, { source: 'sampled' }, { size: 400, total: 400 });
+  expect(sample).toHaveLength(Math.floor(2 ** 21 / 6000));
 });

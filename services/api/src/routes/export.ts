@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { choice, filtersAnd } from '@undertone/contract';
 import type { Post } from '@undertone/core';
 import { CSV_HEADER, csvRow } from '@undertone/importer';
-import { listPosts } from '@undertone/store';
+import { listPosts, type PageCursor } from '@undertone/store';
 import { z } from 'zod';
 import type { ApiContext, App } from '../context.js';
 
@@ -33,14 +33,18 @@ export function exportRoutes(app: App, { queries }: ApiContext): void {
     },
     async ({ query }, reply) => {
       const { type, header, line } = FORMATS[query.format];
+      async function readPage(after?: PageCursor): Promise<{ chunk: Buffer; next: PageCursor | undefined }> {
+        const { posts, next } = await listPosts(queries, query, { ...PAGE, after });
+        return { chunk: Buffer.from((after ? '' : header) + posts.map(line).join('')), next };
+      }
       // Page by page, so that a slow download holds neither memory nor a connection to Postgres.
       // The first comes before the headers, so that a fault can still be answered as one.
-      let page = await listPosts(queries, query, PAGE);
-      async function* chunks(): AsyncGenerator<string> {
-        yield header + page.posts.map(line).join('');
+      let page = await readPage();
+      async function* chunks(): AsyncGenerator<Buffer> {
+        yield page.chunk;
         while (page.next) {
-          page = await listPosts(queries, query, { ...PAGE, after: page.next });
-          yield page.posts.map(line).join('');
+          page = await readPage(page.next);
+          yield page.chunk;
         }
       }
       return reply

@@ -39,7 +39,7 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
   ): Promise<void> {
     let at = start;
     let sentAt = -Infinity;
-    async function send(text: string): Promise<void> {
+    async function send(text: string | Buffer): Promise<void> {
       sentAt = performance.now();
       if (client.write(text)) return;
       await withTimeout(SLOW_CLIENT_MS, 'The client', () => once(client, 'drain', { signal: ended }));
@@ -52,11 +52,8 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
       if (performance.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
       const head = await nextHead();
       while (at.position <= head && !ended.aborted) {
-        const { scored, next } = await scoredSince(queries, filters, at, head);
-        const events = scored.map(
-          ({ post, at }) => `id: ${at.position}-${at.ref}\ndata: ${JSON.stringify(post)}\n\n`,
-        );
-        if (events.length > 0) await send(events.join(''));
+        const { events, next } = await readEvents(queries, filters, at, head);
+        if (events.length > 0) await send(events);
         at = next;
       }
     }
@@ -106,6 +103,20 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
       }
     },
   );
+}
+
+/** As bytes, which are all that a slow client then keeps in memory. */
+async function readEvents(
+  db: Queryable,
+  filters: Filters,
+  after: StreamPosition,
+  head: number,
+): Promise<{ events: Buffer; next: StreamPosition }> {
+  const { scored, next } = await scoredSince(db, filters, after, head);
+  const events = scored.map(
+    ({ post, at }) => `id: ${at.position}-${at.ref}\ndata: ${JSON.stringify(post)}\n\n`,
+  );
+  return { events: Buffer.from(events.join('')), next };
 }
 
 /** Waits a moment and gives the newest commit, with one query for all streams and none while there is no stream. */
