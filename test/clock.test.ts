@@ -1,6 +1,7 @@
 import { connectHub } from '@undertone/hub';
 import { purgePosts, watchClock } from '@undertone/store';
 import { ApiClient, startStack, testLog, undertone, until } from '@undertone/testing';
+import { startXStandIn } from '@undertone/testing/x-stand-in';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 
 const HOUR_MS = 3_600_000;
@@ -100,14 +101,17 @@ test('stored waits and signs of life go back with the clock', async () => {
   expect(rows).toEqual([{ seen: -1, slot: 0, retry: 1 }]);
 });
 
-test('a running service is told when its clock goes back', async ({ onTestFinished }) => {
-  const told = vi.fn(async () => undefined);
-  const watch = await watchClock({ db: stack.db, log: testLog }, told);
+test('a source goes on polling when the clock goes back under it', async ({ onTestFinished }) => {
+  const x = await startXStandIn();
+  const env = { SOURCES: 'x', X_API_URL: x.url, X_BEARER_TOKEN: x.token, X_POLL_SECONDS: '0.2' };
+  const producer = await stack.start('producer', env);
+  onTestFinished(() => producer.stop().then(() => x.stop()));
+  await until(() => x.requests.length > 0);
+
   const now = Date.now;
   const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() - HOUR_MS);
   onTestFinished(() => clock.mockRestore());
-  watch.wake();
-  await until(() => told.mock.calls.length > 0);
-  await watch.stop();
-  expect(told).toHaveBeenCalledOnce();
+  const before = x.requests.length;
+  await until(() => x.requests.length > before + 2);
+  expect(x.requests.at(-1).status).toBe(200);
 });

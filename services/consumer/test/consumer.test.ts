@@ -2,7 +2,14 @@ import { earliestEventPosition, EventHubConsumerClient, EventHubProducerClient }
 import { nextVersion, postEvent } from '@undertone/core';
 import { connectHub } from '@undertone/hub';
 import { openQueue, workOnQueue } from '@undertone/queue';
-import { listFailures, liveReplicas, saveTopic, startHeartbeat, transaction } from '@undertone/store';
+import {
+  listFailures,
+  liveReplicas,
+  purgePosts,
+  saveTopic,
+  startHeartbeat,
+  transaction,
+} from '@undertone/store';
 import {
   addScored,
   addWaiting,
@@ -29,9 +36,9 @@ async function setUp({ onTestFinished }, services, env = {}) {
     holds: (count, table = 'inbox') =>
       until(async () => (await rows(`select from ${table}`)).length === count),
     // One batch for each partition.
-    async publish(prefix, each = 5) {
+    async publish(prefix, each = 5, fields = {}) {
       for (let batch = 0; batch < 4; batch++) {
-        await hub.publish(Array.from({ length: each }, (_, n) => post(`${prefix}-${batch}-${n}`)));
+        await hub.publish(Array.from({ length: each }, (_, n) => post(`${prefix}-${batch}-${n}`, fields)));
       }
     },
   };
@@ -174,15 +181,17 @@ describe.concurrent('the consumer', () => {
     ['made anew', 'drop schema local_hub cascade', 8],
     ['emptied under the same date', 'delete from local_hub.batches', 2],
   ])('a hub that was %s is read from its start', async ([, sql, each], context) => {
-    const { db, start, publish, holds, rows } = await setUp(context, []);
+    const { db, hub, start, publish, holds, rows } = await setUp(context, []);
     const running = [await start('hub'), await start('consumer')];
     await publish('old');
     await holds(20);
+    // Its marker covers the positions that the new events will have.
+    await purgePosts(db, { author: 'back' }, await hub.describe());
     for (const service of running.reverse()) await service.stop();
     await db.query(sql);
 
     await start('hub');
-    await publish('new', each);
+    await publish('new', each, { author: 'back' });
     await start('consumer');
     await holds(20 + 4 * each);
     context.expect(await rows('select from hub_failures')).toEqual([]);

@@ -233,6 +233,18 @@ describe('refusals', () => {
     expect(x.requests.map(({ status }) => status)).toEqual([200, 200]);
   });
 
+  test('does not wait for times that were stored before the clock was set back', async () => {
+    const later = Date.now() + 3_600_000;
+    const searches = [{ terms: ['Azure'], filter: '-is:retweet', polledAt: later }];
+    await source.db.query(`insert into source_cursors values ('x', '', $1)`, [
+      { searches, windowEndsAt: later },
+    ]);
+    x.post('Azure first');
+    start();
+    await collected(1);
+    expect(x.requests[0]!.parameters.start_time).toBeDefined();
+  });
+
   test('waits for the reset of a 429', async () => {
     const reset = Math.ceil(Date.now() / 1000) + 600;
     x.intercept = () => ({ status: 429, body: {}, headers: { 'x-rate-limit-reset': String(reset) } });

@@ -8,7 +8,7 @@ import { type Page, pageSchema } from './page.js';
 import type { Bounds } from './searches.js';
 
 const ANSWER_MS = 20_000;
-const RATE_WINDOW_MS = 15 * 60_000;
+export const RATE_WINDOW_MS = 15 * 60_000;
 const TWEET_FIELDS = {
   'tweet.fields': 'created_at,lang,author_id,note_tweet,referenced_tweets,entities,public_metrics',
 };

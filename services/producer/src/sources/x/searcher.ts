@@ -12,7 +12,7 @@ import {
   throttled,
   TOPICS_MS,
 } from '../../source.js';
-import type { SearchX } from './client.js';
+import { RATE_WINDOW_MS, type SearchX } from './client.js';
 import { eventsOf } from './events.js';
 import { WINDOW_SPENT, XFailure } from './failure.js';
 import { queryFor, queryText } from './query.js';
@@ -66,7 +66,10 @@ export class Searcher {
   constructor(
     private readonly parts: Parts,
     private readonly cursor: XCursor,
-  ) {}
+  ) {
+    // No window is that long, so the clock has been set back since.
+    if ((cursor.windowEndsAt ?? 0) > Date.now() + 2 * RATE_WINDOW_MS) cursor.windowEndsAt = undefined;
+  }
 
   /** Buys one page if one is due. */
   async read(topics: Topic[]): Promise<Page> {
