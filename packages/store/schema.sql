@@ -348,8 +348,7 @@ CREATE INDEX posts_failed ON posts USING btree (scored_at) WHERE failed;
 CREATE INDEX posts_newest ON posts USING btree (created_at, ref);
 CREATE INDEX posts_undated ON posts USING btree (created_at) WHERE undated;
 CREATE INDEX posts_with_aspects ON posts USING btree (created_at) WHERE aspects IS NOT NULL;
-CREATE TRIGGER posts_deleted AFTER DELETE ON posts FOR EACH ROW EXECUTE FUNCTION update_common_word_posts();
-CREATE TRIGGER posts_updated AFTER UPDATE ON posts FOR EACH ROW WHEN (old.batch IS DISTINCT FROM new.batch OR old.created_at IS DISTINCT FROM new.created_at OR old.score IS DISTINCT FROM new.score OR old.sentiment IS DISTINCT FROM new.sentiment OR old.topics IS DISTINCT FROM new.topics OR old.source IS DISTINCT FROM new.source OR old.language IS DISTINCT FROM new.language OR old.words IS DISTINCT FROM new.words) EXECUTE FUNCTION update_common_word_posts();
+CREATE TRIGGER posts_changed AFTER DELETE OR UPDATE ON posts FOR EACH ROW EXECUTE FUNCTION update_common_word_posts();
 
 create table purges (
   source text collate "C" not null,

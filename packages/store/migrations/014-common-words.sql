@@ -23,7 +23,8 @@ create table common_word_posts (
 alter table common_word_posts alter created_at set (n_distinct = 500);
 
 -- Triggers keep the copy exact, whoever changes a post. A new post fires none.
-create function update_common_word_posts() returns trigger language plpgsql as $$
+-- The function keeps its plans, and one that was made while the copy was empty would read it all for each post.
+create function update_common_word_posts() returns trigger language plpgsql set enable_seqscan = off as $$
 begin
   if tg_op = 'DELETE' then
     delete from common_word_posts where ref = old.ref;
@@ -32,18 +33,14 @@ begin
   update common_word_posts
   set (batch, created_at, score, sentiment, topics, source, language) =
     (new.batch, new.created_at, new.score, new.sentiment, new.topics, new.source, new.language)
-  where ref = old.ref;
+  where ref = old.ref and (batch, created_at, score, sentiment, topics, source, language) is distinct from
+    (new.batch, new.created_at, new.score, new.sentiment, new.topics, new.source, new.language);
   if new.words <> old.words then
     update common_words set last_batch = new.batch - 1 where last_batch >= new.batch;
   end if;
   return null;
 end $$;
 
-create trigger posts_deleted after delete on posts for each row execute function update_common_word_posts();
-
-create trigger posts_updated after update on posts for each row
-when (
-  (old.batch, old.created_at, old.score, old.sentiment, old.topics, old.source, old.language, old.words) is distinct from
-  (new.batch, new.created_at, new.score, new.sentiment, new.topics, new.source, new.language, new.words)
-)
-execute function update_common_word_posts();
+-- It has no `when`, since a column that is named there can no longer be altered.
+create trigger posts_changed after update or delete on posts
+for each row execute function update_common_word_posts();

@@ -7,6 +7,7 @@
 //   alerts, alert_posts, imports
 // Trimmed by their owners:
 //   purges                                    once the hub cannot replay what they cover
+//   common_word_posts                         a row goes with its post
 //   partition_owners, alert_deliveries, bluesky_published, mastodon_watched, source_cursors,
 //   azure_replies, azure_requests, azure_reservations
 // Kept:
@@ -16,7 +17,7 @@
 // The others grow only with the set-up:
 //   topics, topic_settings, checkpoints, source_settings, source_statuses, source_switches, webhook_cursors,
 //   azure_features, azure_resource, clock, installation, legacy_import_times, legacy_topics, migrations,
-//   retag_pass, sample_week
+//   retag_pass, sample_week, common_words
 import { SENTIMENTS } from '@undertone/core';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { eraseInSteps } from './deletions.js';
@@ -85,6 +86,8 @@ async function renewWordStatistics(db: Database): Promise<void> {
     `select count(*) as posts from (select from posts limit ${ANALYSED_ROWS}) first`,
   );
   if (posts === ANALYSED_ROWS) return;
+  // So few posts need no list of common words, and it may be one of deleted posts.
+  await db.query('delete from common_words');
   await transaction(db, async (tx) => {
     // Analysing an empty table keeps the old statistics. Setting the column's type again drops them.
     if (posts > 0) await tx.query('analyze (skip_locked) posts (words)');
