@@ -45,26 +45,29 @@ export async function samplePosts(
   return (await db.query<SampledPost>(sql, values.list)).rows;
 }
 
-/** Counts the matching posts that each search finds. */
+/** Counts the matching posts that each search finds. Postgres gives such counts no helper, so they take two connections. */
 export async function countSearches(
   db: Database,
   filters: PostFilters,
   searches: string[],
 ): Promise<SearchCounts[]> {
-  if (searches.length === 0) return [];
+  const counts: SearchCounts[] = [];
+  const waiting = searches.entries();
+  const countWaiting = (): Promise<void> =>
+    transaction(db, async (tx) => {
+      await tx.query(THROUGH_WORD_INDEX);
+      for (const [index, q] of waiting) counts[index] = await countSearch(tx, filters, q);
+    });
+  await Promise.all(searches.slice(0, 2).map(countWaiting));
+  return counts;
+}
+
+function countSearch(db: Queryable, filters: PostFilters, q: string): Promise<SearchCounts> {
   const values = new SqlValues();
-  const matching = postConditions(filters, values);
-  const counts = searches.map(
-    (q, index) => `select ${index} as search, count(*) as total,
-        count(*) filter (where sentiment = 'negative') as negative,
-        count(*) filter (where sentiment = 'positive') as positive
-      from posts where ${matching} and ${postConditions({ q }, values)}`,
-  );
-  const sql = `select total, negative, positive from (${counts.join(' union all ')}) counts order by search`;
-  return transaction(db, async (tx) => {
-    await tx.query(THROUGH_WORD_INDEX);
-    return (await tx.query<SearchCounts>(sql, values.list)).rows;
-  });
+  const sql = `select count(*) as total, count(*) filter (where sentiment = 'negative') as negative,
+      count(*) filter (where sentiment = 'positive') as positive
+    from posts where ${postConditions(filters, values)} and ${postConditions({ q }, values)}`;
+  return queryRow(db, sql, values.list);
 }
 
 /** Those of these posts that are still stored, in the order given. */

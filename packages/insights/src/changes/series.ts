@@ -44,11 +44,14 @@ export function slotStart(time: number): number {
   return Math.floor(time / SLOT_MS) * SLOT_MS;
 }
 
-/** Points in order of time, with running sums, so that any period is counted by two binary searches. */
+/** Points in order of time, with running sums, so that any period is counted by two short searches. */
 export class Series {
   private readonly times: Float64Array;
   private readonly totals: Float64Array;
   private readonly negatives: Float64Array;
+  /** The time is cut into equal steps, each with the index of its first point, where a search can begin. */
+  private readonly stepMs: number;
+  private readonly stepStarts: Int32Array;
   private readonly parts: Partial<Record<'source' | 'model', Map<string, Series>>> = {};
 
   constructor(readonly points: Point[]) {
@@ -60,6 +63,11 @@ export class Series {
       this.times[index] = time;
       this.totals[index + 1] = this.totals[index]! + total;
       this.negatives[index + 1] = this.negatives[index]! + negative;
+    }
+    this.stepMs = Math.ceil(((this.times.at(-1) ?? 0) - (this.times[0] ?? 0) + 1) / (points.length || 1));
+    this.stepStarts = new Int32Array(points.length + 1).fill(points.length);
+    for (let index = 0, step = 0; index < points.length; index++) {
+      while (step <= this.stepOf(this.times[index]!)) this.stepStarts[step++] = index;
     }
   }
 
@@ -90,9 +98,16 @@ export class Series {
     return this.parts[field];
   }
 
+  private stepOf(time: number): number {
+    return Math.floor((time - this.times[0]!) / this.stepMs);
+  }
+
   private indexAt(time: number): number {
-    let low = 0;
-    let high = this.times.length;
+    if (this.times.length === 0 || time <= this.times[0]!) return 0;
+    if (time > this.times[this.times.length - 1]!) return this.times.length;
+    const step = this.stepOf(time);
+    let low = this.stepStarts[step]!;
+    let high = this.stepStarts[step + 1]!;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.times[middle]! < time) low = middle + 1;

@@ -133,10 +133,8 @@ async function countThemes(
 ): Promise<Theme[]> {
   if (drafts.length === 0) return [];
   const searches = drafts.map(({ q }) => q);
-  const [counts, previousShares] = await Promise.all([
-    countSearches(db, filters, searches),
-    before && sharesOf(db, before, searches),
-  ]);
+  const counts = await countSearches(db, filters, searches);
+  const previousShares = before && (await sharesOf(db, before, searches));
   const themes: Theme[] = [];
   for (const [index, { label, words, q, sentiment, examples }] of drafts.entries()) {
     const count = counts[index]!;
