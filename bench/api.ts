@@ -1,8 +1,9 @@
-// npm run bench:api -- [--posts 1000000] [--texts FILE.jsonl.gz] [--requests 40]
+// npm run bench:api -- [--posts 1000000] [--texts FILE.jsonl.gz] [--requests 20]
 import { setMaxListeners } from 'node:events';
 import { parseArgs } from 'node:util';
-import { sleep } from '@undertone/core';
-import { LocalRun } from '@undertone/testing';
+import { POST_SORTS, sleep } from '@undertone/core';
+import { isCopyingCommonWords } from '@undertone/store';
+import { LocalRun, until } from '@undertone/testing';
 import { type BenchPost, benchPosts, SPAN_MS } from './support/corpus.js';
 import { percentile, secondsFor, whole } from './support/figures.js';
 
@@ -12,21 +13,36 @@ const REFRESH_MS = 5000;
 const SOURCES = ['bluesky', 'bluesky', 'bluesky', 'x', 'x', 'mastodon', 'http'];
 // From nearly every post to one in a few hundred, in made-up texts and in real ones.
 const TOPICS = { common: ['the', 'to', 'a'], some: ['tuesday', 'love'], rare: ['support', 'login'] };
+const ROLLUP_FILTERS = ['', 'topic=common', 'topic=rare', 'source=mastodon', 'sentiment=negative'];
+const LANGUAGES = ['language=en', 'language=en&topic=common', 'language=fr'];
+// In real texts these are in 61%, 20%, 8%, 3% and 2% of the posts.
+const WORDS = ['q=the', 'q=you', 'q=day', 'q=good', 'q=love', 'q=the&topic=common', 'q=day&topic=some'];
+const OTHER_SEARCHES = ['q=login', 'q="still down"', 'q=love -tuesday', 'q=the -tuesday'];
+
+type Route = (n: number) => string;
+
+interface Timing {
+  query: string;
+  p95: number;
+}
 
 const { values } = parseArgs({
   options: {
     posts: { type: 'string', default: '1000000' },
     texts: { type: 'string' },
-    requests: { type: 'string', default: '40' },
+    requests: { type: 'string', default: '20' },
   },
 });
 const requests = Number(values.requests);
 const now = Date.now();
+const targets: Record<string, { target: number; p95: number; met: boolean; slowest: string }> = {};
 const run = await LocalRun.start({ BUILTIN_MODEL: 'fast' });
 try {
   await load(Number(values.posts));
   await measure();
   await postUnderDashboards();
+  console.log('Targets, in milliseconds:');
+  console.table(targets);
 } finally {
   await run.remove();
 }
@@ -38,13 +54,21 @@ async function load(count: number): Promise<void> {
   let batch: object[] = [];
   let sent = 0;
   for (const post of benchPosts(count, { file: values.texts, until: now })) {
-    batch.push({ ...withOutages(post, sent), source: SOURCES[sent++ % SOURCES.length] });
+    // Every second post has likes, most of them few.
+    const likes = sent % 2 ? undefined : Math.floor(1000 ** (((sent * 7919) % 1000) / 1000)) - 1;
+    batch.push({ ...withOutages(post, sent), likes, source: SOURCES[sent++ % SOURCES.length] });
     if (batch.length < 1000 && sent < count) continue;
     await run.api.post('/v1/posts', batch);
     batch = [];
     if (sent % 100_000 === 0) console.log(`Sent ${whole(sent)} posts`);
   }
   await run.api.settled(3_600_000);
+  const copying = await secondsFor(() =>
+    run.withDatabase((db) =>
+      until(async () => !(await isCopyingCommonWords(db)), { everyMs: 500, timeoutMs: 600_000 }),
+    ),
+  );
+  console.log(`Common words were indexed ${copying.toFixed(0)} s after the last post`);
   // What autovacuum would do in the next minutes, done now so that it does not run during the measurement.
   await run.withDatabase((db) => db.query('vacuum analyze').then(() => db.query('checkpoint')));
 }
@@ -61,7 +85,7 @@ async function measure(): Promise<void> {
   // Each request has its own times, off the edges of any bucket, so that none gets the answer of another.
   const last = (spanMs: number, n: number): string =>
     `from=${new Date(now - spanMs - n * 61_001).toISOString()}&to=${new Date(now - n * 61_001).toISOString()}`;
-  const routes: Record<string, (n: number) => string> = {
+  const routes = {
     list: () => '/v1/posts?',
     summary: () => '/v1/summary?',
     'summary, a week': (n) => `/v1/summary?${last(7 * DAY_MS, n)}&`,
@@ -69,23 +93,23 @@ async function measure(): Promise<void> {
     'series, all by hour': () => '/v1/timeseries?interval=hour&',
     'series, days in Kathmandu': (n) =>
       `/v1/timeseries?interval=day&timezone=Asia/Kathmandu&${last(SPAN_MS, n)}&`,
-    terms: (n) => `/v1/terms?${last(SPAN_MS, n)}&`,
-    'compare, a week': (n) => `/v1/compare?${last(7 * DAY_MS, n)}&`,
-    'changes, 30 days': (n) => `/v1/changes?${last(SPAN_MS, n)}&`,
-    'themes, 30 days': (n) => `/v1/themes?${last(SPAN_MS, n)}&`,
-  };
-  const filters = ['', 'topic=common', 'topic=rare', 'source=mastodon', 'sentiment=negative'];
-  await table(routes, filters);
-  await table({ list: routes.list!, summary: routes.summary!, terms: routes.terms! }, [
-    'q=login',
-    'q=love',
-    'q="still down"',
-    'q=love -tuesday',
-    'q=day',
-    'q=the',
-    'language=en',
-    'language=fr',
-  ]);
+  } satisfies Record<string, Route>;
+  const overRange = (path: string, spanMs: number): Record<string, Route> => ({
+    [`${path}, ${spanMs / DAY_MS} days`]: (n) => `/v1/${path}?${last(spanMs, n)}&`,
+  });
+  const sorted = Object.fromEntries(POST_SORTS.map((sort) => [sort, () => `/v1/posts?sort=${sort}&`]));
+  const { list, ...counts } = routes;
+
+  await table(routes, ROLLUP_FILTERS);
+  judge('summary or series by a word', 300, await table(counts, WORDS));
+  judge('summary or series by language', 300, await table(counts, LANGUAGES));
+  await table({ list, summary: counts.summary }, OTHER_SEARCHES);
+  judge('each sort order', 500, await table(sorted, [...ROLLUP_FILTERS, 'q=the', 'q=love', 'language=en']));
+  judge('compare', 100, await table(overRange('compare', 7 * DAY_MS), ROLLUP_FILTERS));
+  // The themes of a past change are found once, so the first request for changes is the slowest.
+  judge('changes', 500, await table(overRange('changes', SPAN_MS), ROLLUP_FILTERS));
+  judge('themes', 500, await table(overRange('themes', SPAN_MS), ROLLUP_FILTERS));
+  await table(overRange('terms', SPAN_MS), ['', 'topic=rare', 'q=day']);
 }
 
 /** Each dashboard asks what the page asks, again and again, while every new post outdates the shared answers. */
@@ -120,21 +144,30 @@ async function postUnderDashboards(): Promise<void> {
   await Promise.all([send().finally(() => done.abort()), ...dashboards]);
   const [p50, p95] = [0.5, 0.95].map((part) => Math.round(percentile(samples, part) * 1000));
   console.log(`A POST with ${DASHBOARDS} dashboards open: ${p50} ms at p50, ${p95} ms at p95`);
+  judge(`a POST with ${DASHBOARDS} dashboards open`, 200, [{ query: '/v1/posts', p95: p95! }]);
 }
 
-async function table(routes: Record<string, (n: number) => string>, filters: string[]): Promise<void> {
+async function table(routes: Record<string, Route>, filters: string[]): Promise<Timing[]> {
+  const timings: Timing[] = [];
   const rows: Record<string, Record<string, string>> = {};
-  for (const [name, path] of Object.entries(routes)) {
-    rows[name] = {};
-    for (const [column, filter] of filters.entries()) {
+  for (const [row, filter] of filters.entries()) {
+    const cells: Record<string, string> = (rows[filter || 'alone'] = {});
+    for (const [name, path] of Object.entries(routes)) {
       const samples: number[] = [];
       for (let n = 0; n < requests; n++)
-        samples.push(await secondsFor(() => run.api.get(path(n + column / filters.length) + filter)));
+        samples.push(await secondsFor(() => run.api.get(path(n + row / filters.length) + filter)));
       const [p95, first] = [percentile(samples, 0.95), samples[0]!].map((time) => Math.round(time * 1000));
-      rows[name][filter || 'alone'] = `${p95} (${first})`;
+      cells[name] = `${p95} (${first})`;
+      timings.push({ query: `${name} ${filter}`.trim(), p95: p95! });
     }
   }
-  // The themes of a past change are found once, so the first request for changes is the slowest.
   console.log(`Milliseconds at p95, of ${requests} requests each (and for the first):`);
   console.table(rows);
+  return timings;
+}
+
+/** A target is met only if the slowest of its queries meets it. */
+function judge(name: string, target: number, timings: Timing[]): void {
+  const { query, p95 } = timings.reduce((slowest, next) => (next.p95 > slowest.p95 ? next : slowest));
+  targets[name] = { target, p95, met: p95 <= target, slowest: query };
 }

@@ -7,7 +7,7 @@ const BATCH = 10_000;
 const INSERT = `
   insert into posts (ref, batch, version, created_at, enqueued_at, scored_at, sequence_number, score, positive, neutral,
     negative, failed, source, id, sentiment, author, language, topics, partition, "offset", scorer, model, text, words)
-  select ref, 1, 1, created_at, created_at, created_at, ref, score, score, 0, 1 - score, false,
+  select ref, ref / 1000, 1, created_at, created_at, created_at, ref, score, score, 0, 1 - score, false,
     (array['bluesky', 'bluesky', 'bluesky', 'x', 'x', 'mastodon', 'import-bench'])[ref % 7 + 1], id,
     (array['negative', 'neutral', 'positive'])[width_bucket(score, array[0, 0.35, 0.65]::real[])], author, 'en',
     case when text like '%Azure%' then array['Azure'] else '{}' end, '0', '0', 'builtin', 'bench', text, words
@@ -25,6 +25,7 @@ const FINISH = `
     minutes, topic, source
   from posts, unnest(topics || ''::text) topic, unnest(array[1, 60, 1440]) minutes
   group by bucket, minutes, topic, source;
+  select setval('batches', max(batch) + 1) from posts;
   insert into topics values ('Azure', '{Azure}', '{}', '{}', true);
   insert into topic_settings values ('[]');
   create table migrations (version integer primary key, applied_at timestamptz not null default now());

@@ -1,4 +1,5 @@
 // Fills `common_word_posts`, the narrow copy of the posts from which searches for common words are counted.
+import { SENTIMENTS } from '@undertone/core';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { SqlValues } from './filters.js';
 import { lock, POSTS_LOCK } from './locks.js';
@@ -26,14 +27,14 @@ export async function copyCommonWords(
   mayGoOn: () => Promise<boolean>,
   sizes = SIZES,
 ): Promise<void> {
-  const { posts } = await queryRow<{ posts: number }>(
-    db,
-    `select coalesce(sum(positive + neutral + negative + mixed + unscored), 0)::bigint as posts
-     from rollups where minutes = 1440 and topic = ''`,
-  );
-  if (posts < sizes.leastPosts || !(await nextStep(db, sizes.step))) return;
-  await chooseWords(db, posts);
+  if (!(await isCopyingCommonWords(db, sizes))) return;
+  await chooseWords(db);
   while ((await mayGoOn()) && (await copyStep(db, sizes.step)));
+}
+
+/** Whether a step of the copy is due. */
+export async function isCopyingCommonWords(db: Queryable, { step, leastPosts } = SIZES): Promise<boolean> {
+  return (await countPosts(db)) >= leastPosts && (await nextStep(db, step)) !== undefined;
 }
 
 export async function readCommonWords(db: Queryable): Promise<CommonWords | undefined> {
@@ -45,7 +46,8 @@ export function bitOf(index: number): bigint {
 }
 
 /** Starts the copy over if it lacks a common word that is clearly commoner than one that it has. */
-async function chooseWords(db: Database, posts: number): Promise<void> {
+async function chooseWords(db: Database): Promise<void> {
+  const posts = await countPosts(db);
   const percent = Math.min(100, (100 * SAMPLE_POSTS) / posts);
   const { rows } = await db.query<{ word: string; ndoc: number }>(
     `select word, ndoc from ts_stat($1) order by ndoc desc, word limit ${10 * MOST_WORDS}`,
@@ -65,6 +67,12 @@ async function chooseWords(db: Database, posts: number): Promise<void> {
       [rows.slice(0, MOST_WORDS).map(({ word }) => word)],
     );
   });
+}
+
+async function countPosts(db: Queryable): Promise<number> {
+  const sql = `select coalesce(sum(${SENTIMENTS.join(' + ')}), 0)::bigint as posts
+    from rollups where minutes = 1440 and topic = ''`;
+  return (await queryRow<{ posts: number }>(db, sql)).posts;
 }
 
 /** The batch in which the next step ends. None while a backlog or a pass over the posts goes first. */
