@@ -26,6 +26,8 @@ export class Refused extends UserError {
 }
 
 const SILENCE_MS = 60_000;
+// A workbook is imported only once it is all there, which can take many minutes.
+const IMPORT_SILENCE_MS = 3_600_000;
 // A proxy would take these for its own machine.
 const THIS_MACHINE = /^((.+\.)?localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 
@@ -52,10 +54,9 @@ export async function callApi(
     method: body ? 'POST' : 'GET',
     headers: { ...headers, ...(key && { authorization: `Bearer ${key}` }) },
   });
-  // A workbook is imported only once it is all there, which can take minutes.
-  request.setTimeout(body ? 0 : SILENCE_MS, () =>
-    request.destroy(new Error(`no answer for ${SILENCE_MS / 1000} s`)),
-  );
+  const silenceMs = body ? IMPORT_SILENCE_MS : SILENCE_MS;
+  request.setTimeout(silenceMs, () => request.destroy(new Error(`no answer for ${silenceMs / 1000} s`)));
+  if (body) endIfApiIsGone(options, request);
 
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     request.on('response', resolve).on('error', (error) => {
@@ -93,6 +94,17 @@ function describeForeignAnswer(base: string, { statusCode: status = 0, headers }
   if (status < 400 && headers.location)
     return `${base} redirects elsewhere (${status}); give --url the final address`;
   return `${base} answered ${status}; is it Undertone? Behind a proxy, --url needs the whole prefix, as in https://example.com/mood`;
+}
+
+/** Silence says little about a long request, so the API is asked beside it whether it still lives. */
+function endIfApiIsGone(options: ApiOptions, request: ClientRequest): void {
+  const timer = setInterval(() => {
+    callApi(options, '/healthz').then(
+      (response) => response.resume(),
+      (error) => error instanceof Refused || request.destroy(new Error('it stopped answering')),
+    );
+  }, SILENCE_MS);
+  request.once('close', () => clearInterval(timer));
 }
 
 export async function askApi<Answer>(options: ApiOptions, path: string, call?: Call): Promise<Answer> {

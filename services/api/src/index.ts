@@ -20,7 +20,7 @@ export async function start(service: ServiceContext, timings?: { stallMs: number
     session: { statement_timeout: QUERY_TIMEOUT_MS },
   });
   const statusDb = connectForStatus(settings.databaseUrl!, log);
-  const lookAtHub = watchHub(hub);
+  const lookAtHub = watchHub(hub, settings.hub);
   const progress = watchProgress({ db: statusDb, log }, lookAtHub, timings?.stallMs);
   const clock = await watchClock(service);
   async function disconnect(): Promise<void> {
