@@ -130,6 +130,13 @@ describe.skipIf(PGBOUNCER === undefined)('behind PgBouncer', () => {
     expect((await api.get('/v1/summary')).total).toBe(1);
   });
 
+  test('a pool that is too small is named', async () => {
+    const db = connectDatabase(await behind({ default_pool_size: 1 }), testLog, { silenceMs: 1500 });
+    const only = await db.connect();
+    onTestFinished(() => db.end());
+    await expect(db.query('select').finally(() => only.release())).rejects.toThrow(/raise default_pool_size/);
+  });
+
   test.each([
     { pool_mode: 'transaction' },
     { pool_mode: 'transaction', server_round_robin: 1, min_pool_size: 2 },

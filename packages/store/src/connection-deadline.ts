@@ -21,6 +21,8 @@ const ASK_AFTER_TICKS = 2;
 const TOO_MANY_CONNECTIONS = '53300';
 // A server that is full cannot be asked, and long work may be what has filled it.
 const MOST_REFUSALS = 25;
+// A pooler lets a client log in, and makes its first query wait for a free connection.
+const POOLER_FULL = 'Behind PgBouncer, raise default_pool_size to 50 or more';
 
 export const OWN_BACKEND = `select pid, extract(epoch from backend_start)::text as started
   from pg_stat_get_activity(pg_backend_pid())`;
@@ -76,7 +78,8 @@ export function enforceDeadline(
   }
 
   function giveUp(): void {
-    const message = `Postgres did not answer within ${silenceMs / 1000} s`;
+    const hint = backend === undefined ? ` of the login. ${POOLER_FULL}` : '';
+    const message = `Postgres did not answer within ${silenceMs / 1000} s${hint}`;
     log.warn(`${message}; replacing the connection`);
     socket.destroy(Object.assign(new Error(message), { code: 'ETIMEDOUT' }));
     // The server may never hear of the close, and would keep the backend and its locks.

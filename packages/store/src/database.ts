@@ -66,7 +66,8 @@ export function connectDatabase(
   const pool = new pg.Pool({
     ...config,
     max: 6,
-    idleTimeoutMillis: 60_000,
+    // Short, since behind a pooler another service may be waiting for the connection.
+    idleTimeoutMillis: 10_000,
     // Also limits the wait for a free connection.
     connectionTimeoutMillis: Math.min(CONNECT_MS, silenceMs),
     keepAlive: true,
