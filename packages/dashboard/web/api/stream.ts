@@ -3,6 +3,9 @@ import { type Query, request, urlOf } from './client.js';
 
 type Listener = Pick<StreamOptions, 'onPost' | 'onConnection'>;
 
+// The API sends a comment every 15 s while it has no posts.
+const SILENCE_MS = 45_000;
+
 /** EventSource would do, if it could send the key. */
 export function followStream(query: Query, listener: Listener, signal: AbortSignal): Promise<void> {
   return followPosts({
@@ -16,5 +19,11 @@ export function followStream(query: Query, listener: Listener, signal: AbortSign
 /** Safari cannot iterate over a stream. */
 async function* textOf(response: Response): AsyncGenerator<string> {
   const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-  for (let part = await reader.read(); !part.done; part = await reader.read()) yield part.value;
+  for (;;) {
+    // Ending the stream makes the client connect again.
+    const silence = setTimeout(() => void reader.cancel(), SILENCE_MS);
+    const part = await reader.read().finally(() => clearTimeout(silence));
+    if (part.done) return;
+    yield part.value;
+  }
 }
