@@ -29,7 +29,7 @@ export function readAllMatching<Row extends object>(
   return transaction(db, async (tx) => {
     // The common words and their copy must be read at one moment.
     await tx.query(`set transaction isolation level repeatable read; ${COUNT_MANY}`);
-    const { q = '', ...others } = filters;
+    const { q = '', topic, ...others } = filters;
     const share = await expectedShare(tx, filters);
     const common = share > COPY_SHARE && rollupsCanServe(others) ? await readCommonWords(tx) : undefined;
     const test = common && bitTest(q, common);
@@ -38,9 +38,12 @@ export function readAllMatching<Row extends object>(
     let parts = [`posts where ${postConditions(filters, values)}`];
     if (test) {
       const lastBatch = values.add(common.lastBatch);
+      // The copy has no index of topics, and without one this test takes half the time of the filter's own.
+      const inTopic = topic ? `${values.add(topic)} = any(topics)` : 'true';
       parts = [
         `${parts[0]} and batch > ${lastBatch}`,
-        `common_word_posts where (${test}) and batch <= ${lastBatch} and ${postConditions(others, values)}`,
+        `common_word_posts where (${test}) and batch <= ${lastBatch}
+           and ${inTopic} and ${postConditions(others, values)}`,
       ];
     } else if (share > IN_ORDER_SHARE) await tx.query(READ_IN_ORDER);
     return (await tx.query<Row>(sqlFor(parts, values), values.list)).rows;
