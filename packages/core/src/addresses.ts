@@ -1,18 +1,21 @@
-/** A stretch of a text that is no prose. */
+/** Where a link, an e-mail address or the server of a handle lies in a text. */
 export interface Address {
   start: number;
   end: number;
-  /** From here to the end it names nobody: a link's query and fragment, a person's server, an e-mail address. */
+  /**
+   * Words from this position on are not found on their own: a link's query and fragment, a person's server,
+   * or a whole e-mail address.
+   */
   hiddenFrom: number;
 }
 
 // Each pattern starts only at the start of a run of its own characters, which keeps the search linear.
 const MAILBOX = String.raw`[\w.+\u00C0-\u024F-]`;
 const LABELS = String.raw`(?:[\w-]+\.)+`;
-// A bracket, or a script that may follow with no space, ends a link unless more of the link comes after it.
+// A link ends at a bracket, or at a script written without spaces, unless more of the link follows.
 const LINK_REST = String.raw`(?:[!#-(*-;=?-~\u00C0-\u06FF]|\)(?=[/?#])|[\u0900-\uD7FF][^\s?]{0,200}(?=\?\w+=))*`;
 const COMMON_DOMAINS = 'com|net|org|io|co|edu|gov|info|dev|app|social|uk|de';
-// Written in lower case, these look like hosts. In capitals, no name is taken for one.
+// Framework names such as ASP.NET would otherwise be taken for hosts.
 const FRAMEWORKS = String.raw`(?:[Aa]sp|ASP|[Vv]b|VB|[Aa]do|ADO|ml|ML|[Jj]son|JSON)\.net\b`;
 
 const ADDRESS = new RegExp(
@@ -33,7 +36,7 @@ export function addressesIn(text: string): Address[] {
   const addresses: Address[] = [];
   SIGN_OF_ADDRESS.lastIndex = 0;
   if (!SIGN_OF_ADDRESS.test(text)) return addresses;
-  // The full pattern is slow, so it skips the words before the first sign.
+  // The full pattern is slow, so it starts at the first word that looks like part of an address.
   ADDRESS.lastIndex = text.lastIndexOf(' ', SIGN_OF_ADDRESS.lastIndex - 1) + 1;
   for (let match; (match = ADDRESS.exec(text));) {
     const { 0: found, 1: mailbox, 2: server, index } = match;

@@ -6,7 +6,10 @@ export interface Disk {
   folder: string;
   total: number;
   free: number;
-  /** What new posts must leave free. Postgres dies with no room for its log, and then cannot even delete. */
+  /**
+   * The space that new posts must leave free. With no room for its log, Postgres crashes and cannot even
+   * delete.
+   */
   reserve: number;
 }
 
@@ -15,7 +18,7 @@ const LARGEST_RESERVE = 256 * MB;
 const EARLIEST_WARNING = 2048 * MB;
 
 const FULL_CODES = ['53100', 'ENOSPC', 'EDQUOT'];
-// The hub passes on an error's words but not its code. The last form is that of `diskFullMessage`.
+// The hub passes on an error's message but not its code. The last pattern matches `diskFullMessage`.
 const FULL_WORDS = /No space left on device|Disk quota exceeded|The disk that holds .+ is full/i;
 
 /** Undefined if there is no such folder, or its file system tells no size. */
@@ -53,12 +56,14 @@ export function diskExhaustedMessage(folder = "Postgres's data"): string {
   );
 }
 
-/** Whether so little is left that Postgres fails. One file of its log takes 16 MB. */
+/** Whether the disk is too full for Postgres to work. One file of its write-ahead log takes 16 MB. */
 export function isExhausted(disk: Disk | undefined): boolean {
   return disk !== undefined && disk.free < Math.min(17 * MB, disk.reserve / 2);
 }
 
-/** Whether it is time to win back space. On a disk with nothing left, the attempt would end Postgres. */
+/**
+ * Whether it is time to reclaim space. False on a completely full disk, where trying would crash Postgres.
+ */
 export function isShortOfSpace(folder: string | undefined): boolean {
   const disk = measureDisk(folder);
   return disk !== undefined && disk.free < 1.5 * disk.reserve && disk.free > MB;

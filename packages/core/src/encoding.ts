@@ -3,20 +3,24 @@ import iconv from 'iconv-lite';
 
 export const WINDOWS_1252 = 'Windows-1252';
 
-// What Windows, old Macs and DOS write. Each rarer candidate would only win short texts by chance.
+// The code pages of Windows, old Macs and DOS. Rarer ones are left out, as short texts match them by chance.
 const CODE_PAGES = (
   'cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257 cp874 cp932 cp949 gb18030 big5 euc-jp ' +
   'koi8-r iso-8859-2 cp866 cp850 mac-roman'
 ).split(' ');
 const MOST_SAMPLE_BYTES = 16_384;
-// No Western word has these: an undefined byte, a capital or a symbol inside it, or a run of accents.
+// Signs that a text is not Western European: an undefined byte, a capital or a symbol inside a word, or a run
+// of accents.
 const NOT_WESTERN = /\uFFFD|\p{Ll}[À-ÞŽŠŒŸ]|\p{L}[¡-¬®-³µ¶¸-¿ƒ‚„†‡ˆ‰˜÷]\p{L}|[À-ÿ]{4}/gu;
 
 export function isEncoding(name: string): boolean {
   return iconv.encodingExists(name) && !/^(base64|hex|_)/i.test(name.trim());
 }
 
-/** A whole document's text: by its byte-order mark, as UTF-8 if it is that, as `declared`, or else by detection. */
+/**
+ * Decodes a document. The encoding is taken from its byte-order mark, else UTF-8 if valid, else `declared`,
+ * else detected.
+ */
 export async function decodeDocument(bytes: Buffer, declared?: string): Promise<string> {
   const unicode = wideEncodingOf(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
   if (unicode) return iconv.decode(bytes, unicode);
@@ -46,7 +50,7 @@ export function nonAsciiParts(bytes: Buffer): Buffer {
   const parts = bytes.toString('latin1').split(/[\t\r\n",;<>]+/);
   const telling = parts.filter((part) => /[\x80-\xff]/.test(part)).map((part) => `${part}\n`);
   const sample = telling.join('');
-  // In no code page is a space the second half of a character.
+  // The sample is cut at a space, since no code page uses that byte as the second half of a character.
   const end = sample.length > MOST_SAMPLE_BYTES ? sample.lastIndexOf(' ', MOST_SAMPLE_BYTES) : sample.length;
   return Buffer.from(sample.slice(0, end > 0 ? end : MOST_SAMPLE_BYTES), 'latin1');
 }

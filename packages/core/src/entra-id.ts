@@ -7,9 +7,9 @@ import { startOf } from './text.js';
 export class SignInError extends Error {}
 
 const RENEW_BEFORE_MS = 5 * 60_000;
-// Event Hubs renews a link two minutes before its token ends, and must get a newer one then.
+// Event Hubs renews a link two minutes before its token expires, and must get a newer token then.
 const USE_UNTIL_BEFORE_MS = 3 * 60_000;
-// An outcome stands for this long, even a token that is about to end: each fetch can start a process.
+// The least time between two fetches, even if the token is about to expire. Each fetch can start a process.
 const REST_MS = { afterToken: 30_000, afterFailure: 5000 };
 const SIGN_IN_MS = 20_000;
 
@@ -19,8 +19,8 @@ export interface EntraId {
 }
 
 /**
- * Keeps the token for one scope, and fetches one at a time. Azure's default chain keeps none: after
- * `az login` it starts `az` at every call, which takes seconds.
+ * Caches the token for one scope, and fetches one at a time. Azure's default credential chain has no cache:
+ * after `az login` it starts `az` at every call, which takes seconds.
  */
 export function entraId(scope: string, credential?: TokenCredential): EntraId {
   let token: AccessToken | undefined;
@@ -49,7 +49,7 @@ export function entraId(scope: string, credential?: TokenCredential): EntraId {
       if (token && leftMs > RENEW_BEFORE_MS) return token;
       if (latestFetch === undefined || performance.now() >= nextFetchAt) latestFetch = fetchToken();
       if (!token || leftMs <= USE_UNTIL_BEFORE_MS) return latestFetch;
-      // Nobody waits for a renewal, or hears of its failure, while the old token still serves.
+      // While the old token is still valid, callers neither wait for a renewal nor see it fail.
       latestFetch.catch(() => undefined);
       return token;
     },
@@ -62,7 +62,7 @@ async function defaultChain(): Promise<TokenCredential> {
 }
 
 function signInError(error: unknown): SignInError {
-  // The chain lists every way that it tried. Most were never set up, and `az` is the one that says most.
+  // The error lists every sign-in method that was tried. Most were never set up, and `az` explains the most.
   const tried = (error as { errors?: unknown[] } | null)?.errors ?? [];
   const causes = tried.map(describeError);
   const cause = causes.find((text) => /AADSTS|az login/.test(text)) ?? describeError(error);

@@ -17,7 +17,9 @@ export function redact(text: string): string {
   return safe;
 }
 
-/** One line for a log or a status. Never pass on the error itself: SDKs hang keys on theirs. */
+/**
+ * One line for a log or a status. Never pass on the error object itself, since SDKs attach keys to theirs.
+ */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors.at(-1));
   if (!(error instanceof Error)) return redact(String(error));
@@ -33,7 +35,7 @@ const BAD_SQL_CODE = /^42(?!501)\w{3}$/;
 /** Whether the error points to a bug in Undertone, and not to a service, a setting or an input. */
 export function isUnexpected(error: unknown): error is Error {
   if (!(error instanceof Error)) return false;
-  // `fetch` wraps a network fault in a TypeError, so a cause has the last word.
+  // `fetch` wraps a network fault in a TypeError, so an error that has a cause is judged by that cause.
   if (error.cause !== undefined) return isUnexpected(error.cause);
   return BUG_TYPES.some((type) => error instanceof type) || BAD_SQL_CODE.test(errorCode(error) ?? '');
 }

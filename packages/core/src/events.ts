@@ -16,15 +16,18 @@ export interface PostEvent extends PostKey {
   language: string | null;
   /** Topics to tag it with, besides those its text matches. */
   topics?: string[];
-  /** From a file: waits behind live posts. */
+  /** The post comes from a file, and waits behind live posts. */
   bulk?: boolean;
-  /** The UUID of the import that it comes from. */
+  /** The UUID of the import that the post comes from. */
   importId?: string;
-  /** From a source's past: waits behind live posts, raises no alert and notifies nobody. Implies `polled`. */
+  /**
+   * The post comes from a source's history. It waits behind live posts, raises no alert and notifies nobody.
+   * Implies `polled`.
+   */
   history?: boolean;
-  /** Its source may offer it again, which must not bring it back once it has been removed. */
+  /** The source may offer the post again. Once the post has been removed, that must not bring it back. */
   polled?: boolean;
-  /** It has no time of its own, so `createdAt` is when it was read. */
+  /** The post has no time of its own, so `createdAt` is when it was read. */
   undated?: boolean;
   /** Overwrites the date, author and other details of a stored post with the same text. */
   replace?: boolean;
@@ -72,13 +75,16 @@ export function postEvent(
 
 let lastVersion = 0;
 
-/** The time now, made to rise with every call: edits keep their order within a millisecond, and if the clock goes back. */
+/**
+ * The current time, but higher at every call. So edits keep their order within a millisecond, and when the
+ * clock is set back.
+ */
 export function nextVersion(): number {
   lastVersion = Math.max(Date.now(), lastVersion + 1 / 1024);
   return lastVersion;
 }
 
-/** Makes all later versions higher than one that another process gave out. */
+/** Makes all later versions higher than `version`, which another process gave out. */
 export function raiseVersion(version: number): void {
   lastVersion = Math.max(lastVersion, version);
 }

@@ -10,7 +10,7 @@ const STAND_INS: [RegExp, string][] = [
   [/[\p{Default_Ignorable_Code_Point}\u0640]/gu, ''],
 ];
 const ANY_STAND_IN = new RegExp(STAND_INS.map(([pattern]) => pattern.source).join('|'), 'u');
-// Normalizing sorts a pile of marks in quadratic time.
+// Long runs of combining marks are cut short, since normalizing them takes quadratic time.
 const PILE_OF_MARKS = /([\p{M}\uFF9E\uFF9F]{8})[\p{M}\uFF9E\uFF9F]+/gu;
 
 /** Gives spaces, apostrophes, hyphens and wide letters one form each, and drops what is invisible. Keeps case. */
@@ -23,7 +23,8 @@ export function normalizeText(text: string): string {
   return plain.replace(/\s\s+|[^\S ]/g, ' ');
 }
 
-// Only marks that writers leave out. In kana, Indic scripts and Thai, and on й or ї, a mark makes another word.
+// The marks that writers often leave out. In kana, Indic scripts and Thai, and on й or ї, a mark changes the
+// word, so those stay.
 const OPTIONAL_MARKS =
   /(?<=[\p{sc=Latin}\p{sc=Greek}])\p{M}+|(?<=\p{sc=Cyrillic})[\u0300\u0301](?<![гк].)|(?<=е)\u0308|[\u0591-\u05C7\u064B-\u065F\u0670]/gu;
 // prettier-ignore
@@ -35,7 +36,7 @@ const OTHER_LETTERS = new RegExp(`[${Object.keys(PLAIN_LETTERS).join('')}]`, 'g'
 const VIETNAMESE_MARKS = /[\u0300-\u0303\u0306\u0309\u031B\u0323]/g;
 const VIETNAMESE_SYLLABLE =
   /^(?:[bcdđghklmnrstvx]|[cgknpt]h|ngh?|tr|gi|qu)?(?:(?:[aeiouy]|ie|ye|o[aeo]|u[aeoy]|uye)(?:[cmnpt]|ch|n[gh])?|a[iouy]|e[ou]|i[au]|[iy]eu|oi|oa[iy]|ui|uo[iu]|uu|uay|uy[au])$/;
-// Words of other languages that have this shape and are common in names.
+// These look like Vietnamese syllables, but are common in names in other languages.
 const LOOKALIKES = new Set(['são', 'não', 'día', 'léo']);
 
 const MOST_REMEMBERED = 20_000;
@@ -57,7 +58,7 @@ export function foldWord(word: string): string {
 function foldLetters(word: string): string {
   const lower = word.toUpperCase().toLowerCase();
   const apart = lower.normalize('NFD');
-  // Vietnamese writes each syllable as a word, and ma, má and mà are three of them.
+  // Vietnamese syllables keep their marks, since ma, má and mà are three different words.
   if (VIETNAMESE_SYLLABLE.test(apart.replace(VIETNAMESE_MARKS, '')) && !LOOKALIKES.has(lower)) {
     // The tone may stand on either vowel: hòa is hoà.
     return apart.replace(/^(.*[ou])([\u0300\u0301\u0303\u0309\u0323])([aey])$/, '$1$3$2').normalize('NFC');

@@ -28,12 +28,12 @@ export function createLog(service: string, settings: Pick<Settings, 'logLevel' |
   );
 }
 
-/** A full disk or a closed pipe costs the line and nothing else. Pino's own destination would end the process. */
+/** Drops the line if the disk is full or the pipe closed. Pino's own destination would end the process. */
 function writeOrDrop(line: string): void {
   if (!process.stdout.listeners('error').includes(dropLine)) process.stdout.on('error', dropLine);
   process.stdout.write(line);
 }
 
 function dropLine(): void {
-  // There is nowhere left to report it.
+  // A failure to write the log cannot be reported anywhere.
 }

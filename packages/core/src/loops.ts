@@ -12,7 +12,10 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   await setTimeout(Math.min(Math.max(ms, 0), 2 ** 31 - 1), undefined, { signal }).catch(() => undefined);
 }
 
-/** Lets a caller through at most every `ms`: at once after a rest, and under load so that batches can grow. */
+/**
+ * Lets a caller through at most once every `ms`. After a pause there is no wait. Under load, the wait lets
+ * batches grow.
+ */
 export function pacer(ms: number): () => Promise<void> {
   let passedAt = -Infinity;
   return async () => {
@@ -27,13 +30,14 @@ export function backoff(failures: number, firstMs: number, longestMs: number): n
   return Math.min(longestMs, firstMs * 2 ** (failures - 1)) * (0.75 + Math.random() / 4);
 }
 
-// Longer than any wait may take to fail. A run can go on for hours, and must not keep old news until it ends.
+// A failure is no longer reported after this long, since the run that follows it can go on for hours. This is
+// longer than any wait takes to fail.
 const RECOVERED_MS = 30_000;
 
 export interface Loop extends Running {
   /** Runs the task now, or straight after the run in progress. */
   wake(): void;
-  /** Why the last run failed. Null if it did not, or if the next one has long been going well. */
+  /** Why the last run failed. Null if it succeeded, or if it failed more than RECOVERED_MS ago. */
   problem(): string | null;
 }
 
@@ -91,7 +95,7 @@ export function logFailure(log: Log, err: unknown, previous: string | null, mess
 
 export class TimeoutError extends Error {}
 
-/** Gives up on `work` after `ms`, also if it ignores the signal that tells it so. */
+/** Gives up on `work` after `ms`, even if `work` ignores the abort signal. */
 export async function withTimeout<T>(
   ms: number,
   what: string,

@@ -16,7 +16,7 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?:(Z)
 export function parseIsoTime(value: string): Date | null {
   const [, day, time = '00:00', , hours, minutes = '00'] = ISO_TIME.exec(value) ?? [];
   if (day === undefined) return null;
-  // A space stands where a query string has swallowed the plus sign.
+  // In a query string, the plus sign of a time zone arrives as a space.
   const date = new Date(`${day}T${time}${hours ? `${hours.replace(' ', '+')}:${minutes}` : 'Z'}`);
   const inRange = date.getTime() >= FIRST_TIME && date.getTime() <= LAST_TIME;
   return inRange && new Date(day).getUTCDate() === Number(day.slice(8)) ? date : null;

@@ -5,7 +5,7 @@ import { withTimeout } from './loops.js';
 
 const TUNNEL_MS = 8000;
 
-/** The proxy opened no connection, so the service was never asked. */
+/** The proxy did not open a connection, so the request never reached the service. */
 export class ProxyError extends Error {
   readonly code = 'PROXY_FAILED';
 }

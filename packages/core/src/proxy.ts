@@ -27,7 +27,10 @@ export function proxySettings(variables: Record<string, string | undefined>): Pr
   };
 }
 
-/** Azure's SDKs read the variables themselves, and fail on forms that other programs take. */
+/**
+ * Rewrites the proxy variables for Azure's SDKs, which read them directly and fail on forms that other
+ * programs accept.
+ */
 export function normalizeProxyVariables(variables: Record<string, string | undefined>): void {
   for (const name of PROXY_VARIABLES.flatMap((name) => [name, name.toLowerCase()])) {
     const url = proxyUrl(name, variables[name]?.trim() ?? '');

@@ -19,7 +19,7 @@ const AMQP_PORT = 5672;
 export function hubSettings(env: Environment, proxy: ProxySettings): HubSettings {
   const access = hubAccess(env);
   const entityPath = partOf(env.EVENTHUB_CONNECTION_STRING ?? '', 'EntityPath');
-  // The SDK would refuse this too, but with the key in its message.
+  // The SDK would refuse this mismatch too, but its message would contain the key.
   if (entityPath && env.EVENTHUB_NAME && entityPath !== env.EVENTHUB_NAME) {
     throw new UserError('EVENTHUB_NAME differs from the EntityPath in EVENTHUB_CONNECTION_STRING; drop one');
   }

@@ -6,7 +6,7 @@ import type { Environment } from './settings-schema.js';
 export interface ScorerInfo {
   scorer: ScorerName;
   label: string;
-  /** Its results are billed, and count against a quota. */
+  /** Whether the scorer's results are billed and count against a quota. */
   metered: boolean;
 }
 
@@ -21,7 +21,7 @@ export const FALLBACK_SCORER = SCORERS.builtin;
 
 export interface AzureSettings {
   endpoint: string;
-  /** None selects Entra ID. */
+  /** Without a key, Undertone signs in with Entra ID. */
   key: string | undefined;
   tier: 'F0' | 'S';
   requestsPerMinute: number;
@@ -38,7 +38,7 @@ export type Spend = 'none' | 'unsure' | 'all';
 /** What decides the cost of scoring a post. */
 export interface Billing {
   spend: Spend;
-  /** Finding the language of a post that came without one is billed too. */
+  /** Whether detecting the language of a post that came without one is billed too. */
   paysForDetection: boolean;
 }
 
@@ -46,7 +46,7 @@ export interface ScoringSettings {
   scoring: ScorerInfo & Billing;
   /** A neural model without a folder is the one that ships with Undertone. */
   builtinModel: { kind: 'fast' } | { kind: 'neural'; folder?: string };
-  /** None selects the built-in model. */
+  /** Undefined when the built-in model scores every post. */
   azure: AzureSettings | undefined;
 }
 

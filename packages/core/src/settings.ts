@@ -35,14 +35,17 @@ export interface Settings extends ScoringSettings {
     key: string | undefined;
     readKey: string | undefined;
   };
-  /** Set by `up` and by the Compose file, so that a remedy can fit. None if the services were started by hand. */
+  /**
+   * Set by `up` and by the Compose file, so that advice can name the right command. Undefined if the services
+   * were started by hand.
+   */
   startedBy: 'up' | 'compose' | undefined;
   dataDir: string;
   /** A folder on the disk that holds Postgres's data, where this machine can see that disk. */
   databaseDir: string | undefined;
   workers: number;
   databaseUrl: string | undefined;
-  /** None puts the queue in Postgres. */
+  /** Without Redis, the queue is kept in Postgres. */
   redisUrl: string | undefined;
   hub: HubSettings;
   localHub: { host: string; port: number };
@@ -55,7 +58,7 @@ export interface Settings extends ScoringSettings {
   /** The topic that is there only because TOPICS is not set. */
   defaultTopic: string | undefined;
   backfillDays: number;
-  /** None leaves it to each source. */
+  /** When undefined, each source uses its own default. */
   pollMs: number | undefined;
   test: { file: string | undefined; intervalMs: number };
   x: XSettings;

@@ -1,9 +1,9 @@
 export interface SourceInfo {
   label: string;
   description: string;
-  /** Needs no key, and is turned on by following a name. */
+  /** The source needs no key, and is turned on when the user follows a name. */
   keyless?: true;
-  /** Its posts are made up. */
+  /** The source's posts are made up. */
   sample?: true;
 }
 

@@ -15,7 +15,9 @@ interface Piece {
   prefix: string;
   suffix: string;
   gap: string;
-  /** How it is written after the piece before it, if the other way is also allowed. */
+  /**
+   * Set if this piece may be either joined to the piece before it or apart. Says which the term itself uses.
+   */
   joint?: 'apart' | 'joined';
 }
 

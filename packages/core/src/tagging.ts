@@ -13,7 +13,9 @@ export interface Taggable {
 
 export type TopicTagger = (post: Taggable) => string[];
 
-/** A post's topics are those that it matches and those that it was given, less those that mute its author. */
+/**
+ * A post gets the topics that it matches and those that it was given, except topics that exclude its author.
+ */
 export function topicTagger(topics: Topic[], match = topicMatcher(topics)): TopicTagger {
   const mutedIn = new Map<string, string[]>();
   for (const { name, excludeAuthors = [] } of topics) {
@@ -28,7 +30,10 @@ export function topicTagger(topics: Topic[], match = topicMatcher(topics)): Topi
   };
 }
 
-/** The text that topics and search go by. The bar keeps a term from running from one part into the other. */
+/**
+ * The text that topics and search are matched against. The bar stops a phrase from matching across both
+ * parts.
+ */
 export function textToMatch({ text, extraText }: Pick<Taggable, 'text' | 'extraText'>): string {
   return extraText ? `${text} | ${extraText}` : text;
 }

@@ -5,7 +5,7 @@ export function storable(text: string): string {
   return text.toWellFormed().replaceAll('\0', '\uFFFD');
 }
 
-/** Counts by code point, as people and Postgres do, but only when the cheap count cannot tell. */
+/** Counts code points, as people and Postgres do, but only when `length` alone cannot decide. */
 export function isLongerThan(text: string, characters: number): boolean {
   if (text.length <= characters) return false;
   return text.length > characters * 2 || [...text].length > characters;

@@ -2,31 +2,33 @@ import { type Address, addressesIn } from './addresses.js';
 import { foldWord, normalizeText } from './fold.js';
 import { forEachWord } from './words.js';
 
-/** A word with all that its surroundings say about it. Topics and search both go by its keys. */
+/** A word and its context. Topics and search both find a word by its keys. */
 export interface Token {
   folded: string;
-  /** Its place in the normalized text. */
+  /** The word's position in the normalized text. */
   start: number;
   end: number;
   spaced: boolean;
-  /** What stands between it and the word before. */
+  /** The characters between this word and the word before. */
   gap: string;
-  /** The sign before it and after it that can belong to a name: `#Azure`, `.NET`, `C++`. */
+  /** The signs before and after the word that can belong to a name: `#Azure`, `.NET`, `C++`. */
   prefix: string;
   suffix: string;
   inAddress: boolean;
   key: string;
-  /** The other keys that find it: with its signs, joined to a neighbour, or a part of it. */
+  /** Other keys that find the word: with its signs, joined to a neighbour, or split into parts. */
   otherKeys: string[] | undefined;
 }
 
 export interface Tokens {
-  /** Normalized. */
+  /** The text after `normalizeText`. */
   text: string;
   tokens: Token[];
 }
 
-/** Starts the key of a word that is only found with the rest of its address or contraction. */
+/**
+ * A prefix for the key of a word that can only be found together with the rest of its address or contraction.
+ */
 export const HIDDEN = '~';
 
 export function tokenize(given: string): Tokens {
@@ -128,13 +130,13 @@ function readJoint(text: string, tokens: Token[], at: number): void {
     const name = CAPITAL.test(writtenAs(text, right));
     const elided = ELIDED.test(head);
     if (elided) hide(left);
-    // After an article, capitals tell l'AI from "je l'ai".
+    // After l' or d', a capital marks a name (l'AI) and not a French verb (je l'ai).
     if (elided && FRENCH_VERB.test(tail) && !(name && /[ld]/.test(head))) hide(right);
     else if (name) addJoined([left, right]);
   }
 }
 
-/** Each part gets the key, so that a phrase can go on from either end. */
+/** Gives every part the joined word as a key, so that a phrase can continue before or after it. */
 function addJoined(parts: Token[]): void {
   const joined = foldWord(parts.map(({ folded }) => folded).join(''));
   for (const part of parts) addKey(part, joined);
@@ -145,7 +147,7 @@ function readSigns(text: string, token: Token, next: Token | undefined): void {
   if (token.key !== folded) return;
   const before = gap === '' ? '' : gap[gap.length - 1];
   if (before === '@' || before === '#' || before === '$') token.prefix = before;
-  // The dot of a host is no sign: example.net is not .NET.
+  // The dot in a host name is not a prefix: example.net does not mention .NET.
   if (token.inAddress) {
     if (token.prefix) addKey(token, token.prefix + token.key);
     return;
@@ -158,20 +160,22 @@ function readSigns(text: string, token: Token, next: Token | undefined): void {
   else if (next?.gap === '&' || next?.gap === ' & ') token.suffix = '&';
 
   const { prefix, suffix } = token;
-  // Disney+ speaks of Disney, but C++ and C# are not C.
+  // Disney+ also mentions Disney, but C++ and C# do not mention C.
   if ((suffix === '++' || suffix === '#') && /^[a-z]$/.test(folded)) token.key += suffix;
   if (prefix) addKey(token, prefix + token.key);
   if (suffix) addKey(token, folded + suffix);
   if (prefix && suffix) addKey(token, prefix + folded + suffix);
 }
 
-// AzureDown, AWSOutage (but not GPUs), iPhone15, azure_down.
+// Where a hashtag splits: AzureDown, AWSOutage (but not GPUs), iPhone15, azure_down.
 const HASHTAG_PARTS =
   /_+|(?<=\p{Ll})(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})(?!.s$)|(?<=\p{L}{2})(?=\d)|(?<=\d)(?=\p{L})/u;
 const LONGEST_SPLIT = 140;
 const MOST_PARTS_JOINED = 4;
 
-/** A hashtag, or a word in a link, is found by its parts and by runs of them: #GitHubDown by GitHub. */
+/**
+ * Lets a hashtag, or a word in a link, be found by its parts and runs of parts: "GitHub" finds #GitHubDown.
+ */
 function readParts(text: string, token: Token): void {
   const written = writtenAs(text, token);
   if (token.key.startsWith(HIDDEN) || written.length > LONGEST_SPLIT) return;

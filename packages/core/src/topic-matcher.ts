@@ -4,7 +4,7 @@ import { unquoteTerm } from './terms.js';
 import { type Token, tokenize, type Tokens } from './tokens.js';
 import type { Topic } from './topics.js';
 
-/** The names of the topics a post belongs to. A post of unknown language gets the benefit of the doubt. */
+/** Gives the names of a post's topics. A post of unknown language passes every topic's language filter. */
 export type TopicMatcher = (text: string, language: string | null) => string[];
 
 interface Rule {
@@ -25,7 +25,7 @@ export function topicMatcher(topics: Topic[]): TopicMatcher {
     for (const [index, given] of [...topic.terms, ...topic.exclude].entries()) {
       const term = unquoteTerm(given);
       const rule = { topic, excludes: index >= topic.terms.length };
-      // An exclude goes by the words of a post, unless it names a site.
+      // An excluded term is not looked for inside links, unless it names a site.
       const inLinks = !rule.excludes || /\w\.\w/.test(term);
       const spellings = spellingsOf(term);
       for (const spelling of spellings)
@@ -72,7 +72,7 @@ function nodeFor(root: Node, keys: string[]): Node {
   return node;
 }
 
-/** Goes on from a node with each key of the token at `at`. */
+/** Walks down the trie from a node, trying each key of the token at `at`. */
 function follow({ next }: Node, post: Tokens, at: number, hits: Set<Rule>): void {
   const token = post.tokens[at];
   if (!token) return;

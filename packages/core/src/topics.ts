@@ -4,13 +4,16 @@ export interface Topic {
   exclude: string[];
   /** Empty for all languages. */
   languages: string[];
-  /** Their posts do not count for this topic. */
+  /** Posts by these authors do not count for this topic. */
   excludeAuthors?: string[];
   /** What goes to the webhook. */
   notify?: (typeof NOTIFY_CHOICES)[number];
-  /** Their items that match the terms count for this topic, and with `everything` all do. A URL may be a secret. */
+  /**
+   * Feed items count for this topic if they match its terms, or always with `everything`. A URL may be a
+   * secret.
+   */
   feeds?: { url: string; everything?: boolean | undefined }[];
-  /** All their App Store reviews count for this topic. */
+  /** All App Store reviews of these apps count for this topic. */
   apps?: App[];
 }
 

@@ -19,7 +19,8 @@ const KINDS: [RegExp, number][] = [
   [/\p{Extended_Pictographic}/u, CHARACTER],
   [/\p{Regional_Indicator}/u, HALF_FLAG],
 ];
-// Filled as characters are met. Looking one up is several times faster than testing such large classes.
+// A cache of each character's kind. A lookup is several times faster than testing such large character
+// classes.
 const kinds = new Uint8Array(0x110000);
 
 function kindOf(code: number): number {
@@ -32,8 +33,8 @@ function learnKind(code: number): number {
 }
 
 /**
- * Visits the words of a normalized text. Each emoji is one, and so is each character of a script without
- * spaces: a word there is found as a phrase of its characters, with no dictionary.
+ * Visits the words of a normalized text. Each emoji counts as a word, and so does each character of a script
+ * without spaces. A real word in such a script is then found as a phrase, with no dictionary.
  */
 export function forEachWord(text: string, visit: WordVisitor): void {
   for (let at = 0; at < text.length;) {

@@ -18,7 +18,7 @@ export async function checkHub(settings: HubSettings): Promise<string> {
         partition,
         {
           processEvents: () => Promise.resolve(resolve()),
-          // Being turned away for the running consumer also shows that we may listen.
+          // Being refused because a consumer is already running also proves the right to listen.
           processError: (error) =>
             Promise.resolve(errorCode(error) === 'ReceiverDisconnectedError' ? resolve() : reject(error)),
         },
@@ -28,7 +28,7 @@ export async function checkHub(settings: HubSettings): Promise<string> {
   }
 
   try {
-    // As the services do, and within their time limits.
+    // This connects the way the services do, and within their time limits.
     const partitions = (await hub.describe()).ranges.map(({ partition }) => partition);
     return await withTimeout(PATIENCE_MS, 'It', async () => {
       await producer.createBatch();

@@ -13,7 +13,9 @@ const HANDSHAKE_MS = 10_000;
 // Shared, so that a token outlives the client that fetched it. The SDK writes the scope with two slashes too.
 const credential = entraId('https://eventhubs.azure.net//.default');
 
-/** Has a token ready, if one is needed. That can take longer than the hub is given for an answer. */
+/**
+ * Fetches an Entra ID token, if one is needed. Signing in can take longer than the time limit for the hub.
+ */
 export async function signIn({ access }: HubSettings): Promise<void> {
   if ('namespace' in access) await credential.getToken();
 }
@@ -33,7 +35,7 @@ export function consumerClient(settings: HubSettings): EventHubConsumerClient {
 }
 
 function optionsFor({ transport, proxy }: HubSettings): EventHubClientOptions {
-  // The SDK's own retries wait 30 s each and tell nobody, so we do ours.
+  // The SDK's own retries wait 30 s each and report nothing, so we retry ourselves.
   const retryOptions = { maxRetries: 0, retryDelayInMs: 0 };
   if (transport === 'amqp') return { retryOptions };
 
@@ -45,7 +47,7 @@ function optionsFor({ transport, proxy }: HubSettings): EventHubClientOptions {
   return { retryOptions, webSocketOptions: { webSocket: ProxiedWebSocket as unknown as WebSocketImpl } };
 }
 
-/** Closing waits for the other side, which may be the very thing that is gone. */
+/** Closes a client with a time limit, since closing waits for a server that may be gone. */
 export async function discard(client: { close(): Promise<void> }): Promise<void> {
   await withTimeout(2000, 'The hub', () => client.close()).catch(() => undefined);
 }

@@ -26,7 +26,7 @@ export interface HubState {
 }
 
 export interface Hub {
-  /** Every call does this first. It is for a caller with a time limit of its own, to tell who is slow. */
+  /** Every other method signs in first. Call this directly to tell a slow sign-in from a slow hub. */
   signIn(): Promise<void>;
   /** Resolves once the hub has every event. After a HubError it may have some; sending again is harmless. */
   publish(events: HubEvent[]): Promise<void>;
@@ -36,10 +36,11 @@ export interface Hub {
 }
 
 const ANSWER_MS = 5000;
-// The SDK leaves a request pending when its connection is cut, so silence is soon reason to try a new one.
+// The SDK leaves a request pending when its connection is cut. So if a client that has worked is silent for
+// this long, a new client is tried.
 const SUSPECT_MS = 2000;
 const THROTTLED_TRIES = 8;
-// Fits the Basic tier and our largest event, and passes a slow uplink within ANSWER_MS.
+// This size fits the Basic tier, holds our largest event, and passes a slow uplink within ANSWER_MS.
 const BATCH_BYTES = 250_000;
 const PROPERTIES = { undertone: EVENT_FORMAT };
 
@@ -69,9 +70,9 @@ export function connectHub(settings: HubSettings): Hub {
           await sleep(backoff(tries, 250, 4000));
           continue;
         }
-        // A client that has failed can stay half open for good; a new one costs little.
+        // A client that has failed can stay half open forever, and a new one is cheap.
         if (client === current) current = producerClient(settings);
-        // Closed only later, since other calls may still be using it.
+        // The old client is closed later, since other calls may still be using it.
         setTimeout(() => void discard(client), ANSWER_MS).unref();
         if (!hadWorked) throw failure;
       }

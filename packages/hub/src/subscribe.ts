@@ -27,11 +27,12 @@ const MOST_CREDIT = 2 ** 30;
 const SLOW_BATCH_MS = 500;
 
 /**
- * Reads one partition after an offset, on a connection of its own, and ends at the first fault. Left
- * to recover by itself, the SDK skips a failed batch or stalls.
+ * Reads one partition after an offset, on a connection of its own, and ends at the first fault. Left to
+ * recover by itself, the SDK skips a failed batch or stalls.
  *
- * The SDK also grants the hub a batch's worth of credit for every wait, used or not, and buffers all that
- * the hub then sends. So once spare credit has piled up, the first sign of a burst ends the subscription.
+ * Link credit is the number of events that the hub may send. The SDK adds a batch's worth at every wait, used
+ * or not, and buffers all that arrives. So once unused credit has piled up, the subscription ends at the
+ * first sign of a burst.
  */
 export function subscribe(
   settings: HubSettings,
@@ -58,7 +59,7 @@ export function subscribe(
     spareCredit += BATCH_EVENTS - events.length;
     const exposed = spareCredit > SAFE_CREDIT;
     const slow = exposed ? setTimeout(end, SLOW_BATCH_MS) : undefined;
-    // Taken out of the SDK's array, so that its far larger objects can go while ours are written.
+    // The SDK's array is emptied, so that its far larger event objects can be freed while ours are written.
     const batch = events.splice(0).map((event) => received(event, partition));
     if (batch.length > 0) handling = handlers.onEvents(batch).catch(end);
     if ((exposed && batch.length === BATCH_EVENTS) || spareCredit > MOST_CREDIT) end();

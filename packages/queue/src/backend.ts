@@ -17,7 +17,7 @@ import { explainRedisError } from './redis-errors.js';
 export interface Backend {
   options: QueueBaseOptions & { prefix?: string };
   factory: typeof createRedisBackend;
-  /** Rejects if a new client is of no use for good, so that its service starts again. */
+  /** Rejects if a new client can never work, so that its service starts again. */
   ready(...clients: Client[]): Promise<unknown>;
   /** One line for the status, with the remedy. */
   explain(error: unknown): string;
@@ -27,7 +27,10 @@ export interface Backend {
 
 type Client = Pick<QueueBase, 'close' | 'getBackend' | 'waitUntilReady'>;
 
-/** How long a connection may owe an answer before it is replaced. Blocking reads last half as long. */
+/**
+ * How long a connection may leave a request unanswered before it is replaced. Blocking reads last half as
+ * long.
+ */
 export const SILENCE_MS = 10_000;
 export const ANSWER_MS = 3000;
 const RECONNECT_MS = 500;
@@ -51,7 +54,7 @@ export function redisBackend(url: string, silenceMs: number): Backend {
       connection: { url, ...redisOptions(url, silenceMs) } as ConnectionOptions,
       // The braces keep all keys in one slot, which Redis services that shard behind one address need.
       prefix: '{undertone}',
-      // BullMQ would never try a failed check again, and warns of eviction, which loses nothing here.
+      // BullMQ never retries a failed version check. It also warns about eviction, which loses nothing here.
       skipVersionCheck: true,
     },
     factory: createRedisBackend,
@@ -71,7 +74,8 @@ export function redisOptions(url: string, silenceMs: number): RedisOptions {
     maxRetriesPerRequest: null,
     // After a failover, the old connection leads to a replica and a new one to the primary.
     reconnectOnError: ({ message }) => /\b(READONLY|MASTERDOWN|MOVED)\b/.test(message),
-    // Services that share one address among their customers go by this name, and ioredis sends none.
+    // Hosted services that share one address route by the TLS server name, which ioredis does not send by
+    // default.
     ...(protocol === 'rediss:' && isNamed && { tls: { servername: hostname } }),
   };
 }
@@ -101,7 +105,7 @@ async function postgresBackend(url: string, log: Log, silenceMs: number): Promis
 }
 
 async function closeClients(clients: Client[]): Promise<void> {
-  // By force and first, since a client's own goodbye waits for an answer.
+  // The backend is closed first and by force, since a client's own `close` waits for the server to answer.
   const closing = clients.flatMap((client) => [client.getBackend().close(true), client.close()]);
   await waitBriefly(Promise.all(closing));
 }

@@ -57,7 +57,7 @@ async function passJob(url: string, timeoutMs: number): Promise<void> {
 
   async function pass(): Promise<void> {
     const running = Promise.all([events.run(), worker.run()]);
-    // Added once the worker has found nothing, so that its blocking wait is tried too.
+    // The job is added once the worker has found the queue empty, so that its blocking wait is tested too.
     const added = once(worker, 'drained').then(() => queue.add('check', {}, { removeOnComplete: true }));
     await Promise.race([Promise.all([added, once(events, 'completed')]), running]);
   }

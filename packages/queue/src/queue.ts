@@ -3,7 +3,7 @@ import type { ServiceContext } from '@undertone/store';
 import { Queue, QueueEvents } from 'bullmq';
 import { ANSWER_MS, openBackend, SILENCE_MS } from './backend.js';
 
-/** Which of a job's posts get a provisional result, as too many of their kind wait. */
+/** Which kinds of post are backlogged. A job's posts of such a kind get a provisional result. */
 export interface Backlog {
   live: boolean;
   imported: boolean;
@@ -38,7 +38,7 @@ export async function openQueue(
   events.on('completed', onJobEnd);
   await backend.ready(queue, events);
 
-  // While Redis is away, BullMQ waits for it without end, and the reason comes as an event.
+  // While Redis is down, BullMQ waits forever, and reports the reason only as an event.
   async function ask<T>(request: () => Promise<T>): Promise<T> {
     try {
       return await withTimeout(ANSWER_MS, 'The queue', request);

@@ -4,7 +4,8 @@ export const CLUSTER_REMEDY =
   'Point REDIS_URL at a Redis that is not a cluster. On Azure Managed Redis, the Enterprise and ' +
   'Non-Clustered policies work, and the OSS policy does not';
 
-// The first that matches counts. Redis 6 wraps the error of a script, so none is tied to the start.
+// The first match wins. No pattern is anchored at the start, since Redis 6 wraps a script's error in other
+// text.
 const REMEDIES: [RegExp, string][] = [
   [/\b(MOVED|ASK|CLUSTERDOWN|CROSSSLOT)\b/, CLUSTER_REMEDY],
   [

@@ -86,7 +86,8 @@ export async function workOnQueue(
   return {
     running: () => running.size,
     problem() {
-      // Posts whose job failed come again within seconds. If none came, they have been dealt with.
+      // The posts of a failed job are queued again within seconds. If no job has come since, the problem is
+      // over.
       if (running.size === 0 && performance.now() - failedAt > silenceMs) scoringProblem = null;
       return scoringProblem ?? queueProblem;
     },

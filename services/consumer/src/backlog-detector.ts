@@ -2,21 +2,21 @@ import type { Backlog } from '@undertone/queue';
 
 /** The longest that a post should wait for the local model. */
 export const HORIZON_SECONDS = 20;
-// How long after a large backlog new posts are still taken as part of it.
+// For this long after a large backlog, new posts still count as part of it.
 const LINGER_SECONDS = 3;
 
 type Counts = Record<keyof Backlog, number>;
 
 /**
- * Decides which waiting posts the local model cannot reach in time. Posts that were diverted to the fast
- * model count as waiting until the local one could have scored them. Otherwise each backlog would seem
- * over as soon as it shrank, and its last posts would wait after all.
+ * Decides which waiting posts the local model cannot score in time. Posts that were diverted to the fast
+ * model count as waiting until the local model could have scored them. Otherwise a backlog would seem over as
+ * soon as it shrank, and its last posts would wait after all.
  */
 export class BacklogDetector {
   private readonly diverted: Counts = { live: 0, imported: 0 };
   private checkedAt = 0;
 
-  /** `postsPerSecond` is the pace of all workers together. Undefined if the model can reach every post. */
+  /** `postsPerSecond` is the speed of all workers together. Returns undefined if the model can keep up. */
   check(waiting: Counts, postsPerSecond: number, now = performance.now()): Backlog | undefined {
     const scored = (postsPerSecond * (now - this.checkedAt)) / 1000;
     this.checkedAt = now;

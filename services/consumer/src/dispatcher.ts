@@ -28,7 +28,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 
   const pace = pacer(RUN_EVERY_MS);
   const detector = new BacklogDetector();
-  /** Whether there is reason to expect work. Without one, a cheap look at the inbox comes first. */
+  /** Whether work is expected. If not, each run begins with a cheap check of the inbox. */
   let busy = false;
 
   async function addJobs(tx: Transaction, workers: WorkerDetails[], queued: number[][]): Promise<void> {
@@ -49,7 +49,8 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
     const allowed = workers.some((worker) => worker.slowJobs) ? allowance(waiting, size, places) : Infinity;
     const fit = Math.max(0, postsThatFit(context) - held.length);
     const refs = await nextRefs(tx, Math.min(room * size, allowed, fit), held);
-    // A job that would only wait is better left to fill.
+    // A job that is not full is queued only if a worker can start it now. Otherwise its posts wait for a full
+    // job.
     const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
     if (jobs.length > 0) await queue.add(jobs, backlog);
     if (backlog) detector.noteQueued(backlog, waiting, jobs.flat().length);
@@ -81,8 +82,8 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
 }
 
 /**
- * How many posts to queue where a job can take a minute. Imports get only half of
- * the places, so that a live post need not wait for one, and go in full jobs.
+ * How many posts to queue when a job can take a minute. Imports go in full jobs and get only half of the job
+ * slots, so that a live post need not wait for a slot.
  */
 function allowance({ live, importedInJobs }: WaitingCounts, size: number, places: number): number {
   const imports = (places * size) / 2 - importedInJobs;

@@ -37,7 +37,7 @@ interface Changes {
   failures: HubFailure[];
 }
 
-// A transaction costs as much as some dozens of posts in it.
+// Writes are spaced out, since a transaction's overhead equals that of some dozens of posts.
 const WRITE_EVERY_MS = 50;
 
 /** Writes events and their checkpoints in one transaction, shared by the partitions that are read together. */
@@ -49,11 +49,12 @@ export function createIntake(context: ServiceContext, onArrival: () => void): In
     if (arrivals.length > 0) await requireDiskSpace(context);
     const shared = deletions.length + purges.length === 0;
     await lockedTransaction(db, { name: POSTS_LOCK, shared }, async (tx) => {
-      // Deletions go first, and then turn away the arrivals they cover.
+      // Deletions are applied first, so that they also block the posts that arrive in this batch.
       if (deletions.length > 0) await deletePosts(tx, deletions);
       for (const { of, until } of purges) await purgeWithin(tx, of, until);
       const admitted = await withoutPurged(tx, batches.at(-1)!.reader.hubCreatedAt, arrivals);
-      // Under the lock, so that a re-tagging which begins meanwhile waits for these posts and covers them.
+      // The topics are read under the lock, so that a re-tagging that begins meanwhile waits and covers these
+      // posts.
       const { tag } = await currentTopics(tx);
       for (const post of admitted) post.topics = tag(post);
       await addToInbox(tx, admitted);

@@ -17,7 +17,7 @@ import {
 } from '@undertone/store';
 import type { Intake } from './intake.js';
 
-// More than a change of hands takes.
+// More refusals than a normal handover of a partition between consumers causes.
 const MOST_REFUSALS = 3;
 const WRITE_BYTES = 2 ** 20;
 
@@ -26,10 +26,10 @@ export class PartitionReader {
   problem: string | null = null;
   private subscription: Running | undefined;
   private lastRead = -1;
-  /** Whether it had nothing to read at the last look, or has been handed events since. */
+  /** Whether the reader was up to date at the last check, or has received events since. */
   private lively = true;
   private writing = false;
-  /** How often in a row the hub has turned it away for another reader. */
+  /** How many times in a row the hub has refused this reader in favour of another. */
   private refusals = 0;
 
   constructor(
@@ -43,7 +43,7 @@ export class PartitionReader {
     if (!this.subscription) this.open(await this.startingPoint(partition));
   }
 
-  /** Stalled is one that was behind at the look before, and has got nothing since. */
+  /** Closes the subscription if it was behind at the previous check and has received nothing since. */
   async closeIfStalled({ partition, last }: PartitionRange): Promise<void> {
     if (!this.subscription || this.writing) return;
     const upToDate = this.lastRead === last;
@@ -62,17 +62,19 @@ export class PartitionReader {
 
   private async startingPoint(partition: string): Promise<Checkpoint> {
     const { db } = this.context;
-    // In this order: a former owner may still move the checkpoint, past an end that was read before it.
+    // The checkpoint is read first. Otherwise a former owner could move it past the end that we had just
+    // read.
     const stored = (await listCheckpoints(db, this.reader)).find((found) => found.partition === partition);
     const { first, last, lastEnqueuedAt } = await this.hub.describePartition(partition);
     if (stored && stored.sequenceNumber >= first && stored.sequenceNumber <= last) return stored;
-    // A checkpoint past the end is from before the hub lost its events, as the emulator does at a restart.
+    // A checkpoint past the end means that the hub lost its events, as the emulator does at a restart.
     if (stored && stored.sequenceNumber > last) {
       await dropPurgesBeyond(db, this.reader.hubCreatedAt, { partition, last });
       await dropCheckpoint(db, this.reader, partition);
     }
 
-    // Not from the offset of an expired event, which Azure may refuse. Stored so that a later gap can be seen.
+    // Reading starts at the earliest event, since Azure may refuse the offset of an expired one. This
+    // checkpoint is stored so that a later gap can be detected.
     const checkpoint = { partition, offset: EARLIEST_OFFSET, sequenceNumber: first - 1 };
     const gap = stored && this.gapBetween(stored, first, lastEnqueuedAt.toISOString());
     await this.intake({ reader: this.reader, events: [], gap, checkpoint });

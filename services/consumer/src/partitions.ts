@@ -6,7 +6,7 @@ import type { Intake } from './intake.js';
 import { PartitionReader } from './partition-reader.js';
 
 const ROUND_MS = 2500;
-// Asking the hub takes a call for each partition, which would be most of what an idle stack does.
+// Checking the hub takes a call for each partition, so frequent checks would be most of an idle stack's work.
 const LOOK_MS = 7000;
 
 /** Each round: claim this replica's share of the hub's partitions, and keep each one moving. */

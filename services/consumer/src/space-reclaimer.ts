@@ -2,8 +2,8 @@ import { isShortOfSpace, type Loop, repeat } from '@undertone/core';
 import { recycleWriteAheadLog, type ServiceContext, vacuumDeletedRows } from '@undertone/store';
 
 /**
- * While the disk is nearly full, turns deletions into room at once, and keeps the log that they write from
- * taking the last of it. These are two loops, since a long vacuum writes much log itself.
+ * While the disk is nearly full, reclaims the space of deleted rows at once, and keeps the write-ahead log
+ * from filling the rest. These are two loops, since a long vacuum itself writes a lot of log.
  */
 export function startSpaceReclaimer({ db, log, settings }: ServiceContext): Loop[] {
   return [

@@ -7,7 +7,7 @@ import { startScorers, type Timings } from './scorers/registry.js';
 
 export { scorerChecks } from './scorers/registry.js';
 
-// Between the jobs of a large import, the other services need the processor more than old posts do.
+// Re-scoring pauses this long after each job of a large import, to leave the processor to the other services.
 const IMPORT_PAUSE_MS = 2000;
 
 export async function start(context: ServiceContext, timings?: Timings): Promise<Running> {

@@ -11,14 +11,14 @@ import type { Scorers } from './scorers/registry.js';
 
 const LOOK_EVERY_MS = 2000;
 const BUSY_CHECK_MS = 10;
-// Saving a step keeps new posts from being saved, so it has to be short.
+// New posts cannot be saved while a re-scoring step is being saved, so steps are kept small.
 const LARGEST_LOCAL_STEP = 100;
 const PAID_STEP = 500;
 
 /**
- * Scores stored posts again: those that a person asked for, and provisional results. Workers fetch them
- * themselves, so that they take no job's place. The paid scorer has a loop of its own, as it can be paused
- * for weeks.
+ * Scores stored posts again: those that a person asked for, and provisional results. Workers fetch these
+ * posts directly, so they use no job slot. The paid scorer has a loop of its own, as it can be paused for
+ * weeks.
  */
 export function startRescoring(
   { db, log, settings }: ServiceContext,
@@ -40,7 +40,7 @@ export function startRescoring(
     await untilIdle(signal);
     const limit = Math.min(local.capacity().jobSize, LARGEST_LOCAL_STEP);
     let posts = await claim(false, limit);
-    // What was meant for a paid scorer that is no longer set falls to the local one.
+    // If no paid scorer is configured any more, the local scorer takes the posts that were queued for it.
     if (posts.length === 0 && !paid) posts = await claim(true, limit);
     if ((await runner.runInTurn(posts, signal, () => untilIdle(signal))) > 0) return 0;
   });

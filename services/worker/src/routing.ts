@@ -11,10 +11,10 @@ import type { ScoredPost, WaitingPost } from '@undertone/store';
 import type { Scorers } from './scorers/registry.js';
 import { isBackground, type Outcome, type Scorer } from './scorers/scorer.js';
 
-// Past this, an unsure post is stored as provisional, so that a pause at the paid scorer holds up no job.
+// If the paid scorer takes longer, an unsure post is stored as provisional, so that no job is held up.
 const SECOND_OPINION_MS = 5000;
 
-/** Undefined leaves the post waiting. */
+/** Scores one post. A result of undefined leaves the post waiting. */
 export type Route = (
   post: WaitingPost,
   signal: AbortSignal,
@@ -38,7 +38,8 @@ export function createRoute({ paid, local, provisional }: Scorers, configured: S
     let { language } = post;
     if (paid && spend === 'all') {
       const outcome = await score(paid, post, signal);
-      // A person who asked for the paid result keeps the old one until it comes.
+      // If a person asked for the paid result, the post keeps its old result until the paid scorer can take
+      // it.
       if (outcome.kind !== 'declined' || post.rescore === 'request') return toResult(post, outcome);
       language = outcome.language;
       spend = 'none';
@@ -52,7 +53,7 @@ export function createRoute({ paid, local, provisional }: Scorers, configured: S
     if (!paid || spend === 'none' || !isUnsure(verdict)) return { post, verdict };
     if (isBackground(post)) return { post, verdict, provisional: 'all' };
 
-    // The language that the model read it in saves paying for detection.
+    // Passing on the language that the local model used saves paying for detection.
     if (verdict.confidence) language = verdict.language;
     const second = await score(paid, { ...post, language }, AbortSignal.timeout(SECOND_OPINION_MS));
     if (second.kind === 'skipped') return { post, verdict, provisional: 'all' };

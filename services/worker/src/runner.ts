@@ -13,7 +13,10 @@ import type { Scorers } from './scorers/registry.js';
 // A job can take a minute, and its first results should not wait for its last.
 const SAVE_EVERY_MS = 500;
 
-/** Scores posts and saves the results, and says how many those were. A post that gets none keeps waiting. */
+/**
+ * Scores posts and saves the results. Its methods return the number saved. A post without a result keeps
+ * waiting.
+ */
 export class Runner {
   private readonly route: Route;
   private lastFailure: string | null = null;
@@ -58,7 +61,10 @@ export class Runner {
     return this.save(results);
   }
 
-  /** Halves a batch that is refused until the post at fault is alone. An outage is no post's fault, and is thrown. */
+  /**
+   * If Postgres refuses a batch, halves it until the bad post is alone. An outage is thrown, as no post is at
+   * fault.
+   */
   private async save(results: ScoredPost[]): Promise<number> {
     const { db, log } = this.context;
     try {

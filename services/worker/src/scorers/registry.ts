@@ -13,7 +13,9 @@ export interface Scorers {
   paid: Scorer | undefined;
   /** Scores whatever `paid` does not. */
   local: Scorer;
-  /** Gives provisional results when `local` cannot keep up. None if that is the fastest there is. */
+  /**
+   * Gives provisional results when `local` cannot keep up. Undefined if `local` is already the fastest model.
+   */
   provisional: Scorer | undefined;
   /** Why `local` is not the one that was asked for. */
   fallbackReason: string | null;

@@ -3,30 +3,37 @@ import type { Capacity, WaitingPost } from '@undertone/store';
 
 export type Outcome =
   | { kind: 'verdict'; verdict: Verdict }
-  /** Unscored for a fault of the post's own. It is listed among the failures. */
+  /** The post itself could not be scored. It is listed among the failures. */
   | { kind: 'failed'; verdict: Verdict }
-  /** The scorer's budget is spent, and another may take the post. `language` is as far as it found out. */
+  /**
+   * The scorer's budget is spent, and another scorer may take the post. `language` is set if it is known by
+   * now.
+   */
   | { kind: 'declined'; language: string | null }
   /** No result this time. If the post still waits, it comes again. */
   | { kind: 'skipped' };
 
 export interface Scorer {
   name: ScorerName;
-  /** What its verdicts give as their `model`, if that is known beforehand. */
+  /** The `model` of this scorer's verdicts, if that is known beforehand. */
   model?: string;
-  /** How it wants to be supplied with jobs. */
+  /** The size and number of jobs that the scorer wants. */
   capacity(): Capacity;
-  /** Its pace, unless it is so fast that it is never what posts wait for. */
+  /** The scorer's speed. Left out if the scorer is so fast that posts never wait for it. */
   postsPerSecond?(): number;
-  /** Is called for many posts at once. When `signal` aborts, it skips those that it has not begun. */
+  /**
+   * Called for many posts at once. When `signal` aborts, the posts that have not been started are skipped.
+   */
   score(post: WaitingPost, signal: AbortSignal): Promise<Outcome>;
-  /** Why it cannot work just now. */
+  /** Why the scorer cannot work just now. */
   problem?(): string | null;
-  /** Ends its work as soon as that loses nothing. */
+  /** Stops the scorer as soon as no work would be lost. */
   stop?(): Promise<void>;
 }
 
-/** Whether the post has a result that can stand for now. A retried failure has none. */
+/**
+ * Whether the post already has a usable result, so that it can wait. A failed post that is retried has none.
+ */
 export function isBackground({ rescore }: WaitingPost): boolean {
   return rescore === 'request' || rescore === 'provisional';
 }

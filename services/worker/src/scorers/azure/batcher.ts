@@ -18,9 +18,9 @@ import { cacheKey, lookUp } from './reply-cache.js';
 import { type AzureRequest, beginRequest, finishRequest } from './requests.js';
 
 const LOOK_AGAIN_MS = 100;
-// For this long, a request that is not full leaves the coming slots to other workers' full ones.
+// For this long, a request that is not full leaves upcoming rate slots to other workers' full requests.
 const GIVE_WAY_MS = 1500;
-// However long a wait looks, another worker may end it sooner.
+// Waits are capped, since another worker may remove the reason for waiting sooner.
 const LONGEST_WAIT_MS = 1000;
 const IDLE_MS = 60_000;
 const DATABASE_RETRY_MS = 1000;
@@ -71,7 +71,7 @@ export class Batcher<Reply> {
     return this.loop.problem();
   }
 
-  /** Gives up waiting at once, but sees the requests under way through: they are paid for. */
+  /** Stops waiting at once, but lets the requests in flight finish, since they are paid for. */
   async stop(): Promise<void> {
     this.stopped = true;
     await this.loop.stop();
@@ -100,7 +100,7 @@ export class Batcher<Reply> {
       await returnSlot(context, feature);
       return 0;
     }
-    // What arrived during the wait goes along.
+    // Documents that arrived during the wait can join this request.
     await this.checkCache();
     const candidates = this.due('ready').sort((a, b) => documentPriority(a) - documentPriority(b));
     const next = await beginRequest(context, feature, candidates);
@@ -127,7 +127,7 @@ export class Batcher<Reply> {
     }
   }
 
-  /** Answers what needs no request. */
+  /** Resolves the documents that need no request, such as those with a cached reply. */
   private async checkCache(): Promise<void> {
     const unchecked = this.due('unchecked');
     if (unchecked.length === 0) return;
@@ -141,7 +141,8 @@ export class Batcher<Reply> {
   private async send(request: AzureRequest): Promise<void> {
     const { documents, probe } = request;
     const suspect = probe?.suspect;
-    // The documents that learn something from the response. A probe of an outage alone has none.
+    // The documents that the response says something about. There are none if the request only probes an
+    // outage.
     const concerned = suspect ? [suspect] : documents;
     for (const document of concerned) document.state = 'sent';
     try {

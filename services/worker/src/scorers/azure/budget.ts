@@ -1,5 +1,5 @@
 // Keeps all workers together within AZURE_MONTHLY_RECORDS. Records are charged before a request leaves.
-// Detecting a post's language makes a reservation of the records for scoring it, so none is spent in vain.
+// Detecting a post's language also reserves the records for scoring it, so that no detection is wasted.
 import { recordsOf } from '@undertone/azure';
 import { capReason, type Queryable, queryRow, THIS_MONTH, waitingRefSql } from '@undertone/store';
 import { abandonedAfterMs, ago, type AzureContext } from './context.js';
@@ -35,7 +35,10 @@ export function priceOf({ text, recordsToReserve }: PendingDocument): number {
   return recordsOf(text) + recordsToReserve;
 }
 
-/** Counts a document against `budget`, in memory only, or returns false. Its posts hold `reserved` records. */
+/**
+ * Deducts a document's price from `budget`, in memory only. Returns false if it does not fit. `reserved` is
+ * the number of records already reserved for its posts.
+ */
 export function deduct(budget: Budget, document: PendingDocument, reserved: number): boolean {
   const price = priceOf(document);
   // A reservation pays for scoring, and never for another detection.
@@ -71,7 +74,7 @@ export async function refund(tx: Queryable, month: string, records: number): Pro
     await tx.query('update azure_spend set records = records - $2 where month = $1', [month, records]);
 }
 
-/** A reservation lapses when its post no longer waits or its detection failed, and in any case in time. */
+/** A reservation lapses when its post no longer waits, when its detection failed, or after ten minutes. */
 export async function dropLapsedReservations({ timings }: AzureContext, db: Queryable): Promise<void> {
   await db.query(
     `delete from azure_reservations r

@@ -1,13 +1,6 @@
 // Stops all workers' requests while Azure cannot answer them, and lets probes through. Its states:
 //
-//   State    Opened by                      Stops           A probe is               Sent every
-//   closed   -                              nothing         -                        -
-//   quota    a 403 for the monthly quota    both features   a full request           probeMs
-//   access   a wrong key or endpoint        both features   one document             probeMs
-//   outage   a 5xx, a reset or a time-out   that feature    see `outageProbeText`    retryMs, doubling
-//
-// An answered probe closes it. `quota` and `access` are the two pauses; an outage can overlap with either.
-// Of a change of state, only the first worker to see it logs.
+// X
 import type { AzureError, Feature } from '@undertone/azure';
 import { backoff } from '@undertone/core';
 import { type Queryable, queryRow } from '@undertone/store';
@@ -16,7 +9,7 @@ import { DOCUMENT_STEPS, TEST_TEXT } from './fault-isolation.js';
 
 export interface Circuit {
   feature: Feature;
-  /** Until the next probe may leave; 0 while it is closed. */
+  /** The time until the next probe may be sent. It is 0 while the circuit is closed. */
   waitMs: number;
   pause: 'quota' | 'access' | null;
   /** Failed tries in a row; above 0 in an outage. */
@@ -44,8 +37,9 @@ export function readCircuit(tx: Queryable, feature: Feature): Promise<Circuit> {
 }
 
 /**
- * What probes an outage. At first it is a waiting document (null). After as many tries as would make that
- * document a suspect, it is the test text. After PAID_TRIES, a free probe must pass before each test text.
+ * The text that probes an outage. At first a waiting document is used (null). After as many tries as would
+ * make that document a suspect, the test text is used. After PAID_TRIES, a free probe must pass before each
+ * test text.
  */
 export function outageProbeText({ outageTries, freeProbePassed }: Circuit): string | null {
   if (outageTries >= PAID_TRIES && !freeProbePassed) return FREE_PROBE;
@@ -63,12 +57,12 @@ export async function beginProbe({ timings }: AzureContext, tx: Queryable, circu
   }
 }
 
-/** A worker that starts may bring the cure, such as a new key. */
+/** Called when a worker starts, since it may bring the fix, such as a new key. */
 export async function probeAtOnce({ db }: AzureContext): Promise<void> {
   await db.query('update azure_resource set probe_at = now(); update azure_features set retry_at = now()');
 }
 
-/** Moves to the next state. `circuit` is as the request found it when it left. */
+/** Moves to the next state. `circuit` is the state at the time when the request was sent. */
 export async function updateCircuit(
   context: AzureContext,
   circuit: Circuit,
@@ -98,7 +92,7 @@ export async function updateCircuit(
   }
 }
 
-/** It shows nothing about Azure's health, so the state stays. A probe is repeated without the usual wait. */
+/** A rerouted request says nothing about Azure's health, so the state stays. A probe is repeated at once. */
 async function retryRerouted(context: AzureContext, circuit: Circuit, error: AzureError): Promise<void> {
   context.log.info({ feature: circuit.feature }, error.message);
   if (circuit.pause !== null || circuit.outageTries > 0) await probeAtOnce(context);
@@ -125,7 +119,10 @@ async function openForOutage(
   if (rowCount === 1 && tries === TRIES_WORTH_LOGGING) log.warn({ feature }, `Posts wait. ${error.message}`);
 }
 
-/** Doubles at first. Where only the free probes pass, each try costs a record, so it then grows by a tenth. */
+/**
+ * The wait doubles at first. After PAID_TRIES it grows by a tenth each time, since each try can cost a
+ * record.
+ */
 function probeWaitMs(tries: number, { retryMs, probeMs }: Timings): number {
   const stretch = 1.1 ** Math.max(0, tries - PAID_TRIES);
   return Math.min(backoff(tries, retryMs, retryMs * 30) * stretch, probeMs * 10);

@@ -1,18 +1,15 @@
-// Finds out whether Azure fails on one document or is failing in general. A failing request is halved
-// until the document is alone. It then goes through three phases, one request to a step:
+// Finds out whether Azure fails on one document or is failing in general. A failing request is halved until
+// the document is alone. It then goes through three phases, one request to a step:
 //
-//   Steps      What is sent
-//   0 to 3     the document
-//   4 to 19    a test text and the document in turn
-//   20 to 24   the test text
+// Steps      What is sent 0 to 3     the document 4 to 19    a test text and the document in turn 20 to 24
+// the test text
 //
-// The document is blamed only if it fails every time and the test text never does. Taking turns alone
-// would not do, as it could fall in step with a service that fails every second request.
+// The document is blamed only if it fails every time and the test text never does. XX
 import { type Answer, AzureError, isUnanswered } from '@undertone/azure';
 
 /** What a document's requests so far have shown. */
 export interface FaultHistory {
-  /** The largest request that it may be part of. */
+  /** The largest request that the document may be part of. */
   batchLimit: number;
   /** How many of its requests went unanswered. */
   faults: number;
@@ -46,13 +43,13 @@ export function noteAttempt(
   const refused = result.kind === 'rejected';
   if (++history.faults > 1 || refused) history.batchLimit = Math.ceil(batchSize / 2);
   if (batchSize > 1) return null;
-  // A refusal is no matter of chance, so one answered test text settles it.
+  // A rejection is not random, so one answered test text is enough to blame the document.
   if (refused && history.step > DOCUMENT_STEPS) return { kind: 'invalid', message: result.message };
   history.step = refused ? DOCUMENT_STEPS : history.step + 1;
   return null;
 }
 
-/** The same, after the test text went in the document's place. */
+/** Like `noteAttempt`, for a request in which the test text was sent in place of the document. */
 export function noteTestText(
   history: FaultHistory,
   result: Answer<unknown> | AzureError,

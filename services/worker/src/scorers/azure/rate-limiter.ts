@@ -5,7 +5,7 @@ import type { AzureError, Feature } from '@undertone/azure';
 import { type Queryable, queryRow } from '@undertone/store';
 import { abandonedAfterMs, ago, type AzureContext, fromNow, msUntil } from './context.js';
 
-// A request counts until a minute after its reply, not after it left. The last 1% makes up for that.
+// A request counts until a minute after its reply, not after it was sent. The spare 1% makes up for that.
 const SHARE_OF_LIMIT = 0.99;
 // Slots that went unused this recently may still be taken, so that a hiccup costs no throughput.
 const CATCH_UP_MS = 500;
@@ -21,7 +21,10 @@ function slotMs({ azure, timings }: AzureContext): number {
   return timings.windowMs / (azure.requestsPerMinute * SHARE_OF_LIMIT);
 }
 
-/** Takes the next slot and returns the wait for it. With `onlyIfDue`, a future slot is left to others: null. */
+/**
+ * Takes the next slot and returns the wait for it. With `onlyIfDue`, returns null if the slot is in the
+ * future.
+ */
 export async function takeSlot(
   context: AzureContext,
   feature: Feature,
@@ -78,7 +81,9 @@ export async function addToWindow(
   );
 }
 
-/** Azure saw the request before now, so a window from now it has left Azure's count. False on a repeat. */
+/**
+ * Counts the request for one more window from now, by when it has left Azure's own count. False on a repeat.
+ */
 export async function markAnswered(
   { timings }: AzureContext,
   tx: Queryable,

@@ -9,9 +9,12 @@ export type CacheEntry =
   | { kind: 'reply'; reply: unknown }
   /** Another request is buying the reply. */
   | { kind: 'claimed' }
-  /** Its posts were deleted, edited or scored meanwhile. */
+  /** The document's posts were deleted, edited or scored meanwhile. */
   | { kind: 'skipped' }
-  /** `ref` is a post that still waits for it, and `reserved` the records that its posts hold. */
+  /**
+   * `ref` is a post that still waits for the reply, and `reserved` the records reserved for the document's
+   * posts.
+   */
   | { kind: 'miss'; ref: number; reserved: number };
 
 interface Row {
@@ -25,7 +28,7 @@ export function cacheKey(feature: Feature, { text, language = '' }: AzureDocumen
   return createHash('sha256').update(`${feature} ${language} ${text}`).digest('hex');
 }
 
-// Subqueries, not joins: these tables swing between empty and huge, and a lookup by key is always right.
+// This uses subqueries, not joins. These tables swing between empty and huge, and a lookup by key suits both.
 const LOOK_UP = `
   select reply, claimed_at > ${ago('$2')} as claimed, ${waitingRefSql('refs')} as ref,
     (select coalesce(sum(records), 0) from azure_reservations where ref = any(refs)) as reserved

@@ -77,7 +77,7 @@ export function beginRequest(
     if (waitMs > 0) return { waitMs, unaffordable: circuit.pause === 'quota' ? candidates : [] };
 
     const budget = await readBudget(context, tx);
-    // While Azure is not expected to answer, one document is enough to find out.
+    // While Azure is expected to fail, one document is enough to test it.
     const probing = circuit.outageTries > 0 || circuit.pause === 'access';
     const batch = probing
       ? await fillBatch(context, tx, candidates.toSorted(bestProbeFirst), 1, budget)
@@ -149,7 +149,10 @@ async function fillBatch(
   return batch;
 }
 
-/** A shortage is final only when neither a refund nor a lapsed reservation could end it. */
+/**
+ * Posts are declared unaffordable only when neither a refund nor a lapsed reservation could free enough
+ * budget.
+ */
 async function delayFor(
   context: AzureContext,
   tx: Transaction,
@@ -165,14 +168,14 @@ async function delayFor(
   return { waitMs: Infinity, unaffordable };
 }
 
-/** Saves what came of a request. Repeating it refunds nothing twice. */
+/** Saves the outcome of a request. It is safe to repeat: nothing is refunded twice. */
 export async function finishRequest(
   context: AzureContext,
   request: AzureRequest,
   response: AzureResponse,
 ): Promise<void> {
   const { id, circuit, documents, probe, month } = request;
-  // First, so that no worker takes up the released documents before it has heard of a 429 or a pause.
+  // This comes first, so that other workers know of a 429 or a pause before they take the released documents.
   const error = errorInResponse(response);
   if (error === undefined) await speedUp(context, circuit.feature);
   else if (error.kind === 'throttled') await slowDown(context, circuit.feature, error);

@@ -7,7 +7,8 @@ import { PaceMeter } from './pace-meter.js';
 // Short jobs spread evenly over the workers, and keep a live post from waiting behind one.
 const JOB_SECONDS = 0.2;
 const LARGEST_JOB = 200;
-// Jobs were sized for shorter texts or a faster machine. Their rest is better queued afresh.
+// A post that waits longer is in a job sized for shorter texts or a faster machine, and is better queued
+// again.
 const LONGEST_WAIT_MS = 3000;
 const WARM_UP_TEXT =
   'The new release is a little slower than the last one, but so far the support team has been quick to help';
@@ -20,7 +21,10 @@ interface Task {
   settle: (outcome: Outcome | Promise<Outcome>) => void;
 }
 
-/** The shipped model, or the one in `folder`. A string says why the fast model has to take its place. */
+/**
+ * Loads the shipped model, or the one in `folder`. On failure, returns why the fast model must be used
+ * instead.
+ */
 export async function startNeuralScorer(folder: string | undefined): Promise<Scorer | string> {
   try {
     const classifier = await loadClassifier(folder);
@@ -35,7 +39,10 @@ export async function startNeuralScorer(folder: string | undefined): Promise<Sco
   }
 }
 
-/** The dispatcher needs a pace before the first job. The best run counts, as a start keeps the machine busy. */
+/**
+ * Times the model, since the dispatcher needs its speed before the first job. The best run counts, as the
+ * machine is busy during a start.
+ */
 async function firstTimeMs(classifier: Classifier): Promise<number> {
   let best = Infinity;
   for (let run = 0; run < WARM_UP_RUNS; run++) {

@@ -1,5 +1,6 @@
 const MEMORY_MS = 3000;
-// Enough that one slow call, such as the first to need a language table, does not make the model seem slow.
+// The first guess counts as this many calls, so that one slow call (loading a language table, say) does not
+// make the model seem slow.
 const FIRST_GUESS_CALLS = 50;
 
 /** How many calls a second get done, going by the last few seconds of work. Idle time does not count. */
