@@ -1,6 +1,13 @@
 // Stops all workers' requests while Azure cannot answer them, and lets probes through. Its states:
 //
-// X
+//   State    Opened by                      Stops           A probe is               Sent every
+//   closed   -                              nothing         -                        -
+//   quota    a 403 for the monthly quota    both features   a full request           probeMs
+//   access   a wrong key or endpoint        both features   one document             probeMs
+//   outage   a 5xx, a reset or a time-out   that feature    see `outageProbeText`    retryMs, doubling
+//
+// An answered probe closes it. `quota` and `access` are the two pauses; an outage can overlap with either.
+// Of a change of state, only the first worker to see it logs.
 import type { AzureError, Feature } from '@undertone/azure';
 import { backoff } from '@undertone/core';
 import { type Queryable, queryRow } from '@undertone/store';

@@ -1,10 +1,13 @@
-// Finds out whether Azure fails on one document or is failing in general. A failing request is halved until
-// the document is alone. It then goes through three phases, one request to a step:
+// Finds out whether Azure fails on one document or is failing in general. A failing request is halved
+// until the document is alone. It then goes through three phases, one request to a step:
 //
-// Steps      What is sent 0 to 3     the document 4 to 19    a test text and the document in turn 20 to 24
-// the test text
+//   Steps      What is sent
+//   0 to 3     the document
+//   4 to 19    a test text and the document in turn
+//   20 to 24   the test text
 //
-// The document is blamed only if it fails every time and the test text never does. XX
+// The document is blamed only if it fails every time and the test text never does. Taking turns alone
+// would not do, as it could fall in step with a service that fails every second request.
 import { type Answer, AzureError, isUnanswered } from '@undertone/azure';
 
 /** What a document's requests so far have shown. */
