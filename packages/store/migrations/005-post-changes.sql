@@ -1,6 +1,6 @@
 -- Lets stored posts be re-tagged, corrected and scored again. Nothing here rewrites a stored post.
 
--- The fields that a topic has besides its words and languages. One that is missing has its default.
+-- A topic's fields other than its terms and languages. A missing field has its default value.
 alter table topics add options jsonb not null default '{}';
 
 -- `legacy` marks a row from before this migration, whose given topics and declared language were not
@@ -15,11 +15,11 @@ alter table inbox
   add likes integer,
   -- The post had no time of its own, so `created_at` is when it was read.
   add undated boolean,
-  -- Its source may offer it again at any time.
+  -- The source may offer the post again at any time.
   add polled boolean not null default false,
   -- A copy that overwrites the date, author and other details of the stored post.
   add replaces boolean not null default false,
-  -- Postgres refused to store its result. It waits for a retry, and is listed among the failures.
+  -- Set when Postgres refused to store the result. The post is listed among the failures until a retry.
   add set_aside_reason text,
   add set_aside_at timestamptz;
 alter table inbox alter legacy set default false, alter undated set default false;
@@ -35,7 +35,7 @@ alter table posts
   add polled boolean not null default false,
   -- The language that came with the post. `language` is the one that it was scored in.
   add declared_language text collate "C",
-  -- Neither imported nor read from a source's history.
+  -- True if the post was neither imported nor read from a source's history.
   add live boolean,
   add edited boolean not null default false,
   -- Scored by the fast model, to be replaced when the workers have time.
@@ -48,9 +48,9 @@ alter table posts
 alter table posts
   alter legacy set default false, alter undated set default false, alter live set default true;
 
--- The sentiment comes first, or the most negative of the positive posts would lie behind all others.
+-- The sentiment comes first, so that sorting the positive posts by score need not walk past all the others.
 create index posts_by_score on posts (sentiment, score, created_at, ref) where score is not null;
--- With the source, so that a list of one that has no likes need not fetch the posts of all others.
+-- Includes the source, so that listing a source that has no likes need not fetch every other source's posts.
 create index posts_by_likes on posts (likes, created_at, ref, source) where likes is not null;
 
 -- Statistics taken from a few posts can say that each has a source of its own. Postgres would then look a post
@@ -63,7 +63,7 @@ end $$;
 -- The topics as they stood. A legacy post's tag that these do not explain counts as given.
 create table legacy_topics as select name, terms, exclude, languages from topics;
 
--- A file's rows without a date all got the time of the import, which is then its source's earliest.
+-- A file's undated rows all got the time of the import, which is therefore the earliest time of their source.
 create table legacy_import_times as
 select source, min(created_at) as created_at
 from (
@@ -83,11 +83,11 @@ create table rescores (
   ref bigint primary key default nextval('inbox_refs'),
   created_at timestamptz not null,
   queued_at timestamptz not null default now(),
-  -- Until then, a worker is at it.
+  -- A worker holds the row until this time.
   leased_until timestamptz,
-  -- Set when it is queued, so that a key which is added later buys nothing unasked.
+  -- Fixed when the post is queued, so that an Azure key added later spends nothing that was not asked for.
   spend spend not null,
-  -- Whether the result that it replaces is provisional.
+  -- Whether the result to be replaced is provisional.
   provisional boolean not null,
   reason text collate "C" not null check (reason in ('retry', 'request', 'provisional')),
   source text collate "C" not null,
@@ -97,7 +97,7 @@ create table rescores (
 create index rescores_local on rescores (reason, created_at, ref) where spend <> 'all';
 create index rescores_paid on rescores (reason, created_at, ref) where spend = 'all';
 
--- Until now, a failed post that was being retried waited in the inbox.
+-- Before this migration, a failed post that was being retried waited in the inbox.
 with retries as (
   delete from inbox i using posts p
   where p.failed and p.source = i.source and p.id = i.id and p.text = i.text
@@ -110,13 +110,13 @@ select ref, created_at, 'all', false, 'retry', source, id from retries;
 -- `insert into retag_pass (topics, reindex) values (…)`.
 create table retag_pass (
   only_row boolean primary key default true check (only_row),
-  -- The names of the topics whose tags it sets anew.
+  -- The names of the topics whose tags the pass recomputes.
   topics text[] not null,
-  -- Whether it also rebuilds the search words.
+  -- Whether the pass also rebuilds the search words.
   reindex boolean not null default false,
-  -- Renewed at each change, so that a step which was overtaken saves no position.
+  -- Changes with every edit of the pass, so that a step begun before the edit does not save its position.
   revision uuid not null default gen_random_uuid(),
-  -- The last row that it has gone over; null at the start.
+  -- The last row that the pass has covered; null at the start.
   position jsonb,
   checked bigint not null default 0
 );

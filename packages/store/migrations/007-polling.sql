@@ -18,8 +18,8 @@ create table source_switches (
   enabled boolean not null
 );
 
--- What SOURCES says in each producer, so that a restart does not undo a person's switches.
--- `latest` marks that of the producer that started last.
+-- The SOURCES of each producer, so that a restart does not undo a person's switches. `latest` marks the row
+-- of the producer that started last.
 create table source_settings (
   names text[] primary key,
   latest boolean not null default false

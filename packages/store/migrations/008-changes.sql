@@ -1,4 +1,4 @@
--- Earlier alerts all set 15 minutes against the 24 hours before.
+-- All earlier alerts compared 15 minutes with the 24 hours before them.
 alter table alerts
   add kind text not null default 'mood' check (kind in ('mood', 'surge')),
   add recent_from timestamptz,
@@ -11,7 +11,8 @@ update alerts set
   baseline_from = fired_at - interval '24 hours 15 minutes';
 alter table alerts alter recent_from set not null, alter baseline_from set not null, alter baseline_to set not null;
 
--- The webhook's queue also takes new posts and digests. A row says what to send; the words are read when it is sent.
+-- The webhook's queue also takes new posts and digests. A row says what to send, and the text is read at
+-- sending time.
 alter table alert_deliveries
   add kind text not null default 'alert' check (kind in ('alert', 'posts', 'digest')),
   -- Messages of one kind and topic go in order.
@@ -28,5 +29,5 @@ create table webhook_cursors (
   position bigint not null
 );
 
--- These are in the rollups, and have to be taken out of them again.
+-- Finds undated posts. The rollups count them, but the search for changes must subtract them.
 create index posts_undated on posts (created_at) where undated;

@@ -1,4 +1,5 @@
--- A row for each import that added posts. One that was undone stays, so that a replay of the hub cannot bring them back.
+-- A row for each import that added posts. An undone import stays, so that a replay of the hub cannot bring
+-- its posts back.
 create table imports (
   id uuid primary key,
   -- The file's name, if the client gave it.

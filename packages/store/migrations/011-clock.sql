@@ -1,4 +1,4 @@
--- What keeps deletions, edits and waits right when the clock is set back.
+-- Keeps deletions, edits and waits correct when the clock is set back.
 
 -- A purge turns away the events of one partition up to `last_sequence`, and only those up to `until` if that is set.
 -- Without a partition it goes by `until` alone, until a consumer has looked up how far the hub had got.
@@ -17,7 +17,7 @@ alter table hub_failures
   drop constraint hub_failures_kind_check,
   add check (kind in ('unreadable', 'gap', 'refused'));
 
--- The time at which a service last looked, and the highest version that any had reached by then.
+-- When a service last read the clock, and the highest version that any service had given out by then.
 create table clock (
   only_row boolean primary key default true check (only_row),
   seen_at timestamptz not null,

@@ -1,4 +1,4 @@
--- The rollups are counted anew: by language too, and also for each quarter hour, in which changes are looked for.
+-- The rollups are rebuilt with a language, and with quarter-hour buckets, which the search for changes reads.
 truncate rollups;
 -- The language '' counts the posts that have none.
 alter table rollups drop constraint rollups_pkey, add language text collate "C" not null;

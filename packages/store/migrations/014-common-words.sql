@@ -19,11 +19,12 @@ create table common_word_posts (
   source text collate "C" not null,
   language text collate "C"
 );
--- Times are only ever grouped into periods. Knowing that those are few, Postgres lets its helper count too.
+-- Times are only ever grouped into a few periods. Told so, Postgres uses a parallel worker for the count.
 alter table common_word_posts alter created_at set (n_distinct = 500);
 
--- Triggers keep the copy exact, whoever changes a post. A new post fires none.
--- The function keeps its plans, and one that was made while the copy was empty would read it all for each post.
+-- Triggers keep the copy exact, whoever changes a post. An insert fires none. Sequential scans are off
+-- because the function caches its plans, and a plan made while the copy was empty would scan it for each
+-- post.
 create function update_common_word_posts() returns trigger language plpgsql set enable_seqscan = off as $$
 begin
   if tg_op = 'DELETE' then
@@ -41,6 +42,6 @@ begin
   return null;
 end $$;
 
--- It has no `when`, since a column that is named there can no longer be altered.
+-- The trigger has no `when` clause, since a column named in one can no longer be altered.
 create trigger posts_changed after update or delete on posts
 for each row execute function update_common_word_posts();

@@ -15,7 +15,7 @@ export interface WaitingCounts {
 }
 
 export function countWaiting(db: Queryable, inJobs: number[], limit: number): Promise<WaitingCounts> {
-  // The order makes Postgres read the index, and not a table that may be mostly dead rows.
+  // The `order by` makes Postgres read the index, and not a table that may be mostly dead rows.
   const count = (posts: string, order: string): string =>
     `(select count(*) from (select from ${posts} and ref <> all($1) order by ${order} limit $2) next)`;
   const inbox = 'inbox where set_aside_reason is null';
@@ -39,7 +39,7 @@ export interface BacklogCounts {
   now: Date;
 }
 
-/** In one statement, so that a post on its way from the inbox to re-scoring is counted in one of them. */
+/** Uses one statement, so that a post moving from the inbox to the re-scoring queue is not missed. */
 export function countBacklog(db: Queryable): Promise<BacklogCounts> {
   return queryRow<BacklogCounts>(
     db,
@@ -52,8 +52,8 @@ export function countBacklog(db: Queryable): Promise<BacklogCounts> {
 }
 
 /**
- * Whether a built-in model other than `model` gave any of the final results. Those that have outlasted a
- * re-scoring do not count, as another would not change them. The index posts_by_model serves this.
+ * Whether a built-in model other than `model` gave any of the final results. A result that a re-scoring has
+ * already kept does not count, since it would be kept again. The index posts_by_model serves this.
  */
 export async function hasOutdatedResults(db: Queryable, model: string): Promise<boolean> {
   const sql = `

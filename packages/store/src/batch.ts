@@ -28,7 +28,7 @@ export function batchStatement(name: string, text: string, posts: number): Query
   return posts <= FEW_POSTS ? { name, text } : { text };
 }
 
-/** A `text[]` as text, since the arrays in an array would all have to be of one length. */
+/** Writes a `text[]` as one string, since Postgres requires nested arrays to be all of one length. */
 export function arrayLiteral(texts: string[]): string {
   return `{${texts.map((text) => `"${text.replace(/["\\]/g, '\\$&')}"`).join()}}`;
 }

@@ -1,4 +1,4 @@
-// What the rule for changes and alerts reads.
+// The queries behind the detection of changes and alerts.
 import { SAMPLE_SOURCE } from '@undertone/core';
 import type { Queryable } from './database.js';
 import { postConditions, type PostFilters, rollupConditions, rollupsCanServe, SqlValues } from './filters.js';
@@ -31,10 +31,16 @@ export interface BucketCount {
 
 export const IS_REAL = `source <> '${SAMPLE_SOURCE}'`;
 
-/** A post that was dated well after its arrival has no time of its own either, and would make a spike later. */
+/**
+ * Leaves out unscored and undated posts, and posts dated well after their arrival, which would cause a false
+ * spike later.
+ */
 const IS_COUNTED = `sentiment <> 'unscored' and not ${IS_UNDATED} and created_at < enqueued_at + interval '5 minutes'`;
 
-/** The same for texts that differ only in case, spacing, links, mentions or a leading "RT". */
+/**
+ * SQL for a hash that is equal for texts that differ only in case, spacing, links, mentions or a leading
+ * "RT".
+ */
 const TEXT_KEY = String.raw`
   hashtextextended(lower(replace(replace(
     case when strpos(text, '@') > 0 or strpos(text, '://') > 0
@@ -73,7 +79,9 @@ export async function listCountedPosts(
   return rows.reverse();
 }
 
-/** The same posts, repeats and all, counted by source and by the quarter hour or the minute. Oldest first. */
+/**
+ * Counts the posts that `listCountedPosts` reads, repeats included, by source and time bucket. Oldest first.
+ */
 export async function countByBucket(
   db: Queryable,
   { real, ...filters }: CountedFilters,

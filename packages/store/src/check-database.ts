@@ -24,7 +24,7 @@ export async function checkDatabase(
   }
 }
 
-/** The start does not insist on this, since a quiet installation may get by with fewer. */
+/** Only `doctor` checks this. The start does not, since a quiet installation may need fewer connections. */
 async function requireConnections(db: Queryable): Promise<void> {
   const { allowed } = await queryRow<{ allowed: number }>(
     db,

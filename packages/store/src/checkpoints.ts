@@ -7,7 +7,9 @@ export interface Checkpoint {
   sequenceNumber: number;
 }
 
-/** One consumer group of one hub. A hub made anew under the same name starts its numbers again. */
+/**
+ * One consumer group of one hub. A hub that is recreated under the same name restarts its sequence numbers.
+ */
 export interface Reader {
   name: string;
   hubCreatedAt: Date;

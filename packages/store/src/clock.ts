@@ -4,10 +4,12 @@ import { type Database, queryRow, transaction } from './database.js';
 import type { ServiceContext } from './service.js';
 
 const LOOK_MS = 5000;
-// More than the versions that a service can have given out between its last look and a crash.
+// A safety margin for the versions that a service gave out between its last clock check and a crash.
 const UNSAVED_MS = 2 * LOOK_MS;
 
-/** The stored times that something waits for, or that show who is alive. Times of record are left alone. */
+/**
+ * The stored times that something waits for, or that show who is alive. Times of past events are not moved.
+ */
 const TIMERS = {
   alert_deliveries: ['due_at'],
   azure_features: ['next_slot', 'throttled_until', 'retry_at'],
@@ -24,8 +26,8 @@ const TIMERS = {
 };
 
 /**
- * For the services that give posts their versions. Resolves once those are higher than all earlier ones.
- * `onSetBack` is called if this machine's clock goes back while the process runs.
+ * Watches the clock for a service that gives posts their versions. Resolves once new versions are higher than
+ * all earlier ones. `onSetBack` is called if this machine's clock goes back while the process runs.
  */
 export async function watchClock(
   { db, log }: Pick<ServiceContext, 'db' | 'log'>,

@@ -12,7 +12,7 @@ export interface StreamPosition {
 }
 
 const PAGE_POSTS = 500;
-// Each of a hundred streams holds a page.
+// Kept small, since each of up to a hundred streams holds a page in memory.
 const PAGE_BYTES = 2 ** 17;
 const PAGE_COMMITS = 20;
 

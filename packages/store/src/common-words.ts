@@ -13,12 +13,12 @@ export interface CommonWords {
 /** What the copy keeps of a post, besides its keys and its words. */
 const COPIED_COLUMNS = ['created_at', 'score', 'sentiment', 'topics', 'source', 'language'];
 
-/** The bits of a bigint, less its sign. */
+/** One word for each bit of a bigint, except the sign bit. */
 const MOST_WORDS = 63;
 const SAMPLE_POSTS = 2000;
 /** A word that is in fewer posts is counted quickly enough through the index. */
 const COMMON_SHARE = 0.08;
-/** The pipeline waits during a step. `leastPosts` is where counting the posts themselves begins to be felt. */
+/** The pipeline waits during a step. Below `leastPosts`, counting the posts directly is fast enough. */
 const SIZES = { step: 2000, leastPosts: 100_000 };
 
 /** Copies the posts that are not copied yet, until the pipeline has other work or less than a step is left. */
@@ -45,7 +45,7 @@ export function bitOf(index: number): bigint {
   return 1n << BigInt(index);
 }
 
-/** Starts the copy over if it lacks a common word that is clearly commoner than one that it has. */
+/** Starts the copy over if a word that it lacks has become clearly more common than a word that it has. */
 async function chooseWords(db: Database): Promise<void> {
   const posts = await countPosts(db);
   const percent = Math.min(100, (100 * SAMPLE_POSTS) / posts);
@@ -75,7 +75,7 @@ async function countPosts(db: Queryable): Promise<number> {
   return (await queryRow<{ posts: number }>(db, sql)).posts;
 }
 
-/** The batch in which the next step ends. None while a backlog or a pass over the posts goes first. */
+/** The batch in which the next step ends. Undefined while a backlog or a re-tagging pass has priority. */
 async function nextStep(db: Queryable, size: number): Promise<{ batch: number } | undefined> {
   const { rows } = await db.query<{ batch: number }>(
     `select batch from posts
@@ -90,7 +90,7 @@ async function nextStep(db: Queryable, size: number): Promise<{ batch: number } 
 
 function copyStep(db: Database, size: number): Promise<boolean> {
   return transaction(db, async (tx) => {
-    // No batch is on its way while this lock is held, so none can turn up later below `last_batch`.
+    // No batch is being written while this lock is held, so none can appear later below `last_batch`.
     await lock(tx, POSTS_LOCK);
     const [common, end] = [await readCommonWords(tx), await nextStep(tx, size)];
     if (!common || !end) return false;

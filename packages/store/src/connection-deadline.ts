@@ -2,7 +2,10 @@ import type { Socket } from 'node:net';
 import { errorCode, type Log } from '@undertone/core';
 import pg from 'pg';
 
-/** A process of the server. After a failover, another can have the same pid. */
+/**
+ * A Postgres server process. The start time is needed because, after a failover, another can have the same
+ * pid.
+ */
 export interface Backend {
   pid: number;
   started: string;
@@ -19,7 +22,8 @@ interface Deadline {
 const TICKS = 5;
 const ASK_AFTER_TICKS = 2;
 const TOO_MANY_CONNECTIONS = '53300';
-// A server that is full cannot be asked, and long work may be what has filled it.
+// A full server refuses the second connection. Up to this many refusals count as signs of life, since long
+// work may be what filled the server.
 const MOST_REFUSALS = 25;
 // A pooler lets a client log in, and makes its first query wait for a free connection.
 const POOLER_FULL = 'Behind PgBouncer, raise default_pool_size to 50 or more';
@@ -27,7 +31,7 @@ const POOLER_FULL = 'Behind PgBouncer, raise default_pool_size to 50 or more';
 export const OWN_BACKEND = `select pid, extract(epoch from backend_start)::text as started
   from pg_stat_get_activity(pg_backend_pid())`;
 const BACKEND = 'pg_stat_get_activity($1) where extract(epoch from backend_start)::text = $2';
-// A pooler may have passed the backend on to another client, whose statements are younger than ours.
+// A pooler may have passed the backend to another client, so a statement newer than ours does not count.
 const IS_WORKING = `select from ${BACKEND} and wait_event_type is distinct from 'Client'
   and coalesce(query_start < now() - $3 * interval '1 ms', true)`;
 const TERMINATE = `select pg_terminate_backend(pid) from ${BACKEND}`;
@@ -63,7 +67,7 @@ export function enforceDeadline(
   }
 
   function ping(): void {
-    // An open transaction is left to the server's limit on idling in one.
+    // A connection in an open transaction is left to `idle_in_transaction_session_timeout`.
     if (client.getTransactionStatus() !== 'I') return;
     client.query('').catch(() => undefined);
   }
@@ -82,7 +86,7 @@ export function enforceDeadline(
     const message = `Postgres did not answer within ${silenceMs / 1000} s${hint}`;
     log.warn(`${message}; replacing the connection`);
     socket.destroy(Object.assign(new Error(message), { code: 'ETIMEDOUT' }));
-    // The server may never hear of the close, and would keep the backend and its locks.
+    // The server may never learn of the close, and would then keep the backend and its locks.
     askAboutBackend(TERMINATE).catch(() => undefined);
   }
 
@@ -108,7 +112,9 @@ function isIdle(client: pg.Client): boolean {
   return (client as pg.Client & { readyForQuery: boolean }).readyForQuery;
 }
 
-/** After its goodbye, `pg` waits for the server to close the socket, which a silent one never does. */
+/**
+ * After ending a session, `pg` waits for the server to close the socket, which a silent server never does.
+ */
 function closeWithoutWaiting({ connection: { stream } }: pg.Client): void {
   stream.once('finish', () => stream.destroy());
 }

@@ -32,7 +32,7 @@ export async function countBetween(
 }
 
 function countFromPosts(db: Database, filters: PostFilters, edges: number[]): Promise<CountsRow[]> {
-  // Each test is made on up to millions of rows, so an open end and a single period get none.
+  // Each condition runs on up to millions of rows, so none is added for an open end or a single period.
   const [from, to] = [edges[0]!, edges.at(-1)!].map((ms) => (Number.isFinite(ms) ? sqlTime(ms) : undefined));
   return readAllMatching(db, { ...filters, from, to }, (parts, values) => {
     const period = edges.length === 2 ? '1' : `width_bucket(created_at, ${thresholdsSql(edges, values)})`;

@@ -4,7 +4,7 @@ export const OWN_SCHEMA =
   'Undertone needs a database or schema of its own. Name another database in DATABASE_URL, ' +
   'or create a schema and add ?options=-csearch_path%3DSCHEMA to it';
 
-// By the error's code and message. Waiting mends none of these.
+// Remedies, matched against the error's code and message. None of these errors goes away by waiting.
 const REMEDIES: [RegExp, string][] = [
   [
     /^(\w*SELF_SIGNED_CERT\w*|UNABLE_TO_(VERIFY_LEAF_SIGNATURE|GET_ISSUER_CERT\w*)) /,

@@ -120,7 +120,7 @@ async function missingSchemaGrant(db: Queryable): Promise<string | null> {
   return rows[0]?.grant ?? null;
 }
 
-/** Whether two connections fail to keep a backend each, which is how transaction pooling shows. */
+/** Detects transaction pooling, under which two connections do not each keep their own backend. */
 async function sharesConnections(db: Database): Promise<boolean> {
   const first = await db.connect();
   try {
@@ -129,7 +129,8 @@ async function sharesConnections(db: Database): Promise<boolean> {
       const pairs = new Set<string>();
       const pids = new Set<number>();
       for (let round = 0; round < POOLING_ROUNDS; round++) {
-        // Twice in a row, or a pooler that takes two backends in turn would pass.
+        // Each client asks twice in a row, or a pooler that alternates between two backends would go
+        // unnoticed.
         for (const client of [first, first, second, second]) {
           const { pid } = await queryRow<{ pid: number }>(client, 'select pg_backend_pid() as pid');
           pairs.add(`${client === first} ${pid}`);

@@ -19,7 +19,7 @@ const SESSION_SETTINGS = {
   default_transaction_isolation: 'read committed',
   // Compiling a query takes longer than running any of ours.
   jit: 'off',
-  // One helper halves a long count. More would only take cores from the pipeline.
+  // One parallel worker halves a long count. More would only take cores from the pipeline.
   max_parallel_workers_per_gather: 1,
   // A frozen process must not keep its locks.
   idle_in_transaction_session_timeout: '30s',
@@ -27,10 +27,10 @@ const SESSION_SETTINGS = {
   tcp_keepalives_idle: 10,
   tcp_keepalives_interval: 5,
   tcp_keepalives_count: 3,
-  // Ends a statement whose client has gone. Not every system can, so it is set on Linux only.
+  // Ends a statement whose client has gone. Not every system supports this, so it is set on Linux only.
   client_connection_check_interval: '5s',
 };
-// A server that is too old for a setting must still connect, so that the start can say so.
+// Unknown settings are skipped, so that an old server still connects and the start can report its version.
 const APPLY_SETTINGS = `select count(set_config(key, value, false)) from json_each_text($1)
   where current_setting(key, true) is not null and (key <> 'client_connection_check_interval' or version() ~ 'linux')`;
 
@@ -54,7 +54,8 @@ export function connectDatabase(
   const config = { connectionString: withExplicitSslMode(url), application_name: 'undertone' };
 
   async function setUp(client: pg.Client): Promise<void> {
-    // A borrowed client reports a lost connection to its next query; unheard, the event would end the process.
+    // A borrowed client reports a lost connection to its next query. Without a listener, this event would
+    // also end the process.
     client.on('error', () => undefined);
     const backend = queryRow<Backend>(client, `${OWN_BACKEND}, (${APPLY_SETTINGS}) applied`, [
       { ...SESSION_SETTINGS, ...session },
@@ -81,7 +82,9 @@ export function connectDatabase(
   return pool;
 }
 
-/** `pg` takes these modes for `verify-full`, with a long warning that its next version will check less. */
+/**
+ * `pg` treats these modes as `verify-full`, but prints a long warning. Naming that mode avoids the warning.
+ */
 function withExplicitSslMode(url: string): string {
   if (/[?&]uselibpqcompat=true/.test(url)) return url;
   return url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, 'verify-full');

@@ -18,7 +18,7 @@ interface DiskContext {
 
 export interface StorageProblem {
   message: string;
-  /** False for a warning. */
+  /** False if the problem is only a warning. */
   refusesWrites: boolean;
 }
 
@@ -28,7 +28,7 @@ const READ_ONLY =
 const NO_PRIVILEGE = '42501';
 // A row of `posts` apart from its text, words and aspects.
 const OTHER_ROW_BYTES = 300;
-// What a post of many rare words writes, mostly to the search index and the write-ahead log.
+// The bytes written for a post of many rare words, mostly to the search index and the write-ahead log.
 const COSTLY_POST_BYTES = 64_000;
 const FEWEST_POSTS = 100;
 const SAMPLED_PAGES = 200;
@@ -38,7 +38,10 @@ export function requireSpaceToAccept(context: DiskContext): Promise<void> {
   return requireShareOfReserve(context, 1);
 }
 
-/** Whatever else makes the database grow calls this first. It passes for longer, so that accepted posts get scored. */
+/**
+ * Any other write that grows the database calls this first. Its limit is lower than that for new posts, so
+ * that accepted posts still get scored.
+ */
 export function requireDiskSpace(context: DiskContext): Promise<void> {
   return requireShareOfReserve(context, 0.75);
 }
@@ -47,7 +50,7 @@ async function requireShareOfReserve({ db, settings }: DiskContext, share: numbe
   const disk = measureDisk(settings.databaseDir);
   if (disk === undefined || disk.free >= share * disk.reserve) return;
   if (isExhausted(disk)) throw new UserError(diskExhaustedMessage(disk.folder));
-  // Deleting posts seldom shrinks a file, but new ones can take their place in it.
+  // Deleting posts seldom shrinks a file, but new posts can reuse the space inside it.
   if (disk.free > disk.reserve / 2 && (await reusableBytes(db)) > disk.reserve / 8) return;
   throw new UserError(diskFullMessage(disk.folder));
 }
@@ -76,8 +79,8 @@ export async function findStorageProblem(context: DiskContext): Promise<StorageP
 }
 
 /**
- * Small writes go on fitting into old pages of a full disk, so this makes Postgres spill a megabyte
- * to a temporary file. That works on any server, needs no rights and leaves nothing behind.
+ * Small writes still fit into existing pages on a full disk, so this makes Postgres spill a megabyte to a
+ * temporary file. That works on any server, needs no rights and leaves nothing behind.
  */
 async function canWrite(db: Queryable): Promise<boolean> {
   const { writable } = await queryRow<{ writable: boolean }>(
@@ -114,7 +117,9 @@ export async function vacuumDeletedRows(db: Database): Promise<void> {
   for (const { name } of rows) await db.query(`vacuum (skip_locked) ${name}`);
 }
 
-/** Lets Postgres write its log over old files in place of new ones. Does nothing without the right to. */
+/**
+ * Lets Postgres reuse old log files instead of creating new ones. Does nothing if the user lacks the right.
+ */
 export async function recycleWriteAheadLog(db: Database): Promise<void> {
   await db.query('checkpoint').catch((error: unknown) => {
     if (errorCode(error) !== NO_PRIVILEGE) throw error;

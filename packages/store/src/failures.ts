@@ -77,8 +77,8 @@ export async function countFailures(db: Queryable): Promise<number> {
 }
 
 /**
- * Takes a post whose result Postgres refuses out of the workers' way, so that it holds up no other. It is
- * listed among the failures until a retry.
+ * Sets aside a post whose result Postgres refuses, so that it holds up no other post. It is listed among the
+ * failures until a retry.
  */
 export async function setAside(db: Database, post: WaitingPost, reason: string): Promise<void> {
   if (post.rescore) {
@@ -89,7 +89,7 @@ export async function setAside(db: Database, post: WaitingPost, reason: string):
   }
 }
 
-/** Queues the posts that failed again. A stored one keeps its result until a worker replaces it. */
+/** Queues the failed posts again. A stored post keeps its result until a worker replaces it. */
 export async function retryFailures(db: Database): Promise<number> {
   return transaction(db, async (tx) => {
     await lock(tx, POSTS_LOCK);

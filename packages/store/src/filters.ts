@@ -30,7 +30,7 @@ export class SqlValues {
 interface Filter {
   /** The condition on `posts`. */
   sql(value: string, values: SqlValues): string;
-  /** The rollups can serve it. A filter without this mark is counted from the posts. */
+  /** The rollups can serve this filter. A filter without this mark is counted from the posts. */
   inRollups?: true;
 }
 

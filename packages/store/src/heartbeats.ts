@@ -18,13 +18,16 @@ export interface Capacity {
 export interface WorkerDetails extends Capacity {
   problem: string | null;
   scorer: ScorerName;
-  /** The other services may have been started without the paid scorer's settings. */
+  /**
+   * Reported by the worker, since the other services may have been started without the paid scorer's
+   * settings.
+   */
   billing?: Billing;
   /** The built-in model in use; none while a paid scorer takes every post. */
   model?: string;
-  /** Why that is not the model that was asked for. */
+  /** Why `model` is not the model that was asked for. */
   fallbackReason?: string | null;
-  /** The measured pace of a built-in model that can fall behind, and the size of jobs when it has. */
+  /** The measured speed of a built-in model that can fall behind, and the job size to use in a backlog. */
   localPostsPerSecond?: number;
   backlogJobSize?: number;
   /** The paid scorer's limit, which all workers share. */

@@ -12,7 +12,7 @@ export interface ImportRecord {
 const MOST_LISTED = 50;
 const KEYS = 'unnest($1::text[], $2::text[]) as k (source, id)';
 
-/** Records an import, or the sources that it has come to since. */
+/** Records an import, or updates the list of sources that it has added posts to. */
 export async function saveImport(db: Queryable, { id, name, sources }: ImportRecord): Promise<void> {
   await db.query(
     'insert into imports (id, name, sources) values ($1, $2, $3) on conflict (id) do update set sources = $3',
@@ -62,7 +62,9 @@ export async function undoImport(db: Database, id: string): Promise<number | und
   return rowCount === 0 ? undefined : eraseInSteps(db, { where: 'import_id = $1', values: [id] });
 }
 
-/** Hands these posts from the imports that brought them to the one that replaces those. Returns their ids. */
+/**
+ * Moves these posts from their earlier imports to the import `id`. Returns the ids of the earlier imports.
+ */
 export async function takeOverPosts(db: Database, id: string, keys: PostKey[]): Promise<string[]> {
   const found = (table: string): string => `
     select old.* from ${KEYS}, lateral (
@@ -83,8 +85,8 @@ export async function takeOverPosts(db: Database, id: string, keys: PostKey[]): 
 }
 
 /**
- * The earlier imports of the same file that an import replaces: those whose posts it took over, or, if all its
- * ids are new, the latest that has posts.
+ * The earlier imports of the same file that this import replaces. They are those whose posts it took over. If
+ * it took over none, it replaces the latest one that has posts.
  */
 export async function replacedImports(db: Queryable, id: string, takenFrom: string[]): Promise<string[]> {
   const { rows } = await db.query<{ id: string }>(

@@ -6,7 +6,7 @@ import { updatePosts } from './rollups.js';
 /** A post from the hub. `topics` are all of its tags, and `givenTopics` the names that came with it. */
 export type Arrival = PostEvent & EventPosition & { topics: string[]; givenTopics?: string[] };
 
-/** What only an edit changes. */
+/** The columns that only an edit changes. */
 const FIXED: Columns<Arrival> = {
   bulk: ['boolean', (post) => Boolean(post.bulk || post.history)],
   polled: ['boolean', (post) => Boolean(post.polled || post.history)],
@@ -18,7 +18,10 @@ const FIXED: Columns<Arrival> = {
   extra_text: ['text', (post) => post.extraText],
 };
 
-/** What a copy with `replace` overwrites too. A plain copy changes only the last four: see `afterCopySql`. */
+/**
+ * The columns that a copy with `replace` also overwrites. A plain copy changes only the last four: see
+ * `afterCopySql`.
+ */
 const DETAILS: Columns<Arrival> = {
   created_at: ['timestamptz', (post) => post.createdAt],
   undated: ['boolean', (post) => post.undated ?? false],
@@ -56,7 +59,7 @@ export async function addToInbox(tx: Transaction, arrivals: Arrival[]): Promise<
   if (arrivals.length === 0) return;
   const add = batchStatement('add', ADD, arrivals.length);
   const { refs } = await queryRow<{ refs: string }>(tx, add, batchValues(oneForEachPost(arrivals), ARRIVAL));
-  // Only now, with the inbox rows locked, can no worker change the results that they are compared with.
+  // Copies are looked for only now: with the inbox rows locked, no worker can change the stored results.
   const find = batchStatement('find copies', FIND_COPIES_AND_OLD_VERSIONS, arrivals.length);
   const { repeated } = await queryRow<{ repeated: number[] }>(tx, find, [refs]);
   if (repeated.length === 0) return;
@@ -93,7 +96,9 @@ function merge(earlier: Arrival, later: Arrival): Arrival {
   };
 }
 
-/** Other people's events get their version from the hub's clock, so those of one batch tie. The later then wins. */
+/**
+ * Other programs' events get their version from the hub's clock, so a batch's events tie. The later one wins.
+ */
 function isNewerSql(post: string, other: string): string {
   return `(${post}.version > ${other}.version or (${post}.version = ${other}.version
     and ${post}.partition = ${other}.partition and ${post}.sequence_number > ${other}.sequence_number))`;
@@ -103,7 +108,7 @@ function overwritesSql(copy: string, post: string): string {
   return `(${copy}.replaces and ${copy}.version >= ${post}.version)`;
 }
 
-/** A detail of `post` once `copy` is merged into it. `held` is where the post keeps that detail. */
+/** SQL for a column of `post` after `copy` is merged into it. `held` is the post's current value. */
 function afterCopySql(column: string, copy: string, post: string, held = `${post}.${column}`): string {
   const offered = `${copy}.${column}`;
   let merged = held;

@@ -1,7 +1,7 @@
 import { type Topic, UNSPACED_SCRIPTS } from '@undertone/core';
 
-// The rule that tagged the rows from before migration 005. It tells a tag that was matched, even wrongly,
-// from one that was given, and so it must not follow today's rules.
+// The matching rule that tagged the rows from before migration 005. It is used to tell a matched tag, even a
+// wrong one, from a given tag. So it must not be updated to today's rules.
 const TOKEN = new RegExp(
   `[[\\p{L}\\p{N}_]--[${UNSPACED_SCRIPTS}]][[\\p{L}\\p{N}\\p{M}_]--[${UNSPACED_SCRIPTS}\\uFE0F]]*|\\S| `,
   'gv',

@@ -79,7 +79,7 @@ export function whileAlone(
   );
 }
 
-/** Says who keeps Undertone waiting for a lock, and what to do about it. Null if nobody does. */
+/** Names the session that keeps Undertone waiting for a lock, and the remedy. Null if there is none. */
 export async function describeBlocker(db: Queryable): Promise<string | null> {
   const { rows } = await db.query<{ pid: number; program: string; ours: boolean }>(
     `select blocker.pid, blocker.application_name as program,
@@ -98,7 +98,7 @@ export async function describeBlocker(db: Queryable): Promise<string | null> {
 }
 
 /**
- * Writers of posts share this lock and deleters take it alone, so that no post is on its way from
- * hub to inbox, or from inbox to results, where a deletion would miss it.
+ * Writers of posts share this lock, and a deletion takes it exclusively. So a deletion cannot miss a post
+ * that is moving from the hub to the inbox, or from the inbox to the results.
  */
 export const POSTS_LOCK = 'posts';

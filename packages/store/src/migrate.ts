@@ -9,14 +9,14 @@ const MIGRATIONS = new URL('../migrations/', import.meta.url);
 /** Applies the missing migrations, all or none. Services that start together take turns. */
 export async function migrate(db: Database): Promise<void> {
   await transaction(db, async (tx) => {
-    // A managed server may give its users time limits that no migration could keep.
+    // A managed server may set time limits that are too short for a migration.
     await tx.query('set local statement_timeout = 0; set local lock_timeout = 0');
     await lock(tx, 'migrations');
     await applyMigrations(tx);
   });
 }
 
-/** Applies those that are missing, or of those only `versions`. The caller holds the lock. */
+/** Applies the missing migrations, limited to `versions` if that is given. The caller holds the lock. */
 export async function applyMigrations(tx: Queryable, versions?: number[]): Promise<void> {
   const missing = (await missingMigrations(tx)).filter((file) => versions?.includes(versionOf(file)) ?? true);
   if (missing.length === 0) return;
@@ -28,16 +28,16 @@ export async function applyMigrations(tx: Queryable, versions?: number[]): Promi
   }
 }
 
-/** The SQL of these versions. Throws if this Undertone does not know one, naming their `owner`. */
+/** The SQL of these versions. Throws if one is unknown, with `owner` named in the message. */
 export async function readMigrations(versions: number[], owner: string): Promise<string[]> {
   const files = await migrationFiles(versions, owner);
   return Promise.all(files.filter((file) => versions.includes(versionOf(file))).map(readMigration));
 }
 
-/** The files that are still to be applied. Throws if they could not be. */
+/** The migration files that are still to be applied. Throws if the database cannot take them. */
 export async function missingMigrations(db: Queryable): Promise<string[]> {
   await requireSupportedServer(db);
-  // Other programs have a table called migrations too.
+  // Both tables must exist, since other programs also have a table called migrations.
   const { started } = await queryRow<{ started: boolean }>(
     db,
     `select count(*) = 2 as started from pg_tables

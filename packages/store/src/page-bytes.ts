@@ -1,6 +1,6 @@
 // A post may have 128 KB of text, so a limit on rows alone does not bound what a page takes in memory.
 
-/** What a list holds at most, unless its caller asks for less. */
+/** The most bytes that a page of a list holds, unless the caller asks for less. */
 export const PAGE_BYTES = 4 * 2 ** 20;
 
 /** SQL on a row of posts: the size of its parts that can be long. */

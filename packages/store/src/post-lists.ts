@@ -8,7 +8,7 @@ import { matchesMany } from './wide-count.js';
 
 /** The last post of a page. No two posts share a `ref`. */
 export interface PageCursor {
-  /** The score or the likes that it was sorted by, if it has them. */
+  /** The score or likes by which the post was sorted, if it has any. */
   value?: number;
   createdAt: string;
   ref: number;
@@ -108,7 +108,8 @@ export async function listSources(
     last: Date;
   }>(`
     select source, total, first, last, (
-      -- A file names only the source that was made for it, not x or one that the user chose.
+      -- A source is named after a file only if it was made for that file, unlike x or a source that the user
+      -- chose.
       select name from imports
       where source like 'import-%' and sources @> array[source] and name is not null and not undone
       order by imported_at limit 1
@@ -146,7 +147,8 @@ async function ranked(
   // The index of scores is in order only within each sentiment.
   const parts =
     column === 'score' ? SCORED_SENTIMENTS.map((sentiment) => `sentiment = '${sentiment}'`) : ['true'];
-  // Few posts are fetched and then sorted. Along the index, a search for "awful" would pass most positive posts.
+  // If few posts match, they are fetched and then sorted. Following the index instead, a search for "awful"
+  // would walk past most positive posts.
   const lists = (await matchesMany(db, filters))
     ? parts.map((part) => `(${matching} and ${part} ${first})`)
     : [`${matching} offset 0`];
@@ -167,9 +169,9 @@ async function newest<Row extends Sized>(
 }
 
 /**
- * The filters, narrowed to the hours in which the rollups know of such posts. That changes no result, but
- * spares the search for an old topic's newest post a walk past every newer one. The hours are fetched
- * first, since Postgres plans badly for bounds that it cannot see.
+ * The filters, narrowed to the hours in which the rollups count matching posts. The result is the same, but
+ * finding an old topic's newest post no longer walks past every newer post. The hours are fetched first,
+ * since Postgres plans badly for bounds that it cannot see.
  */
 async function narrowedConditions(db: Queryable, filters: PostFilters, values: SqlValues): Promise<string> {
   const conditions = postConditions(filters, values);

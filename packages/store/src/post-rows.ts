@@ -6,15 +6,17 @@ export const POST_ROW_COLUMNS = `
   rating, likes, provisional, uncorrected_sentiment is not null as sentiment_corrected,
   uncorrected_topics is not null as topics_corrected`;
 
-/** SQL on `posts`: it was neither imported nor read from a source's history. For legacy rows, a guess. */
+/**
+ * SQL on `posts`: the post was neither imported nor read from a source's history. For legacy rows, a guess.
+ */
 export const IS_LIVE = `coalesce(live, source not like 'import-%')`;
 
-/** SQL on `posts`: it has no time of its own. For legacy rows, a guess. */
+/** SQL on `posts`: the post has no time of its own. For legacy rows, a guess. */
 export const IS_UNDATED = `coalesce(undated, (source, created_at) in (select source, created_at from legacy_import_times))`;
 
 export type CorrectedSentiment = Exclude<Sentiment, 'unscored'>;
 
-/** A person's word counts as certain. */
+/** A person's correction counts as certain. */
 export const CORRECTED_CONFIDENCE: Record<CorrectedSentiment, Confidence> = {
   positive: { positive: 1, neutral: 0, negative: 0 },
   neutral: { positive: 0, neutral: 1, negative: 0 },
@@ -67,7 +69,7 @@ export function toPost(row: PostRow): Post {
     score: row.score,
     confidence: confidenceOf(row),
     aspects: row.aspects ?? [],
-    // A scored post has a reason only when scoring it again failed, and the failures list that.
+    // A scored post has a reason only if re-scoring it failed, and that is shown in the list of failures.
     reason: row.sentiment === 'unscored' ? row.reason : null,
     scorer: row.scorer,
     model: row.model,

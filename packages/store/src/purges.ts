@@ -20,7 +20,7 @@ export interface HubExtent {
   ranges: { partition: string; first: number; last: number }[];
 }
 
-/** SQL for a time that no difference between the hub's clock and ours explains. */
+/** SQL for a time too far ahead to be explained by a difference between the hub's clock and ours. */
 const FUTURE = `now() + interval '1 minute'`;
 const OF_PURGE = '($1::text is null or source = $1) and ($2::text is null or author = $2)';
 const RANGES = 'json_to_recordset($2) as range (partition text, first bigint, last bigint)';
@@ -43,19 +43,20 @@ export async function purgePosts(db: Database, { source, author }: Purge, hub?: 
     } else {
       await markByTime(tx, { source, author });
     }
-    // Unreadable events belong to no post; they go with the source that others' events get.
+    // Unreadable events belong to no post, so they are deleted with `eventhub`, the source of outside events.
     if (source === 'eventhub' && author === undefined) await tx.query('delete from hub_failures');
     return queryRow<{ ref: number }>(tx, `select nextval('inbox_refs') as ref`);
   });
   const erased = await eraseInSteps(db, { where: `${OF_PURGE} and ref < $3`, values: [source, author, ref] });
-  // They would keep the name of the source.
+  // Empty rollups would still hold the name of the source.
   if (author === undefined) await dropEmptyRollups(db);
   return erased;
 }
 
 /**
- * A purge that came as an event, for one author's posts, which are few. Only time orders it among the other
- * partitions' events. A post that seems to be from the future came before the clock was set back.
+ * Applies a purge that came as an event. It covers one author, so its posts are few. Only time can order it
+ * against other partitions' events. A post dated in the future is deleted too, as it arrived before the clock
+ * was set back.
  */
 export async function purgeWithin(tx: Transaction, purge: Purge, until: Date): Promise<void> {
   await lock(tx, POSTS_LOCK);
@@ -77,8 +78,8 @@ interface Marker extends Required<Purge> {
 }
 
 /**
- * The arrivals that no purge covers. One that is turned away for a time in the future may be a new post, and
- * is listed as a failure. The caller holds POSTS_LOCK.
+ * The arrivals that no purge covers. If only a marker dated in the future covers a post, the post may be new,
+ * so it is also listed as a failure. The caller holds POSTS_LOCK.
  */
 export async function withoutPurged(
   tx: Transaction,
@@ -133,14 +134,14 @@ function covers({ until, partition, lastSequence }: Marker, event: EventPosition
 }
 
 /**
- * Limits the markers that go by time to what the hub holds, and drops those whose events it can no longer
- * replay. Returns the look at the hub that it took for that.
+ * Limits the time-based markers to the events that the hub now holds, and drops markers whose events the hub
+ * can no longer replay. Returns the hub's description that it used.
  */
 export async function settlePurges<Hub extends HubExtent>(
   db: Queryable,
   describeHub: () => Promise<Hub>,
 ): Promise<Hub> {
-  // In this order: a marker that is made after the look may cover events that the look has not seen.
+  // The markers are read first, since a marker made after `describeHub` may cover events that it did not see.
   const { rows } = await db.query<{ id: number }>('select id from purges where partition is null');
   const hub = await describeHub();
   await db.query(
@@ -158,7 +159,7 @@ export async function settlePurges<Hub extends HubExtent>(
   return hub;
 }
 
-/** For a partition that has lost its events and counts from the start again, and now ends at `last`. */
+/** Drops the markers past `last`, for a partition that lost its events and restarted its sequence numbers. */
 export async function dropPurgesBeyond(
   db: Queryable,
   hubCreatedAt: Date,

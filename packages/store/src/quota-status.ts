@@ -35,8 +35,8 @@ interface Row extends Pick<
 /** SQL for the key of this month's row in `azure_spend`. */
 export const THIS_MONTH = `date_trunc('month', now() at time zone 'UTC')::date`;
 
-// A 429 stays in view a little past its Retry-After, which is often just a second. Only waiting posts probe
-// Azure, so without them an outage, or a spent quota whose time is up, is old news.
+// A 429 is shown a little past its Retry-After, which is often just a second. Only waiting posts probe Azure.
+// So when no post waits, an outage or an expired quota pause is out of date and is not shown.
 const READ = `
   select requests_per_minute as "requestsPerMinute", monthly_records as "monthlyRecords",
     builtin_when_spent as "builtinWhenSpent", pause_reason as "pauseReason", resumes_at as "resumesAt",

@@ -7,10 +7,10 @@ import { LANGUAGE_TO_SCORE_IN } from './waiting-posts.js';
 // A step holds POSTS_LOCK, and so keeps deletions and corrections waiting.
 const STEP = 5000;
 
-/** A person has settled the others, so a new result would change nothing that is shown. */
+/** Corrected posts are left out, since a new result would change nothing that is shown. */
 const NOT_CORRECTED = 'uncorrected_sentiment is null';
 
-/** So many posts have texts of this length, in UTF-16 units rounded up to `lengthStep`. */
+/** A number of posts whose texts have this length, in UTF-16 units rounded up to `lengthStep`. */
 export interface TextGroup {
   posts: number;
   length: number;
@@ -44,7 +44,8 @@ export async function requestRescore(
   let last: [createdAt: string, ref: number] | null = ['infinity', 0];
   while (last) {
     const values = new SqlValues();
-    // A post on which more may be spent gets a new ref, so that a free result on its way does not settle the request.
+    // If more may now be spent on a queued post, it gets a new ref. Then a free result that is already on its
+    // way does not count as the answer to this request.
     const sql: string = `
       with step as materialized (
         select ref, created_at, provisional, source, id from posts
@@ -74,7 +75,7 @@ export async function cancelRescore(db: Database): Promise<number> {
         update rescores set reason = 'provisional', spend = 'none', ref = default
         where reason = 'request' and provisional returning ref)
     select (select count(*) from dropped) + (select count(*) from kept) as cancelled`;
-  // A result that is being saved may be provisional, and then its post has to stay in the queue.
+  // The lock waits for results that are being saved. If one is provisional, its post must stay in the queue.
   return lockedTransaction(db, { name: POSTS_LOCK, shared: true }, async (tx) => {
     return (await queryRow<{ cancelled: number }>(tx, sql)).cancelled;
   });

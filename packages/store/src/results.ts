@@ -80,16 +80,16 @@ const MOVE = `
   ), queued as (
     insert into rescores (created_at, spend, provisional, reason, source, id)
     select created_at, spend, true, 'provisional', source, id from taken
-    -- The count makes the old rows go first.
+    -- The count is always true. It makes Postgres delete the old rows first.
     where provisional and (select count(*) from unqueued) >= 0
-    -- A request for the old text can come at this very moment. The new ref makes it one for the new text.
+    -- A re-score request for the old text may arrive just now. A new ref makes it apply to the new text.
     on conflict (source, id) do update set provisional = true, ref = default, leased_until = null
   ), written as (
     insert into posts (ref, batch, scored_at, edited, import_id, ${WRITTEN})
     select coalesce(old_ref, ref), batch, ${NOW}, old_ref is not null,
       case when old_ref is null then import_id else old_import end, ${WRITTEN}
     from batch, taken
-    -- Always true, but makes the old results go first.
+    -- The count is always true. It makes Postgres delete the old results first.
     where (select count(*) from replaced) >= 0
     returning id, ${COUNTED_COLUMNS.join(', ')}
   ), counted as (
@@ -111,8 +111,8 @@ async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<numbe
 
 const NEW_RESULT: Columns<ScoredPost> = { ...QUEUE, ...OUTCOME, text: ['text', ({ post }) => post.text] };
 
-// A result for a text that has been edited since is dropped. No result at all never replaces a good one,
-// unless that only stood in for this very verdict of the built-in model.
+// A result for a text that has since been edited is dropped. An unscored verdict never replaces a score,
+// unless that score was a provisional stand-in for this verdict of the built-in model.
 const STILL_QUEUED = `
   select result.*, queued.*,
     result.score is not null or stored.positive is null or (stand_in and not result.failed) as accepted

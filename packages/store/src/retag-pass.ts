@@ -14,8 +14,8 @@ import {
 import { createRetagger, type Retagger } from './tagging.js';
 import { listTopics } from './topics.js';
 
-// The pass goes over the inbox and then the posts, which is the way that posts move, so it misses none.
-// It reads without a lock, and takes POSTS_LOCK only to write the few rows of one step.
+// The pass covers the inbox first and then the posts. Posts move in that direction, so it misses none. It
+// reads without a lock, and takes POSTS_LOCK only to write the few rows of one step.
 
 interface Pass {
   topics: string[];

@@ -78,7 +78,9 @@ export async function updatePosts(
   return updated;
 }
 
-/** Follows `updateRollupsSql`, so that the rows which no longer count any post can be deleted. */
+/**
+ * Append this to `updateRollupsSql` to find the rows that no longer count any post, so they can be deleted.
+ */
 export const RETURNING_TOTALS = `returning ctid::text as row_id, ${SENTIMENTS.join(' + ')} as total`;
 
 export async function deleteRollups(tx: Transaction, rowIds: string[]): Promise<void> {

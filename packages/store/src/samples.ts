@@ -3,8 +3,8 @@ import { type Database, type Queryable, transaction } from './database.js';
 import { lock } from './locks.js';
 
 /**
- * The end of the sample week, while it has still to be sent. Only an installation with no posts and no
- * real source gets one, with these topics.
+ * The end time of the sample week, or undefined if there is none to send. Only an installation with no posts
+ * and no real source gets a sample week, with these topics.
  */
 export function beginSampleWeek(db: Database, topics: string[]): Promise<Date | undefined> {
   return transaction(db, async (tx) => {
@@ -26,14 +26,14 @@ export function beginSampleWeek(db: Database, topics: string[]): Promise<Date | 
   });
 }
 
-/** From now on the sample week is never sent, or sent again. */
+/** Makes sure that the sample week is not sent from now on. */
 export async function closeSampleWeek(db: Queryable): Promise<void> {
   await db.query(
     'insert into sample_week default values on conflict (only_row) do update set ends_at = null',
   );
 }
 
-/** A sample topic that someone has saved is theirs, and stays. */
+/** Drops the sample topics, except those that a person has saved. */
 export async function dropSampleTopics(db: Queryable): Promise<void> {
   await db.query(
     'delete from topics where from_settings and name in (select unnest(topics) from sample_week)',

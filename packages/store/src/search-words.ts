@@ -1,9 +1,9 @@
 import { spellingsOf, tokenize } from '@undertone/core';
 
-// Postgres refuses a word of over 2,046 bytes, and counts no further than this position.
+// Postgres refuses a word of over 2,046 bytes, and stores no position beyond LAST_POSITION.
 const LONGEST_WORD = 200;
 const LAST_POSITION = 16_383;
-// It also refuses a vector whose words take over a megabyte.
+// Postgres also refuses a vector whose words take over a megabyte.
 const MOST_CHARACTERS = 300_000;
 // What follows a word at each position, up to the next word's opening quote. Reusing them saves time.
 const ENDINGS: string[] = [];

@@ -15,16 +15,16 @@ export interface HistoryStatus {
   state: 'reading' | 'done' | 'stopped';
   /** From 0 to 1. */
   progress: number;
-  /** How far back it reaches. */
+  /** How far back the history reaches. */
   since: string | null;
-  /** Why it waits, or ended early. */
+  /** Why reading the history is waiting, or ended early. */
   reason: string | null;
 }
 
 /** A source reports itself this often, and counts as dead after four times as long. */
 export const SOURCE_REPORT_MS = 2500;
 
-/** The reason of a source that is on, until its first report. */
+/** The `reason` shown for a source that is switched on but has not reported yet. */
 export const STARTING = 'Starting';
 
 export const NO_PRODUCER = 'No producer is running this source';

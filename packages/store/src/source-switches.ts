@@ -8,7 +8,7 @@ import { STARTING } from './source-status.js';
 
 type SourceSettings = Pick<Settings, 'sources' | 'sourcesGiven'>;
 
-/** The sources that are on in any replica. Each has a status from the moment it is. */
+/** The sources that are on in any replica. A source has a status row from the moment it is switched on. */
 export async function enabledSources(db: Queryable): Promise<SourceName[]> {
   const { rows } = await db.query<{ name: SourceName }>('select name from source_statuses');
   const declared = rows.map(({ name }) => name);
@@ -24,7 +24,7 @@ export async function applySwitches(db: Queryable, names: SourceName[]): Promise
   );
 }
 
-/** The producer follows within a second. */
+/** Switches sources on or off. The producer acts on this within a second. */
 export function switchSources(db: Database, names: SourceName[], enabled: boolean): Promise<void> {
   return transaction(db, async (tx) => {
     await lock(tx, 'topics');
@@ -52,33 +52,37 @@ export function seedSources(db: Database, settings: SourceSettings): Promise<Sou
     const known = await tx.query('select from source_settings where names = $1', [configured]);
     if (known.rowCount === 0) {
       const earlier = await tx.query('delete from source_settings');
-      // The API may be up before the first producer, and what a person switched then stands.
+      // Switches are kept at the very first start, since a person may have used the API before any producer
+      // ran.
       if (earlier.rowCount !== 0) await tx.query('delete from source_switches');
       await rememberSources(tx, configured);
     }
     await tx.query('update source_settings set latest = (names = $1)', [configured]);
     const names = await applySwitches(tx, configured);
-    // A source that another replica runs is back with its next report.
+    // If another replica runs one of these sources, its next report restores the row.
     await tx.query('delete from source_statuses where name <> all($1)', [names]);
     await markStarting(tx, names);
     return configured;
   });
 }
 
-/** A running producer repeats this, so that its SOURCES does not look new when it restarts after another's. */
+/**
+ * A running producer repeats this, so that its SOURCES does not look new if it restarts after a producer with
+ * other SOURCES has started.
+ */
 export async function rememberSources(db: Queryable, configured: SourceName[]): Promise<void> {
   await db.query('insert into source_settings (names) values ($1) on conflict do nothing', [configured]);
 }
 
 /** Drops what is kept of a source that has stopped, so that it starts afresh, with history, if it is switched on again. */
 export async function forgetSource(db: Queryable, name: SourceName): Promise<void> {
-  // A cursor with no key is a stream's or a paid search's, which goes on from where it was.
+  // A cursor with no key is kept. It belongs to a stream or a paid search, which resumes where it stopped.
   await db.query(`delete from source_cursors where source = $1 and key <> ''`, [name]);
   await db.query('delete from source_statuses where name = $1', [name]);
 }
 
 async function markStarting(tx: Transaction, names: SourceName[]): Promise<void> {
-  // No real service is asked about made-up products.
+  // The sample topics are dropped, so that no real service is searched for made-up products.
   if (names.some((name) => !SOURCES[name].sample)) await dropSampleTopics(tx);
   await tx.query(
     `insert into source_statuses (name, state, reason, seen_at)

@@ -6,13 +6,15 @@ import { LANGUAGE_TO_SCORE_IN } from './waiting-posts.js';
 export interface TaggedRow extends PostKey, Required<Taggable> {
   ref: number;
   createdAt: string;
-  /** Its tags, but for a person's correction. */
+  /** The row's tags without any correction by a person. */
   topics: string[];
   correctedTopics: string[] | null;
   legacy: boolean;
 }
 
-/** The last row read of a table. Both are read newest first, which is what people look at. */
+/**
+ * The last row read from a table. Both tables are read newest first, since people look at the newest posts.
+ */
 export interface ScanPosition {
   table: 'inbox' | 'posts';
   createdAt: string;

@@ -13,11 +13,11 @@ export interface SearchCounts {
 
 /** Reading a larger share of the table's pages is no quicker than going through the indexes. */
 const LARGEST_PAGE_SHARE = 0.2;
-/** Ranking takes many times the memory of its texts. */
+/** The sample is kept small, since ranking takes many times the memory of its texts. */
 const SAMPLE_BYTES = 2 * 2 ** 20;
 const OVERSAMPLING = 1.5;
-// Postgres thinks a search of thirty words as cheap to test on a row as one of a single word. The index is ten
-// times quicker, as long as its bitmap fits in memory.
+// Postgres assumes that testing a row for thirty words is as cheap as for one, and so avoids the word index.
+// The index is ten times faster, as long as its bitmap fits in memory.
 const THROUGH_WORD_INDEX = `set local enable_seqscan = off; set local enable_indexscan = off; set local work_mem = '32MB'`;
 
 /**
@@ -45,7 +45,10 @@ export async function samplePosts(
   return (await db.query<SampledPost>(sql, values.list)).rows;
 }
 
-/** Counts the matching posts that each search finds. Postgres gives such counts no helper, so they take two connections. */
+/**
+ * Counts the matching posts that each search finds. Postgres does not run such counts in parallel, so two
+ * connections share them.
+ */
 export async function countSearches(
   db: Database,
   filters: PostFilters,
@@ -80,9 +83,10 @@ export async function findPostsByKey(db: Queryable, keys: PostKey[]): Promise<Po
 }
 
 /**
- * Differs once a topic has changed, or a post from `from` to `to` was added, edited, corrected, re-tagged or
- * deleted. Each of those rewrites a rollup, and `xmin` names the transaction that wrote a row. The last day goes
- * by the quarter hour, so that new posts do not outdate what is known of this morning.
+ * A cache key that changes when a topic changes, or when a post from `from` to `to` was added, edited,
+ * corrected, re-tagged or deleted. Each of those rewrites a rollup, and `xmin` names the transaction that
+ * wrote a row. The last day goes by the quarter hour, so that new posts do not outdate what is known of this
+ * morning.
  */
 export async function postsVersion(
   db: Queryable,

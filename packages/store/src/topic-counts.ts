@@ -2,7 +2,7 @@ import { countBetween, type SentimentCounts } from './counts.js';
 import type { Database } from './database.js';
 import type { PostFilters } from './filters.js';
 
-/** A file can give its posts any number of tags that are no topics. */
+/** A limit is needed, since a file can give its posts any number of tags that are not topics. */
 const MOST_OTHER_TAGS = 100;
 
 /** `countBetween` for each topic, and for the commonest other tags that the matching posts have. */

@@ -131,7 +131,9 @@ async function startRetag(tx: Transaction, names: string[]): Promise<void> {
   );
 }
 
-/** A pass under way would otherwise take a deleted topic's tag off the posts that it has yet to reach. */
+/**
+ * Without this, a running pass would remove a deleted topic's tag from the posts that it has yet to reach.
+ */
 async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> {
   await tx.query(
     `update retag_pass set topics = array(select unnest(topics) except select unnest($1::text[])), revision = default
@@ -140,7 +142,9 @@ async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> 
   );
 }
 
-/** Quotes are dropped here, so that it holds for terms from the API, from TOPICS and from before the rule. */
+/**
+ * Quotes are dropped on reading, so that this covers terms from the API, from TOPICS and from older versions.
+ */
 function toTopic({ options, ...topic }: TopicRow): Required<Topic> {
   const unquoted = (terms: string[]): string[] => [...new Set(terms.map(unquoteTerm))];
   return {

@@ -7,14 +7,14 @@ import { type RescoreReason, RETRIES } from './rescore-queue.js';
 export interface WaitingPost {
   ref: number;
   text: string;
-  /** Not to be scored: it only goes into the search index. */
+  /** This text is not scored. It only goes into the search index. */
   extraText?: string | null;
   /** The language that came with it. */
   language: string | null;
   /** Waits behind live posts. */
   bulk: boolean;
   rescore: RescoreReason | null;
-  /** What may be spent on it, where that was settled when it was queued. Otherwise the settings say. */
+  /** What may be spent on the post, if that was fixed when it was queued. Otherwise the settings decide. */
   spend: Spend | null;
 }
 
@@ -26,7 +26,7 @@ export function waitingRefSql(refs: string): string {
   return `coalesce(${among('inbox')}, ${among('rescores')})`;
 }
 
-/** SQL on `posts`: the language to score it in again. A legacy row knows only the one that it was scored in. */
+/** SQL on `posts`: the language for re-scoring. A legacy row has only the language that it was scored in. */
 export const LANGUAGE_TO_SCORE_IN = 'case when legacy then language else declared_language end';
 
 /** The next posts to score that no job holds yet: live ones, then imported ones, oldest first, then retries. */

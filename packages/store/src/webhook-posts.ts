@@ -5,7 +5,10 @@ import type { Queryable } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { IS_LIVE, POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 
-/** The topics that a live complaint, written since `writtenSince`, has reached since `arrivedSince`. */
+/**
+ * The topics with a live negative post that was written since `writtenSince` and arrived since
+ * `arrivedSince`.
+ */
 export async function topicsWithComplaints(
   db: Queryable,
   { arrivedSince, writtenSince }: { arrivedSince: Date; writtenSince: Date },
@@ -29,7 +32,7 @@ export async function hasWaitingPosts(db: Queryable, topic: string, from: Date, 
   return (await db.query(sql, [from, to, topic])).rowCount === 1;
 }
 
-/** Those that are still stored, the most negative first. */
+/** The posts among `keys` that are still stored, the most negative first. */
 export async function findPostsByRef(
   db: Queryable,
   keys: { createdAt: Date; ref: number }[],

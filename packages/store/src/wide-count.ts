@@ -3,17 +3,17 @@ import { type Database, type Queryable, queryRow, transaction } from './database
 import { postConditions, type PostFilters, rollupsCanServe, SqlValues } from './filters.js';
 import { searchQuery } from './search-words.js';
 
-/** From this share on, the matching posts lie on about half of the table's pages. */
+/** When this share of all posts matches, the matches lie on about half of the table's pages. */
 const WIDE_SHARE = 0.05;
 /** From this share on, reading the whole narrow copy is quicker than fetching the matching posts. */
 const COPY_SHARE = 0.02;
-/** And from this one, so is reading all posts in order. Postgres would keep to its indexes for much longer. */
+/** From this share on, a sequential scan is quicker. Left alone, Postgres would keep using its indexes. */
 const IN_ORDER_SHARE = 0.2;
 const READ_IN_ORDER = 'set local enable_bitmapscan = off; set local enable_indexscan = off';
 
 /**
- * Settings for a count of many posts. A bitmap that outgrows `work_mem` has every post on its pages tested
- * again. And Postgres takes each post's time for a group of its own, so it would find parallel work too dear.
+ * Settings for counting many posts. If a bitmap outgrows `work_mem`, every post on its pages is tested again.
+ * Postgres also expects one group for each post's time, and so overrates the cost of parallel work.
  */
 const COUNT_MANY = `set local work_mem = '32MB'; set local parallel_tuple_cost = 0`;
 
@@ -38,7 +38,8 @@ export function readAllMatching<Row extends object>(
     let parts = [`posts where ${postConditions(filters, values)}`];
     if (test) {
       const lastBatch = values.add(common.lastBatch);
-      // The copy has no index of topics, and without one this test takes half the time of the filter's own.
+      // The copy has no index on topics. Without an index, `any` takes half the time of the filter's usual
+      // `@>`.
       const inTopic = topic ? `${values.add(topic)} = any(topics)` : 'true';
       parts = [
         `${parts[0]} and batch > ${lastBatch}`,

@@ -1,7 +1,7 @@
 import type { Queryable } from '../database.js';
 import { readMigrations } from '../migrate.js';
 
-/** Its `name` is the one in a backup, without our schema. `sql` is that name as Postgres itself quotes it. */
+/** `name` is the name in a backup, without our schema. `sql` is the name as Postgres itself quotes it. */
 export interface Relation {
   name: string;
   sql: string;

@@ -38,7 +38,7 @@ export class BackupReader {
   private buffer: Buffer = Buffer.alloc(0);
 
   constructor(input: Readable) {
-    // A fault of either stream comes out of the iterator.
+    // An error in either stream is thrown by the iterator.
     const text = pipeline(input, createGunzip({ chunkSize: 2 ** 18 }), () => undefined);
     this.chunks = text[Symbol.asyncIterator]();
   }
@@ -67,7 +67,7 @@ export class BackupReader {
     }
   }
 
-  /** Only once this has resolved has the checksum been checked. */
+  /** Reads the end of the file. The checksum is verified only once this has resolved. */
   async readEnd(): Promise<void> {
     await this.fill(1);
     if (this.buffer.length > 0) throw damaged('it goes on after its last table');

@@ -27,7 +27,7 @@ export async function restoreBackup(
   const manifest = await reader.readManifest();
   await readMigrations(manifest.migrations, 'The backup');
 
-  // Not through `transaction`, which may run its work again: the input can be read only once.
+  // This avoids `transaction`, which may run its work again, because the input can be read only once.
   const tx = await db.connect();
   try {
     await tx.query('begin');
@@ -44,7 +44,8 @@ export async function restoreBackup(
     if (manifest.tables.some(({ name }) => name.startsWith('local_hub.'))) await createHubTables(tx);
     await load(tx, manifest, reader);
     await applyMigrations(tx);
-    // The id names the queue. A new one leaves behind whatever jobs Redis holds, also for a copy that still runs.
+    // The id names the queue. A new id abandons the jobs in Redis, which may belong to a copy that still
+    // runs.
     await tx.query(`update installation set id = gen_random_uuid();
       delete from heartbeats;
       delete from partition_owners`);
@@ -60,7 +61,7 @@ export async function restoreBackup(
 }
 
 async function refuseIfRunning(tx: Transaction): Promise<void> {
-  // A pooler keeps the connections of services that have stopped, but those are quiet.
+  // Connections that have long been idle are ignored, since a pooler keeps those of stopped services.
   const { rowCount } = await tx.query(
     `select from pg_stat_activity where datname = current_database() and application_name = 'undertone'
        and (state <> 'idle' or coalesce(state_change, now()) > now() - interval '15 seconds')`,
@@ -72,7 +73,9 @@ async function refuseIfRunning(tx: Transaction): Promise<void> {
   }
 }
 
-/** Whether there is more than a first start leaves behind. Asks only what every version of the schema can tell. */
+/**
+ * Whether the database holds more than a first start creates. The query works on every version of the schema.
+ */
 async function holdsOwnData(tx: Transaction, { tables }: OwnObjects): Promise<boolean> {
   if (tables.length === 0) return false;
   const places = [
@@ -82,7 +85,7 @@ async function holdsOwnData(tx: Transaction, { tables }: OwnObjects): Promise<bo
     'topics where not from_settings',
   ];
   if (tables.some(({ name }) => name === 'local_hub.batches')) {
-    // Batches with fewer mentions of the sample source than events.
+    // Finds a batch with a real post: one that names the sample source fewer times than it has events.
     places.push(`local_hub.batches
       where cardinality(string_to_array(encode(messages, 'escape'), '"source":"' || $1 || '"')) <= cardinality(lengths)`);
   }
@@ -91,14 +94,16 @@ async function holdsOwnData(tx: Transaction, { tables }: OwnObjects): Promise<bo
 }
 
 async function dropAll(tx: Transaction, { tables, sequences, types, functions }: OwnObjects): Promise<void> {
-  // Not with `cascade`, which would take other people's views along.
+  // There is no `cascade`, which would also drop other people's views.
   if (tables.length > 0) await tx.query(`drop table ${listOf(tables)}`);
   if (sequences.length > 0) await tx.query(`drop sequence if exists ${listOf(sequences)}`);
   if (functions.length > 0) await tx.query(`drop function ${functions.join(', ')}`);
   if (types.length > 0) await tx.query(`drop type ${types.join(', ')}`);
 }
 
-/** A name from the file only picks one of those that the migrations have just made. */
+/**
+ * A name in the file is never used as SQL. It only selects one of the tables that the migrations have made.
+ */
 async function load(tx: Transaction, manifest: Manifest, reader: BackupReader): Promise<void> {
   const made = await findOwnObjects(tx);
   const tables = made.tables.filter(({ name }) => name !== 'migrations');
@@ -128,7 +133,7 @@ function pick<Found extends Relation>(relations: Found[], name: string): Found {
   return found;
 }
 
-/** Returns the statements that bring them back. Without them, rows load faster and tables in any order. */
+/** Rows then load faster, and tables in any order. Returns the statements that create them again. */
 async function dropIndexesAndForeignKeys(tx: Transaction, tables: Relation[]): Promise<string[]> {
   const { rows } = await tx.query<{ drop: string; add: string }>(
     `select format('drop index %s', indexrelid::regclass) as drop, pg_get_indexdef(indexrelid) as add
@@ -143,7 +148,10 @@ async function dropIndexesAndForeignKeys(tx: Transaction, tables: Relation[]): P
   return rows.map(({ add }) => add);
 }
 
-/** One statement for each piece, so that a slow input never leaves Postgres waiting in the middle of one. */
+/**
+ * Each piece is its own statement, so that a slow input never leaves Postgres waiting in the middle of a
+ * copy.
+ */
 async function copyIn(tx: Transaction, sql: string, rows: Buffer): Promise<void> {
   const copy = tx.query(copyFrom(sql));
   await once(copy.end(rows), 'finish').catch((error: unknown) => {

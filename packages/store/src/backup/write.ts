@@ -8,7 +8,7 @@ import { type Database, queryRow, type Transaction } from '../database.js';
 import { findOwnObjects, listOf, type Relation, type Table } from './catalog.js';
 import { END_OF_TABLE, headerOf, type Manifest } from './format.js';
 
-// Higher levels take several times as long for a tenth less.
+// Higher levels take several times as long, and save only a tenth of the size.
 const GZIP_LEVEL = 2;
 const SILENCE_MS = 60_000;
 
@@ -63,7 +63,7 @@ async function* rowsOf(tx: Transaction, { sql, columns }: Table): AsyncGenerator
   rows.on('error', () => undefined);
   const chunks: AsyncIterator<Buffer, undefined> = rows[Symbol.asyncIterator]();
   for (;;) {
-    // A copy pauses the socket, which the connection's own deadline takes for our choice.
+    // A copy pauses the socket, which suspends the connection's own deadline. So the copy needs its own.
     const { value } = await withTimeout(SILENCE_MS, 'Postgres', () => chunks.next());
     if (value === undefined) return;
     yield value;
