@@ -2,7 +2,7 @@
 #   ACCEPT_EULA=Y docker compose -f docker-compose.yml -f infra/emulator/compose.yml up
 x-on-emulator: &on-emulator
   environment:
-    # The emulator's key is this very text.
+    # The emulator's key really is the text SAS_KEY_VALUE.
     EVENTHUB_CONNECTION_STRING: Endpoint=sb://emulator;SharedAccessKeyName=RootManageSharedAccessKey;SharedAccessKey=SAS_KEY_VALUE;UseDevelopmentEmulator=true;
     EVENTHUB_NAME: posts
     EVENTHUB_CONSUMER_GROUP: $$Default

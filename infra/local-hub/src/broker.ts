@@ -22,7 +22,7 @@ interface Subscription {
   closed: AbortController;
 }
 
-/** The AMQP side of the hub: which link leads where. */
+/** The AMQP side of the hub. It routes each link by its address. */
 export function createBroker(hubName: string, events: EventLog, log: Log): Container {
   const subscriptions = new Set<Subscription>();
   let turn = 0;
@@ -84,7 +84,7 @@ export function createBroker(hubName: string, events: EventLog, log: Log): Conta
 
   const broker = rhea.create_container({
     receiver_options: { autoaccept: false, max_message_size: MAX_MESSAGE_BYTES },
-    // Readers keep their own place, so deliveries need no receipt.
+    // Readers track their own position, so deliveries need no acknowledgement.
     sender_options: { snd_settle_mode: 1 },
   });
   (broker.sasl_server_mechanisms as { enable_anonymous(): void }).enable_anonymous();

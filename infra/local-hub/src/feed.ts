@@ -62,7 +62,10 @@ async function startOf(link: Sender, events: EventLog, partition: number): Promi
   );
 }
 
-/** rhea writes each frame by itself. This makes one system call of all that it writes in this turn of the loop. */
+/**
+ * rhea writes each frame separately. This merges its writes in one turn of the event loop into one system
+ * call.
+ */
 export function gatherWrites(socket: Socket): void {
   if (socket.writableCorked > 0) return;
   socket.cork();

@@ -39,7 +39,7 @@ export async function answer(request: Message, hubName: string, events: EventLog
       is_partition_empty: first === next,
     });
   } catch (error) {
-    // Not 503, which clients take for throttling.
+    // The status is not 503, which clients would take for throttling.
     return reply(500, `The local hub cannot reach Postgres: ${describeError(error)}`);
   }
 }

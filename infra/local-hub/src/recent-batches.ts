@@ -6,7 +6,7 @@ export interface Batch {
   messages: Buffer[];
 }
 
-// At most 1 MB each.
+// The number of batches kept. Each is at most 1 MB.
 const KEPT = 32;
 
 /** The last batches written, so that a reader that keeps up does not fetch them back from Postgres. */

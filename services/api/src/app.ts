@@ -51,7 +51,7 @@ export async function buildApp(context: ApiContext): Promise<App> {
       : '/docs lists them';
     throw new Problem(404, `There is no route ${method} ${path}; ${advice}`);
   });
-  // Under any content type, since `curl -d` labels JSON as a form.
+  // A body is read as JSON whatever its content type, since `curl -d` labels JSON as a form.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_: FastifyRequest, body: Buffer) =>
     Promise.resolve(body).then(readJson),

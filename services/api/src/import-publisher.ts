@@ -7,7 +7,10 @@ const LOOK_EVERY_EVENTS = 4000;
 const MOST_LAG = 4000;
 const LONGEST_WAIT_MS = 30_000;
 
-/** Publishes one import. Partitions are first in, first out, so it holds back while live posts would queue behind it. */
+/**
+ * Publishes one import. Partitions are first in, first out, so the import waits while the consumer is behind.
+ * Otherwise live posts would queue behind it.
+ */
 export function importPublisher({
   db,
   hub,

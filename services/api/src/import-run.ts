@@ -28,7 +28,7 @@ export class ImportRun {
   private readonly id = randomUUID();
   private readonly checksum = createHash('sha256');
   private readonly send: (events: PostEvent[]) => Promise<void>;
-  /** By source, whether it had posts before. Those of a new source need not be looked up. */
+  /** Whether each source had posts before this import. The posts of a new source need not be looked up. */
   private readonly hadPosts = new Map<string, boolean>();
   private readonly takenFrom = new Set<string>();
   private readonly warnings: string[] = [];
@@ -90,7 +90,7 @@ export class ImportRun {
     for (const earlier of await takeOverPosts(db, this.id, mayExist)) this.takenFrom.add(earlier);
   }
 
-  /** Posts that are still in the hub can be neither counted nor taken over. */
+  /** Waits for the consumer to catch up, since posts still in the hub can be neither counted nor replaced. */
   private async awaitEarlierPosts(): Promise<void> {
     const { db, lookAtHub, stopping } = this.context;
     const replaces = this.query.replace && !this.query.dryRun;

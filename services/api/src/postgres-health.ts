@@ -10,7 +10,9 @@ const QUERY_CANCELLED = '57014';
 /** The message names the cause and the remedy. */
 export class PostgresBusyError extends Error {}
 
-/** A pool for the status alone, so that it answers while the others wait. Postgres ends what we give up on. */
+/**
+ * A separate pool, so that the status answers while other queries wait. Postgres cancels reads that time out.
+ */
 export function connectForStatus(url: string, log: Log): Database {
   return connectDatabase(url, log, {
     max: 4,

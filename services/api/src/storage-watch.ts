@@ -2,7 +2,7 @@ import { findStorageProblem, type ServiceContext, type StorageProblem } from '@u
 
 const FRESH_MS = 500;
 
-/** A look makes Postgres write a temporary file, so questions that come close together share one. */
+/** A check makes Postgres write a temporary file, so calls that come close together share one check. */
 export function watchStorage(context: ServiceContext): () => Promise<StorageProblem | null> {
   let last: { at: number; problem: StorageProblem | null } | undefined;
   return async () => {

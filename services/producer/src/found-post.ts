@@ -21,7 +21,7 @@ export interface FoundPost {
   author: string | null | undefined;
   url: string | null | undefined;
   createdAt: string | null | undefined;
-  /** When it is known to have existed. A later `createdAt` is not believed. */
+  /** A time at which the post is known to have existed. A later `createdAt` is not believed. */
   seenAt: number;
   language: string | null;
   topics: string[];
@@ -32,7 +32,7 @@ export interface FoundPost {
 
 const MOST_TOPICS = 100;
 
-/** An event that the consumer will accept, leaving out a field that it would not. Null without text or id. */
+/** Builds an event that the consumer will accept, leaving out invalid fields. Null without text or id. */
 export function eventFor(found: FoundPost): PostEvent | null {
   const { source, id, version, seenAt } = found;
   const claimed = parseIsoTime(found.createdAt ?? '')?.getTime() ?? 0;

@@ -20,7 +20,7 @@ export async function start(context: ServiceContext): Promise<Running> {
   const configured = await seedSources(db, settings);
   const hub = connectHub(settings.hub);
   const parts = { db, log, open, publish: publisher(db, hub) };
-  // Sources wait for times of day, so they start afresh when the clock goes back.
+  // Sources wait until absolute times, so they are restarted when the clock is set back.
   const clock = await watchClock(context, async () => {
     await loop.stop();
     opened.clear();
@@ -37,10 +37,10 @@ export async function start(context: ServiceContext): Promise<Running> {
   };
 }
 
-/** A source's own check. Undefined if it has no one server to try. */
+/** Runs a source's own check. Returns undefined if the source has no single server to try. */
 export async function checkSource(name: SourceName, settings: Settings): Promise<string | undefined> {
   const source = await SOURCE_MODULES[name]();
-  // As at the start, which a fault in its settings stops. Opening reads nothing from the network.
+  // Opening the source checks its settings, as the start does. It reads nothing from the network.
   await source.open(settings);
   return source.check?.(settings);
 }

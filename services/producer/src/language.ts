@@ -15,7 +15,10 @@ const TAKEN_FOR: Record<string, string[]> = {
 const ENGLISH_GRAMMAR =
   /\b(?:I|[a-z]+n['’]t|it['’]s|the|this|that|is|are|was|has|have|my|you|it|not|and|to|of|for|with|out|again|still|keeps|just|so|why)\b/;
 
-/** Apps often declare their user's default language, so a declaration yields to a text that is plainly another. */
+/**
+ * Apps often declare their user's default language, so a text that is plainly in another language overrides
+ * it.
+ */
 export function languageOf(text: string, declarations: (string | null | undefined)[]): string | null {
   const declared = declarations.flatMap((tag) => normalizeLanguage(tag) ?? []);
   const { language, reliable } = detectLanguage(text);
@@ -24,7 +27,10 @@ export function languageOf(text: string, declarations: (string | null | undefine
   return confirmed ?? (plainly ? language : null) ?? declared[0] ?? null;
 }
 
-/** A short post gives the detector too little to be sure of. Borrowed words and names lack these small ones. */
+/**
+ * The detector is unsure of short posts. Small grammar words show that a text is English, and does not just
+ * borrow English words or names.
+ */
 function hasEnglishGrammar(text: string): boolean {
   const prose = text
     .split(/\s+/)

@@ -4,14 +4,15 @@ import { type Database, topicReader } from '@undertone/store';
 import type { SourceEvent } from './source.js';
 
 /**
- * Hands events to the hub. A tag that comes with an event stays for good, so those that the post's words
- * explain are left to the consumer's matching, and then follow later changes to the topic.
+ * Hands events to the hub. A topic that comes with an event is permanent. So topics that the post's words
+ * match are left for the consumer to tag, and those tags then follow later changes to the topic.
  */
 export function publisher(db: Database, hub: Hub): (events: (HubEvent | SourceEvent)[]) => Promise<void> {
   const readTopics = topicReader(db);
   let last: Awaited<ReturnType<typeof readTopics>> | undefined;
   return async (events) => {
-    // What was paid for is handed over even while Postgres is away.
+    // If Postgres is down, the last known topics are used, so that posts that were paid for still reach the
+    // hub.
     const current = (last = await readTopics().catch(() => last));
     await hub.publish(
       events.map((event) => {

@@ -69,14 +69,15 @@ export async function runSource(
     history = next;
   }
 
-  // Sources explain their own service's faults, so an expected one that is left comes from Postgres.
+  // Sources explain their own service's faults, so any other expected error comes from Postgres.
   function explain(error: unknown): string {
     if (error instanceof UserError || error instanceof HubError) return error.message;
     if (isUnexpected(error)) log.error({ err: error }, `Source ${name} failed`);
     return explainError(error, 'The source will try again. Check that Postgres is running');
   }
 
-  // Outlasts the lock: what was paid for is handed over even while Postgres is away.
+  // Retries even after the lock is lost, so that posts that were paid for are not dropped while Postgres is
+  // down.
   async function insist(work: () => Promise<unknown>): Promise<void> {
     for (let failures = 1; ; failures++) {
       try {

@@ -3,7 +3,7 @@ import type { Database, HistoryStatus, SourceStatus } from '@undertone/store';
 
 /** What each source's module exports. */
 export interface SourceModule {
-  /** Throws a UserError for what must stop the start. */
+  /** Throws a UserError for a fault that must stop the start. */
   open(settings: Settings): Source | Promise<Source>;
   /** Tries the connection and the key. Gives one line, or throws a UserError with cause and remedy. */
   check?(settings: Settings): Promise<string>;
@@ -24,12 +24,12 @@ export interface SourceContext {
   explain: (error: unknown) => string;
   /** Resolves once the hub has the events, however long that takes. Throws only if the source is to stop. */
   publish: (events: HubEvent[]) => Promise<void>;
-  /** The same patience for a write to Postgres, which must be harmless to repeat. */
+  /** Retries a write to Postgres until it succeeds, like `publish`. The write must be harmless to repeat. */
   insist: (write: () => Promise<unknown>) => Promise<void>;
 }
 
 export interface SourceEvent extends PostEvent {
-  /** Topics that it belongs to whatever it says. Its `topics` are those that it was found for. */
+  /** Topics that the post belongs to whatever its text says. `topics` are those that it was found for. */
   givenTopics?: string[];
 }
 

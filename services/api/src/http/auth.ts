@@ -21,7 +21,7 @@ export function authHook(api: Settings['api']): onRequestHookHandler {
   const allowed = allowedHosts.map((host) => hostnameOf(`http://${host}`));
   return (request, reply, done) => {
     reply.headers(HEADERS);
-    // By the matched route, so that no spelling of a path slips past.
+    // The check uses the matched route, so that no other spelling of a path can bypass it.
     const path = request.routeOptions.url ?? request.url;
     const holdsData = /^\/(v1|metrics)\b/.test(path);
     if (holdsData) reply.header('cache-control', 'no-store');

@@ -5,7 +5,7 @@ import { Problem } from './problem.js';
 
 const MB = 2 ** 20;
 const MOST_BYTES = 64 * MB;
-/** What an export takes while it makes a page. */
+/** The memory that an export uses while it builds a page. */
 const EXPORT_BYTES = 4 * MB;
 const SMALL_REPLY_BYTES = MB / 2;
 
@@ -31,7 +31,7 @@ export function limitDownloads(): onSendHookHandler {
     }
     held += bytes;
     reply.raw.once('close', () => (held -= bytes));
-    // A socket would keep a string as well as its encoded copy.
+    // A string is sent as a Buffer, since a socket would keep both the string and its encoded copy.
     done(null, typeof payload === 'string' ? Buffer.from(payload) : payload);
   };
 }

@@ -51,7 +51,8 @@ export function errorHandler(
 
   return (error, request, reply) => {
     if (!(error instanceof HubError && settings.hub.local)) return answer(error, request, reply);
-    // The local hub keeps its events in Postgres, and is not to blame when that is away or takes no writes.
+    // The local hub keeps its events in Postgres. If Postgres is down or takes no writes, report that
+    // instead.
     void pingPostgres(statusDb)
       .then(lookAtStorage)
       .then(
@@ -66,7 +67,7 @@ export function documentOf({ status, message: detail, extensions }: Problem): st
   return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail, ...extensions });
 }
 
-/** With the disk full, the hub and Postgres fail in many ways, and none of them is the cause. */
+/** A full disk makes the hub and Postgres fail in many ways, so the reply names the disk as the cause. */
 function diskProblem(error: FastifyError, folder: string | undefined): Problem | undefined {
   const fromPostgres = isDatabaseAway(error);
   if (!fromPostgres && !(error instanceof HubError)) return undefined;

@@ -24,7 +24,7 @@ export function bucketStarts(from: number, to: number, interval: Interval, zone:
     starts.push(start);
     const next = start + size;
     start = floor(next);
-    // Calendar arithmetic is slow, so it is kept for the days on which the clocks change.
+    // Calendar arithmetic is slow, so it is used only for the days on which the clocks change.
     if (start !== next && interval === 'day') start = startOfDay(next + size / 2, zone);
   }
   return starts;

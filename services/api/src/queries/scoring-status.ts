@@ -28,12 +28,14 @@ export async function readScoring(
   return { ...scoring, state: 'running', reason: null, resumesAt: null };
 }
 
-/** The workers do the spending, so their settings count. Ours stand in while none is running. */
+/**
+ * The workers do the spending, so their settings count. The API's own are used while no worker is running.
+ */
 export function currentBilling(workers: WorkerDetails[], settings: Settings): Billing {
   return workers[0]?.billing ?? settings.scoring;
 }
 
-/** What an up-to-date result gives as its model. No built-in model is, while a paid scorer takes every post. */
+/** The `model` of an up-to-date result. While a paid scorer takes every post, that is the scorer's name. */
 export function currentModel(workers: WorkerDetails[]): string | undefined {
   return workers[0]?.model ?? workers[0]?.scorer;
 }
@@ -46,7 +48,7 @@ export function rescoringSeconds(
 ): number | null {
   const localPace = workers.reduce((sum, worker) => sum + (worker.localPostsPerSecond ?? 0), 0);
   const paidPace = workers[0]?.paidPostsPerSecond;
-  // The two scorers work side by side, and without a paid one the local one does all.
+  // The two scorers work in parallel. Without a paid scorer, the local one takes every post.
   const local = paidPace === undefined ? rescoring : rescoring - paid;
   const seconds = Math.max(local > 0 ? local / localPace : 0, paidPace && !paused ? paid / paidPace : 0);
   return seconds > 0 && Number.isFinite(seconds) ? Math.ceil(seconds) : null;

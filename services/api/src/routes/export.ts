@@ -37,8 +37,9 @@ export function exportRoutes(app: App, { queries }: ApiContext): void {
         const { posts, next } = await listPosts(queries, query, { ...PAGE, after });
         return { chunk: Buffer.from((after ? '' : header) + posts.map(line).join('')), next };
       }
-      // Page by page, so that a slow download holds neither memory nor a connection to Postgres.
-      // The first comes before the headers, so that a fault can still be answered as one.
+      // The export is read page by page, so that a slow download holds neither memory nor a Postgres
+      // connection. The first page is read before the headers are sent, so that a failure can still get an
+      // error status.
       let page = await readPage();
       async function* chunks(): AsyncGenerator<Buffer> {
         yield page.chunk;

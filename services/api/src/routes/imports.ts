@@ -55,7 +55,7 @@ export function importRoutes(app: App, context: ApiContext): void {
     },
   );
 
-  // A scope of its own, in which the body is left as a stream.
+  // This route has its own scope, in which the body is left as a stream.
   void app.register((scope: App, _, registered) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_request, _body, done) => done(null));
@@ -82,10 +82,11 @@ export function importRoutes(app: App, context: ApiContext): void {
         if (running >= MOST_IMPORTS)
           throw new Problem(429, `${MOST_IMPORTS} imports are running; wait for one to end`);
         running++;
-        // From then on the silence is ours: a workbook is read only once it is all there.
+        // After the upload ends, a pause is our own work (such as reading a workbook), so stop timing the
+        // client.
         raw.once('end', () => raw.socket.setTimeout(0));
         try {
-          // The connection must outlive a refusal, or the client would never read it.
+          // The connection must stay open after an error, or the client would never read the reply.
           const bytes = raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
           return await reply.code(202).send(await new ImportRun(context, query).read(bytes));
         } catch (error) {

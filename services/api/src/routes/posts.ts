@@ -42,7 +42,8 @@ const postKey = z.object({
 
 const NO_SUCH_POST = 'There is no such post. One that was just sent may still be pending: see /v1/status';
 
-// The time and ref of the last post. In another order than the newest first, also that order and the post's value in it.
+// A cursor holds the time and ref of the last post. Unless the sort is by newest, it also holds the name of
+// the sort and the post's value for it.
 const CURSOR = /^(\S+) (\d{1,15})(?: (negative|positive|likes)(?: (\d{1,10}(?:\.\d{1,9})?))?)?$/;
 
 const cursorSchema = z.string().transform((cursor, context): PageCursor & { sort: string } => {
@@ -73,7 +74,8 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
         body: z.union([postInputSchema, postList]),
         response: { 202: acceptedSchema },
       },
-      // A union can only say that neither form fits; the form that was meant can name the item.
+      // A union's error only says that neither form fits. The handler checks the intended form to name the
+      // bad item.
       attachValidation: true,
     },
     async ({ body, validationError }, reply) => {

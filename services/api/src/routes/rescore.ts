@@ -31,7 +31,7 @@ export function rescoreRoutes(app: App, { db, settings }: ApiContext): void {
           dryRun: flagParameter.optional().describe(DRY_RUN),
           outdated: flagParameter.optional().describe(OUTDATED),
         }),
-        // A dry run or a filter that was sent as JSON and ignored would spend money.
+        // The body is read too, since ignoring a dry run or a filter that was sent as JSON would spend money.
         body: filtersAnd({
           dryRun: z.boolean('must be true or false').optional().describe(DRY_RUN),
           outdated: z.boolean('must be true or false').optional().describe(OUTDATED),

@@ -34,7 +34,7 @@ import { Problem } from '../http/problem.js';
 
 const tags = ['Sources'];
 const STOP_MS = 5000;
-// As a term, an address would find nothing, and a secret one would be sent to public searches.
+// A link is refused as a term: it would find nothing, and a secret link would be sent to public searches.
 const NOT_A_NAME =
   "That is a link. Follow the product's name, then add the link to that topic's feeds or apps";
 
@@ -133,7 +133,7 @@ async function endSamples({ db, settings, lookAtHub }: ApiContext): Promise<numb
   await switchSources(db, [SAMPLE_SOURCE], false);
   await dropSampleTopics(db);
   if (settings.defaultTopic !== undefined) await dropDefaultTopic(db, settings.defaultTopic);
-  // A sample that is sent after the purge would stay.
+  // Waits for the sample source to stop, since a sample sent after the purge would stay.
   const deadline = performance.now() + STOP_MS;
   while (performance.now() < deadline && (await isSourceAlive(db, SAMPLE_SOURCE))) await sleep(50);
   const { state, problem } = await lookAtHub();

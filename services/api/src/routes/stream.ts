@@ -46,8 +46,8 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
     }
 
     while (!ended.aborted) {
-      // Also the first thing sent: an id with no post, from which even a quiet stream can resume.
-      // The comment repeats it for parsers that pass on no id without data.
+      // The keep-alive is also the first thing sent. Its id lets even a quiet stream resume. The id is
+      // repeated in a comment line, for parsers that drop an id without data.
       const id = `${at.position}-${at.ref}`;
       if (performance.now() - sentAt > KEEP_ALIVE_MS) await send(`: waiting at ${id}\nid: ${id}\n\n`);
       const head = await nextHead();
@@ -95,7 +95,8 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
         await follow(client, query, position < now.position ? { position, ref } : now, stream.signal);
         client.end();
       } catch (err) {
-        // Too slow, or Postgres is away. Either way the client can come back for what it missed.
+        // The client is too slow, or Postgres is down. Either way, the client can reconnect and get what it
+        // missed.
         log.debug({ err }, 'Dropped a stream');
         client.destroy();
       } finally {
@@ -105,7 +106,7 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
   );
 }
 
-/** As bytes, which are all that a slow client then keeps in memory. */
+/** Returns the events as bytes, so that only those stay in memory while a slow client reads them. */
 async function readEvents(
   db: Queryable,
   filters: Filters,
@@ -119,7 +120,9 @@ async function readEvents(
   return { events: Buffer.from(events.join('')), next };
 }
 
-/** Waits a moment and gives the newest commit, with one query for all streams and none while there is no stream. */
+/**
+ * Waits a moment and gives the newest commit. All streams share one query, and none runs without a stream.
+ */
 function sharedPoll(db: Queryable): () => Promise<number> {
   let poll: Promise<number> | undefined;
   return () =>

@@ -113,7 +113,7 @@ function checkedTerms(
   { terms = [name], exclude }: Pick<Topic, 'exclude'> & Partial<Topic>,
   stored: Topic | undefined,
 ): string[] {
-  // A topic that an import made has none, and can stay so.
+  // A topic made by an import has no terms, and may stay that way.
   if (terms.length === 0 && stored?.terms.length !== 0) throw new Problem(400, 'terms must not be empty');
   const problem = [...terms, ...exclude].map(termProblem).find(Boolean);
   if (problem) throw new Problem(400, problem);

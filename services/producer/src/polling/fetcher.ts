@@ -21,20 +21,22 @@ const LARGEST_MB = 15;
 const MOST_REDIRECTS = 5;
 
 interface Service {
-  /** As the subject of a sentence: "Hacker News". */
+  /** The service's name as the subject of a sentence, such as "Hacker News". */
   name: string;
-  /** What to check when it fails: the setting that holds its address. */
+  /** The setting that holds the service's address. Errors tell the user to check it. */
   setting: string;
-  /** What to do if its rate limit is often used up. */
+  /** Advice for when the service's rate limit is often used up. */
   whenThrottled: string;
-  /** How long it wants to be left alone after a refusal that does not say. */
+  /** How long to wait after a rate-limit refusal that gives no time. */
   throttleMs?: number;
   proxy: ProxySettings;
-  /** A bearer token. It does not follow a redirect to another origin. */
+  /** A bearer token. It is not sent on after a redirect to another origin. */
   token?: string | undefined;
-  /** One of many addresses that users gave: its faults stop no other, and its errors do not name its host. */
+  /**
+   * Set for an address that a user gave. Its faults stop no other task, and its errors do not name its host.
+   */
   userChosen?: boolean;
-  /** Which IP addresses it may lead to. All by default. */
+  /** Which IP addresses requests may go to. All by default. */
   allowsAddress?: AddressCheck | undefined;
 }
 
@@ -46,7 +48,7 @@ export interface RequestOptions {
 }
 
 export interface Reply {
-  /** After redirects. */
+  /** The URL after redirects. */
   url: URL;
   status: number;
   headers: http.IncomingHttpHeaders;
@@ -108,7 +110,7 @@ export class Fetcher {
       late.throwIfAborted();
       const request = (url.protocol === 'https:' ? https : http).get(url, {
         agent,
-        // With a connection of its own, since one that is kept open would skip the lookup.
+        // Each request gets a new connection, since a reused one would skip the checked lookup.
         ...(allowsAddress && !agent && { agent: false, lookup: checkedLookup(allowsAddress) }),
         signal: options.signal,
         headers: {
@@ -120,7 +122,7 @@ export class Fetcher {
         },
       });
       late.addEventListener('abort', () => request.destroy());
-      // A fault after the headers also reaches whoever reads the body.
+      // An error after the headers is also raised on the body, and is handled there.
       request.on('error', () => undefined);
       const [response] = (await once(request, 'response')) as [http.IncomingMessage];
       const { statusCode: status = 0, headers } = response;

@@ -6,14 +6,14 @@ import type { Task } from './task.js';
 export const DAY_MS = 86_400_000;
 const RETRY_MS = 5000;
 
-/** History is read from `to` back to `from`. All from `reached` on has been handed to the hub. */
+/** History is read from `to` back to `from`. Everything from `reached` on has been handed to the hub. */
 export interface HistoryCursor<Position> {
   from: number;
   to: number;
   reached: number;
   /** The source's own note of where the next page starts. */
   position?: Position | undefined;
-  /** Why it ended before `from`. */
+  /** Why reading ended before it reached `from`. */
   stopped?: string | undefined;
 }
 
@@ -50,7 +50,8 @@ export function historyTask<Position>(
       if (cursor.reached <= from || cursor.stopped) return { waitMs: Infinity };
       const { events, position, stopped, retry, ...page } = await readPage(cursor, request);
       const more = position !== undefined || stopped !== undefined;
-      // Other items may share the time of a page's last, so only the source can say that `from` is reached.
+      // Other items may share the time of a page's last item, so only the source can say that `from` is
+      // reached.
       const reached = more ? Math.min(cursor.reached, Math.max(page.reached, from + 1)) : from;
       return {
         events: events

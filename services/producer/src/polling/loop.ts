@@ -64,7 +64,8 @@ export class PollingLoop {
         await this.replan(await readTopics());
         if (signal.aborted) break;
         const liveAt = this.startDue(this.live);
-        // History ends where live reading begins, so it starts second, and no gap opens between the two.
+        // History ends where live reading begins, so it starts after the live tasks. That leaves no gap
+        // between them.
         const begun = this.statesOf(this.live).every(({ dueAt }) => dueAt > 0);
         const nextAt = Math.min(liveAt, begun ? this.startDue(this.background) : Infinity);
         report(this.condition());
@@ -135,7 +136,7 @@ export class PollingLoop {
       Date.now() + backoff(++state.failures, ...(retryMs ?? this.polling.retryMs ?? RETRY_MS));
     state.dueAt = until;
     state.condition = (throttledUntil ? throttled : paused)(reason, until);
-    // Background tasks have allowances of their own, so one that is throttled stops no other.
+    // Background tasks have their own request limits, so a throttled one stops no other task.
     if (!local && !(throttledUntil && state.task.background))
       queue.fault = { condition: state.condition, until };
   }

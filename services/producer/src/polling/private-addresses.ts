@@ -12,7 +12,9 @@ export function isPublicAddress(address: string): boolean {
   return ip.range() === 'unicast' && !(ip instanceof ipaddr.IPv6 && ip.match(ipaddr.IPv6.parse('::'), 96));
 }
 
-/** Checks the very addresses that are then connected to, so that a name cannot change in between. */
+/**
+ * Checks the same addresses that are then connected to, so that DNS cannot give another answer in between.
+ */
 export function checkedLookup(allows: AddressCheck): LookupFunction {
   return (hostname, options, callback) => {
     lookup(hostname, { ...options, all: true }).then(
@@ -27,8 +29,8 @@ export function checkedLookup(allows: AddressCheck): LookupFunction {
 }
 
 /**
- * For the hosts that no lookup of ours will see: an address in the URL, and a name that a proxy resolves.
- * A name that only the proxy can resolve is left to the proxy's own rules.
+ * Checks the hosts that `checkedLookup` will not see: an address in the URL, and a name that a proxy
+ * resolves. A name that only the proxy can resolve is left to the proxy's own rules.
  */
 export async function checkHost(url: URL, allows: AddressCheck, proxied: boolean): Promise<void> {
   const host = url.hostname.replace(/^\[|\]$/g, '');

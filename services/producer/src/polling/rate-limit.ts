@@ -4,7 +4,7 @@ import { parseRetryAfter } from '@undertone/core';
 const LONGEST_GUESS_MS = 15 * 60_000;
 const LONGEST_WINDOW_MS = 3_600_000;
 const LONGEST_RETRY_AFTER_MS = 86_400_000;
-// Background work stops at this share of the limit, which is kept for new posts.
+// Background work stops when only this share of the limit is left, which is kept for new posts.
 const KEPT_FOR_LIVE = 1 / 3;
 
 /** The rate limit that a server announces in its replies. */

@@ -3,11 +3,13 @@ import type { SourceEvent } from '../source.js';
 
 const MOST_REMEMBERED = 20_000;
 
-/** Spares the hub the copies that overlapping polls bring. Forgetting is harmless, as copies count once. */
+/**
+ * Filters out the copies that overlapping polls bring. Forgetting a post is harmless, as copies count once.
+ */
 export class SentPosts {
   private readonly digests = new Map<string, string>();
 
-  /** Those that are new, or have changed since they were sent. */
+  /** The events that are new, or have changed since they were sent. */
   unsent(events: SourceEvent[]): SourceEvent[] {
     return events.filter((event) => this.digests.get(event.id) !== digestOf(event));
   }

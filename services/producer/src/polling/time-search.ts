@@ -12,7 +12,7 @@ export interface TimeRange {
 }
 
 export interface SearchPage {
-  /** The newest hits of the range. One that is no mention has no event. */
+  /** The newest hits of the range. A hit that mentions no topic has no event. */
   hits: { time: number; event: SourceEvent | null }[];
   /** The range holds older hits too. */
   more: boolean;
@@ -32,7 +32,10 @@ interface SearchCursor {
   startedAt: number;
   /** Nothing older is read live. */
   floor: number;
-  /** The newest hit of the last finished poll. Never the clock, since an index can stall and then fill in. */
+  /**
+   * The time of the last finished poll's newest hit. The clock is not used, since an index can lag and fill
+   * in.
+   */
   newest: number;
   /** Polls left before one reads the last days again. */
   rereadIn: number;
@@ -42,7 +45,7 @@ interface SearchCursor {
 
 const HOUR = 3600;
 const REREAD_DAYS = 3;
-// A term with few hits is read again at every poll, and one with many at every so many.
+// The last days are read again at every poll for a term with few hits, and less often for other terms.
 const FEW_HITS = 100;
 const POLLS_BETWEEN_REREADS = 15;
 const INCOMPLETE_RETRY_MS = 30_000;
@@ -66,7 +69,7 @@ type Search = (range: TimeRange, request: RequestOptions) => Promise<SearchPage>
 
 function liveTask(term: string, search: Search, everyMs: number, backfillDays: number): Task<SearchCursor> {
   const startedAt = seconds(Date.now());
-  // History misses what the index lacks at that moment, so the live search also covers its last days.
+  // History misses posts that are not indexed yet, so the live search also covers the last few days.
   const floor = startedAt - seconds(Math.min(backfillDays, REREAD_DAYS) * DAY_MS);
   return {
     key: `search ${term}`,

@@ -5,7 +5,7 @@ import { Fetcher, parseReply, type RequestOptions } from '../../polling/fetcher.
 
 const label = z.object({ label: z.string() }).transform(({ label }) => label);
 
-// Old replies begin with the app itself, which has no rating.
+// In old replies the first entry is the app itself. It has no rating, so this schema drops it.
 const reviewSchema = z.object({
   id: label,
   'im:rating': label.transform(Number).pipe(z.int().min(1).max(5)),

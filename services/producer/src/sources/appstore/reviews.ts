@@ -38,10 +38,10 @@ export function reviewsTask(parts: Parts, app: App, topics: string[]): Task<Revi
   const { client, everyMs, backfillDays } = parts;
   const name = `app ${app.id} (${app.country.toUpperCase()})`;
   const now = Date.now();
-  // What the last whole poll found stays in view during the next.
+  // The status of the last complete poll is still shown during the next poll.
   let condition = running();
   return {
-    // A topic that is added to the app gets its past reviews too.
+    // The key includes the topics, so that a topic added to the app gets the past reviews too.
     key: `${app.country}/${app.id} ${shortHash(topics)}`,
     first: { startedAt: now, from: now - backfillDays * DAY_MS, page: 1, filled: [], oldest: null },
     progress: ({ history, page }) =>

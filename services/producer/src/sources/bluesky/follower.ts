@@ -27,7 +27,7 @@ interface Parts extends SourceContext {
 
 // Event times are only roughly in order, and differ a little between servers.
 const REWIND_US = 5_000_000;
-// The network is never quiet for this long, so a replay that starts so late has lost its beginning.
+// The network is never quiet for this long, so a replay that starts this late has missed events.
 const GAP_US = 5 * 60_000_000;
 const MOST_WAITING = 2000;
 const FORGET_MS = 3_600_000;
@@ -147,7 +147,10 @@ export class Follower {
   }
 }
 
-/** An account's removal covers all that the hub accepts with it, so a post that follows one goes apart. */
+/**
+ * An account's removal also deletes posts that the hub accepts together with it. So events that follow a
+ * removal are published separately.
+ */
 function splitAfterRemovals(events: HubEvent[]): HubEvent[][] {
   const groups: HubEvent[][] = [[]];
   for (const event of events) {

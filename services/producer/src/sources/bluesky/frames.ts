@@ -57,7 +57,7 @@ export function changeOf(frame: Frame, match: TopicMatcher): Change | undefined 
   const record = recordSchema.safeParse(commit.record).data;
   if (!record) return undefined;
   const edited = commit.operation === 'update';
-  // Nearly every post ends here, before the cost of telling its language.
+  // Nearly every post is dropped here, before the cost of detecting its language.
   if (!edited && match(searchedText(record), null).length === 0) return undefined;
 
   const post = postOf({ did, rkey: commit.rkey, record, version }, match);

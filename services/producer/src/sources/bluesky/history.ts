@@ -77,7 +77,7 @@ export function blueskyHistory(settings: Settings): (db: Database) => Polling {
         db,
         events.map(({ id }) => id),
       );
-      // Hidden posts are left out of a page, so a short one is not the end.
+      // Hidden posts are left out of a page, so a short page is not the end.
       const oldest = views.map(sortTimeOf).findLast((time) => time >= from && time < position.until);
       const stuck = oldest === position.until - 1;
       if (oldest === undefined || (stuck && views.length < PAGE_SIZE)) return { events, reached };

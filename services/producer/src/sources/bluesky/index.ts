@@ -8,14 +8,14 @@ import { connectJetstream } from './jetstream.js';
 
 const TIMINGS: BlueskyTimings = { batchMs: 200, silenceMs: 15_000, reconnectMs: 500 };
 const LONGEST_RECONNECT_MS = 15_000;
-// A server that accepts and hangs up is backed away from like one that refuses.
+// A connection that ends sooner than this counts as a failure, so that the back-off keeps growing.
 const STEADY_MS = 5000;
 
 export function open(settings: Settings, timings = TIMINGS): Source {
   const history = blueskyHistory(settings);
   const live = followJetstream(settings, timings);
   return async (context) => {
-    // If either fails, both start again. The source's state is that of the stream.
+    // If the stream or the history fails, both start again. The source's state is that of the stream.
     const failed = new AbortController();
     const both = { ...context, signal: AbortSignal.any([context.signal, failed.signal]) };
     const past = new PollingLoop({ ...both, report: () => undefined }, history(context.db));

@@ -10,7 +10,7 @@ export interface Jetstream {
   settled: Promise<void>;
   /** Why the connection is over, with the remedy; undefined while it lasts. */
   ending(): string | undefined;
-  /** Time since the last readable frame, not counting the time that we did not read. */
+  /** The time since the last readable frame, not counting the time for which reading was paused. */
   silentMs(): number;
   /** Whether the last frame was unreadable. */
   garbled(): boolean;
@@ -54,7 +54,7 @@ export function connectJetstream(
     try {
       onFrame(frame);
     } catch (error) {
-      // Thrown from here, it would end the process, and the other sources with it.
+      // An error thrown from this handler would end the process, and the other sources with it.
       ending = explain(error);
     }
   });

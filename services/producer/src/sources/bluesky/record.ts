@@ -70,7 +70,10 @@ function extraTextOf({ tags, facets, embed }: PostRecord): string {
   return [...hashtags, ...wordsOf(embed, EMBED_DEPTH), ...links].join(' | ').slice(0, MAX_TEXT_CHARACTERS);
 }
 
-/** By the names of the fields, so that it holds for every kind of embed. A quoted post is only an address. */
+/**
+ * Goes by field names, so that it works for every kind of embed. A quoted post gives only its address, so it
+ * adds no words.
+ */
 function wordsOf(embed: unknown, depth: number): string[] {
   if (typeof embed !== 'object' || embed === null || depth < 0) return [];
   return Object.entries(embed).flatMap(([field, value]) => {

@@ -2,12 +2,12 @@ import type { HubEvent } from '@undertone/core';
 import { type Database, holdsPostsBetween } from '@undertone/store';
 import type { Change } from './frames.js';
 
-// By then a post has left the hub, and is known from the inbox or the results.
+// After this long a post has left the hub, and can be found in the inbox or the results instead.
 const REMEMBERED = '7 days';
 
 /**
- * Leaves out the edits, deletions and removed accounts that touch no post of ours: nearly all of them.
- * New posts are noted before they are published, so that no crash can hide one from its deletion.
+ * Leaves out the edits, deletions and removed accounts that touch no post of ours, which is nearly all of
+ * them. New posts are recorded before they are published, so that a crash cannot make us miss their deletion.
  */
 export async function relevantEvents(db: Database, changes: Change[]): Promise<HubEvent[]> {
   const ids = changes.flatMap(({ event, wanted }) => (wanted && 'id' in event ? event.id : []));

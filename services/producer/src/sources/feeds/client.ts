@@ -51,13 +51,13 @@ export class FeedClient {
     return feed;
   }
 
-  /** Reads the feed at that address, or the one of the web page there. */
+  /** Reads the feed at `url`. If that is a web page, finds and reads the page's feed. */
   async find(url: string, request: RequestOptions): Promise<Feed> {
     const reply = await this.get(url, request);
     const document = await this.documentOf(reply);
     const feed = feedOf(url, reply, document);
     if (feed) return feed;
-    // A page in place of a feed's file is an error page, whose links would lead to the wrong feed for good.
+    // HTML at a feed file's URL is an error page. Following its links would pick the wrong feed for good.
     const isPage = !FEED_FILE.test(new URL(url).pathname) && HTML.test(document);
     if (!isPage) throw this.fetcher.unusable(reply);
     for (const candidate of feedsOfPage(document, reply.url)) {

@@ -3,7 +3,7 @@ import { parseIsoTime } from '@undertone/core';
 const RFC_822 =
   /(\d{1,2})\.?[\s-]+(\p{L}+)\.?[\s-]+(\d{4}|\d\d)(?:,?\s+(\d{1,2}):(\d\d)(?::(\d\d))?\s*(\S*))?/u;
 
-// Hours east of UTC. RFC 822 settles CST as American.
+// Hours east of UTC. As in RFC 822, CST means the American zone.
 const ZONES: Record<string, number> = {
   EST: -5,
   EDT: -4,

@@ -21,7 +21,7 @@ export interface Subscription {
 interface FeedCursor {
   /** Absent until the feed has been read once. */
   validators?: Validators;
-  /** The ids of the items that it listed last. */
+  /** The ids of the items that the feed listed last time. */
   listed: string[];
   /** The date of the oldest item at the first look. */
   since?: string | undefined;
@@ -58,7 +58,7 @@ export function feedTask(client: FeedClient, subscription: Subscription, everyMs
   }
 
   return {
-    // With other topics the feed is read anew, and they get what it still lists.
+    // The key includes the topics, so that a changed topic gets the items that the feed still lists.
     key: shortHash([
       url,
       takingAll,
@@ -98,7 +98,7 @@ function overflowNote(name: string, { overflowedAt = 0 }: FeedCursor): string | 
   return `${name} replaced all its items between two polls, so some may have been missed. Lower POLL_SECONDS`;
 }
 
-/** The item's own address. It must not give away the feed's. */
+/** The item's own address. It must not reveal the feed's URL, which may be a secret. */
 function linkOf({ link }: Item, base: URL): string | undefined {
   const url = link === undefined ? null : URL.parse(link, base.origin + base.pathname);
   if (!url) return undefined;

@@ -5,7 +5,7 @@ import { parseFeedDate } from './dates.js';
 
 /** An item of any format, as plain text. */
 export interface Item {
-  /** Tells it from the feed's other items. */
+  /** Distinguishes the item from the feed's other items. */
   identity: string;
   title: string;
   body: string;

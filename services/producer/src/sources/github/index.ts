@@ -56,7 +56,7 @@ function connect({ github: { url, token }, proxy }: Settings): TimeSearch {
   function errorOf(reply: Reply, term: string): SourceError {
     if (reply.status === 401)
       return new SourceError('GitHub refused the token (401). Renew or unset GITHUB_TOKEN');
-    // GitHub's second limit may come with no header that tells of it.
+    // GitHub's secondary rate limit may come without any rate-limit header.
     if (reply.status === 403 && /rate limit|abuse/i.test(reply.body.toString())) {
       return fetcher.throttled(Date.now() + SECONDARY_LIMIT_MS);
     }

@@ -1,4 +1,4 @@
-// Each may be left open, and then runs to the end, as it does on GitHub.
+// A block that is left open runs to the end of the text, as it does on GitHub.
 const BLOCKS =
   /^ {0,8}(```|~~~)[^]*?(?:\1|$(?![^]))|<!--[^]*?(?:-->|$(?![^]))|<details\b[^]*?(?:<\/details>|$(?![^]))/gim;
 

@@ -9,7 +9,7 @@ import { pollingOf, type TimeSearch } from '../../polling/time-search.js';
 import type { Source, SourceEvent } from '../../source.js';
 import { asPhrase } from '../../terms.js';
 
-// No query gives more, however it is paged.
+// No query gives more hits than this, however it is paged.
 const MOST_HITS = 1000;
 
 const text = optional(z.string());

@@ -18,7 +18,7 @@ const accessSchema = z.object({
 export class MastodonClient {
   readonly server: string;
   private readonly fetcher: Fetcher;
-  /** Whose posts the hashtag timelines leave out without saying so. Servers before 4.5 do not tell. */
+  /** The kinds of post that hashtag timelines silently leave out. Servers before 4.5 do not report this. */
   private closedFeeds: ('local' | 'remote')[] = [];
   private accessAskedAt = 0;
 
@@ -46,7 +46,8 @@ export class MastodonClient {
     const query = new URLSearchParams({ limit: '40', ...bounds }).toString();
     const reply = await this.get(`/api/v1/timelines/tag/${encodeURIComponent(tag)}?${query}`, request);
     const statuses = reply.status === 404 && jsonOf(reply) !== undefined ? [] : this.statusesOf(reply);
-    // A timeline that is switched off looks just like a quiet one. A token with special rights sees it all the same.
+    // A timeline that is switched off looks just like a quiet one. A token with special rights can still read
+    // it.
     if (statuses.length === 0) await this.checkAccess(request);
     else if (this.closedFeeds.length === 2) this.closedFeeds = [];
     return statuses;
@@ -60,8 +61,8 @@ export class MastodonClient {
   }
 
   /**
-   * Undefined if there is no such thing. A proxy's error page is believed only of a status that the
-   * server itself has just left `missing` from a batch.
+   * Returns undefined if the status does not exist. A 404 without JSON may be a proxy's error page, so it is
+   * believed only if the server has just left the status out of a batch (`missing`).
    */
   async status(id: string, missing: boolean, request: RequestOptions): Promise<Status | undefined> {
     const reply = await this.get(`/api/v1/statuses/${encodeURIComponent(id)}`, request);

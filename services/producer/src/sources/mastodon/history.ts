@@ -17,7 +17,7 @@ export function timelineHistory(
     const [oldest] = statuses;
     const events = await collect(parts, statuses, tag, Date.now() - DAY_MS);
     if (!oldest) return { events, reached };
-    // A status that reached the server late has an old date, so one alone must not end the reading.
+    // A status that reached the server late has an old date, so one old status must not end the reading.
     const time = Math.max(...statuses.slice(0, 5).map(listedAt));
     return { events, reached: time, position: time >= from ? oldest.id : undefined };
   };

@@ -19,8 +19,8 @@ const TIMINGS = {
   accessMs: 120_000,
 };
 const LONGEST_RETRY_MS = 30_000;
-// A server allows 300 paged requests in 15 minutes. Polling a hashtag every 15 s takes 60, so beyond four
-// the polls slow down. History gets what they leave, less a reserve for bursts.
+// A server allows 300 paged requests in 15 minutes. Polling a hashtag every 15 s takes 60, so with more than
+// four hashtags the polls slow down. History gets the rest, less a reserve for bursts.
 const TAGS_PER_POLL = 4;
 const PAGED_REQUESTS = { perTag: 60, usable: 280 };
 

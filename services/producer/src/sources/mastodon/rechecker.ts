@@ -85,7 +85,7 @@ export class Rechecker {
       this.singlesWork = true;
       return this.publishEdits([[watched, status]], match);
     }
-    // A deletion is for good, and a 404 alone may only mean that the server lacks the route.
+    // A deletion is permanent, and a 404 alone may only mean that the server lacks the route.
     if (!missing && !this.singlesWork) return this.list.postpone([watched]);
     await this.publish([deletionOf(watched)]);
     await this.list.remove(watched.statusId);

@@ -21,7 +21,7 @@ export interface TimelineParts {
 
 // Bounds what is read of a timeline that only looked empty, such as one that was switched off.
 const MOST_PAGES_BACKWARD = 25;
-// Well short of a full page, because servers may drop hidden statuses after counting.
+// This is well short of a full page, because servers may drop hidden statuses after filling the page.
 const SIGN_OF_BURST = 10;
 
 export function timelineTask(parts: TimelineParts, tag: string, everyMs: number): Task<TimelineCursor> {
@@ -36,7 +36,7 @@ export function timelineTask(parts: TimelineParts, tag: string, everyMs: number)
         .filter(({ id }) => isUnread(cursor, id))
         .sort((a, b) => compareIds(a.id, b.id));
       const next = statuses.length > 0 || !newestId || backward ? advance(cursor, statuses) : cursor;
-      // Asking again after every find would double the requests, and pass the rate limit.
+      // Asking again after every new status would double the requests, and exceed the rate limit.
       const more = next.backward ?? (newestId && statuses.length >= SIGN_OF_BURST);
       const unseen = `The server has not seen #${tag} yet. Check the spelling, or wait for a first post`;
       const events = await collect(parts, statuses, tag);

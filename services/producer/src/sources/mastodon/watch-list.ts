@@ -12,7 +12,7 @@ const WATCHED_FOR = '24 hours';
 export interface WatchList {
   add(statuses: Watched[]): Promise<void>;
   due(limit: number): Promise<Watched[]>;
-  /** Notes the versions, and sets the next look: the longer a status has stood, the later. */
+  /** Saves the versions and schedules the next check. The older a status is, the later that is. */
   postpone(statuses: Watched[]): Promise<void>;
   remove(statusId: string): Promise<void>;
 }
@@ -44,7 +44,7 @@ export function watchList(db: Database, server: string, soonestMs: number): Watc
          from ${GIVEN} where server = $1 and status_id = given."statusId"`,
         [server, JSON.stringify(statuses), soonestMs],
       );
-      // A status leaves only after a look, so that what happened during a break is still seen.
+      // A status is dropped only after a check, so that edits and deletions during downtime are still seen.
       await db.query(
         `delete from mastodon_watched where server = $1 and status_id = any($2) and first_seen_at < now() - $3::interval`,
         [server, statuses.map(({ statusId }) => statusId), WATCHED_FOR],

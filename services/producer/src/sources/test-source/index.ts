@@ -11,7 +11,7 @@ const LONGEST_CATCH_UP_MS = 250;
 export async function open({ test, topicsGiven, azure }: Settings): Promise<Source> {
   const messages = await loadMessages(test.file);
   let sent = 0;
-  // Not for someone who has said what to follow or to send, and not where scoring it would be billed.
+  // No sample week is sent if the user has chosen topics or messages, or if scoring it would be billed.
   const wantsWeek = test.file === undefined && !topicsGiven && azure === undefined;
   return async (context) => {
     const { signal, publish, report } = context;

@@ -12,7 +12,7 @@ export const RATE_WINDOW_MS = 15 * 60_000;
 const TWEET_FIELDS = {
   'tweet.fields': 'created_at,lang,author_id,note_tweet,referenced_tweets,entities,public_metrics',
 };
-// X's specification has only this newer name. Under it, the author and references are no fields.
+// X's specification has only this newer parameter name, which has no fields for the author or references.
 const POST_FIELDS = { 'post.fields': 'created_at,lang,note_post,entities,public_metrics' };
 
 type Fields = typeof TWEET_FIELDS | typeof POST_FIELDS;
@@ -43,7 +43,8 @@ export function connectX(
   const expansions = usernames && { expansions: 'author_id' };
 
   const search = async (parameters: SearchParameters, fields: Fields): Promise<Reply> => {
-    // A connection of its own tells a request that never left from one whose answer was lost.
+    // Each request gets its own connection, to tell a request that was never sent from one whose answer was
+    // lost.
     const httpAgent = proxyAgent(new URL(url), proxy) ?? new (secure ? https : http).Agent();
     let connected = false;
     // The library has no setting for its host. A plugin changes it, and the agent decides the protocol.
@@ -87,7 +88,7 @@ export function connectX(
   return async (parameters) => {
     const reply = await search(parameters, accepted);
     if (!refusesFields(reply)) return reply;
-    // A refused request is not billed, so the other name is tried under the same reservation.
+    // A refused request is not billed, so the other parameter name is tried under the same reservation.
     const other = accepted === TWEET_FIELDS ? POST_FIELDS : TWEET_FIELDS;
     const second = await search(parameters, other);
     if (!refusesFields(second)) accepted = other;
@@ -109,7 +110,7 @@ function notAPage(): XFailure {
 
 function windowEnd(headers: http.IncomingHttpHeaders): number {
   const waitMs = Number(headers['x-rate-limit-reset']) * 1000 - Date.now();
-  // The reset is in whole seconds, hence one more.
+  // The reset time is in whole seconds, so one second is added.
   return (
     Date.now() + (Number.isNaN(waitMs) ? 60_000 : Math.min(Math.max(waitMs, 1000), RATE_WINDOW_MS) + 1000)
   );

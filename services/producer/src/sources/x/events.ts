@@ -63,7 +63,8 @@ function matcherOf(query: Query, topics: Topic[]): TopicMatcher {
   return (text) => {
     const found = match(text, null);
     if (found.length > 0 || matchLoosely(withoutSigns(text), null).length > 0) return found;
-    // No term is there in any spelling, so X found it in something that it does not send, such as a linked page.
+    // The post has none of the terms, so X matched something that it does not send, such as a linked page.
+    // The post gets every topic of the query that does not exclude it.
     const excluded = matchExcludes(text, null);
     return asked.map(({ name }) => name).filter((name) => !excluded.includes(name));
   };

@@ -68,7 +68,7 @@ function refusal(status: number, body: unknown): XFailure {
         `X does not let this app search (${answer}). Check its access in X's developer console`,
       );
     case 400:
-      // This lists every parameter that X knows, the bounds among them.
+      // This error lists every parameter that X knows, including the bounds, so it must be recognized first.
       if (/query parameter.* is not one of/i.test(said)) {
         return new XFailure(
           'query',

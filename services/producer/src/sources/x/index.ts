@@ -20,7 +20,7 @@ export function open({ x: settings, proxy }: Settings, timings = TIMINGS): Sourc
     const stored = storedCursor<XCursor>(context.db, context.name);
     const cursor = (await stored.load()) ?? { searches: [] };
     const searcher = new Searcher({ ...context, settings, timings, searchX, stored }, cursor);
-    // Topics share searches, which are joined as they go, so all are one task with one cursor.
+    // Topics share searches, and searches are merged over time, so all of them are one task with one cursor.
     return new PollingLoop(context, {
       plan: ({ topics }) => ({
         tasks: topics.length > 0 ? [{ key: '', read: () => searcher.read(topics) }] : [],

@@ -30,12 +30,12 @@ import { LARGEST_PAGE, reserve, settle, SMALLEST_PAGE, startOfNextMonth } from '
 
 export interface XCursor {
   searches: Search[];
-  /** Kept, so that a restart does not ask into a spent rate window. */
+  /** Stored, so that a restart sends no request while the rate limit is used up. */
   windowEndsAt?: number | undefined;
 }
 
 export interface XTimings {
-  /** The first wait after a passing fault, and after one that a person must mend. Both double. */
+  /** The first wait after a temporary fault, and after a fault that a person must fix. Both double. */
   retryMs: number;
   refusedMs: number;
 }
@@ -67,7 +67,7 @@ export class Searcher {
     private readonly parts: Parts,
     private readonly cursor: XCursor,
   ) {
-    // No window is that long, so the clock has been set back since.
+    // No rate window is this long, so the clock must have been set back.
     if ((cursor.windowEndsAt ?? 0) > Date.now() + 2 * RATE_WINDOW_MS) cursor.windowEndsAt = undefined;
   }
 
@@ -113,7 +113,7 @@ export class Searcher {
 
   private async buyPage(search: Search): Promise<Page | undefined> {
     const { db, log, settings, searchX, publish, insist, stored } = this.parts;
-    // A lost reply counts in full, so a run of them must not eat the month.
+    // A lost reply is charged in full, so pages shrink after repeated losses to protect the month's budget.
     const reservation = await reserve(
       db,
       settings.monthlyPosts,
@@ -162,7 +162,10 @@ export class Searcher {
     });
   }
 
-  /** Gives up, one by one, what X may have refused. The pages that were bought stay bought. */
+  /**
+   * Drops one thing at a time that X may have refused: the page token, `sinceId`, then the remaining pages or
+   * the query. Pages that were already bought are not bought again.
+   */
   private handleRefusal(kind: 'bounds' | 'query', message: string, search: Search): void {
     const { paging, sinceId, terms } = search;
     const now = Date.now();
@@ -174,7 +177,7 @@ export class Searcher {
 
     if (paging?.nextToken) {
       this.replace(search, withoutToken(search));
-      // With no post since the last try, the same two requests would follow each other without a break.
+      // If no post came since the last try, the same two requests would repeat forever, so the search pauses.
       if (paging.oldestId === paging.bounds.until_id) {
         setAside(TOKEN_REFUSED, this.parts.settings.pollSeconds * 1000);
       }

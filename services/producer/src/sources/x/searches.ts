@@ -12,7 +12,9 @@ export interface Search extends Query {
 }
 
 interface Paging {
-  /** Good only with the query and the bounds that it came from. Without it, the poll goes on below `oldestId`. */
+  /**
+   * Valid only with the query and bounds that it came from. Without it, the poll continues below `oldestId`.
+   */
   nextToken: string | undefined;
   bounds: Bounds;
   newestId: string | undefined;
@@ -71,7 +73,7 @@ export function boundsOf({ paging, sinceId, polledAt }: Search, now: number): Bo
   if (sinceId !== undefined) return { since_id: sinceId, ...until };
   if (polledAt === undefined) return {};
   const start = Math.max(Math.min(polledAt, now) - OVERLAP_MS, now - WINDOW_MS);
-  // X refuses a time beside an id, but an id begins with its time.
+  // X refuses a start time together with an id, so the time is converted to the id that begins with it.
   if (until) return { since_id: String(BigInt(start - X_EPOCH_MS) << 22n), ...until };
   return { start_time: new Date(start).toISOString().replace(/\.\d+Z$/, 'Z') };
 }
@@ -86,7 +88,9 @@ export function isOutOfReach(search: Search, now: number): boolean {
   return since_id !== undefined && until_id !== undefined && BigInt(until_id) <= BigInt(since_id);
 }
 
-/** The search after the hub has a page that was asked for at `askedAt`. The first poll ends after one. */
+/**
+ * The state of a search once the hub has the page asked for at `askedAt`. A first poll reads only one page.
+ */
 export function advance(
   search: Search,
   page: Partial<Pick<Page, 'newestId' | 'oldestId' | 'nextToken'>>,
