@@ -57,7 +57,7 @@ export const CARRIED_COLUMNS = ['source', 'id', 'version', ...Object.keys({ ...F
  */
 export async function addToInbox(tx: Transaction, arrivals: Arrival[]): Promise<void> {
   if (arrivals.length === 0) return;
-  const add = batchStatement('add', ADD, arrivals.length);
+  const add = batchStatement('add to inbox', ADD, arrivals.length);
   const { refs } = await queryRow<{ refs: string }>(tx, add, batchValues(oneForEachPost(arrivals), ARRIVAL));
   // Copies are looked for only now: with the inbox rows locked, no worker can change the stored results.
   const find = batchStatement('find copies', FIND_COPIES_AND_OLD_VERSIONS, arrivals.length);

@@ -101,7 +101,7 @@ const MOVE = `
 async function moveFromInbox(db: Database, results: ScoredPost[]): Promise<number> {
   if (results.length === 0) return 0;
   const values = batchValues(results, { ...QUEUE, ...FIRST_RESULT });
-  const move = batchStatement('move', MOVE, results.length);
+  const move = batchStatement('move from inbox', MOVE, results.length);
   return lockedTransaction(db, { name: POSTS_LOCK, shared: true }, async (tx) => {
     const { batch, saved } = await queryRow<{ batch: number; saved: number }>(tx, move, values);
     if (saved > 0) await recordCommit(tx, batch, saved);

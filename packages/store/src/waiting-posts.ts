@@ -68,5 +68,5 @@ const READ = `
  * It stops after a megabyte of text, to bound a worker's memory. The rest come in a later job.
  */
 export async function readWaiting(db: Queryable, refs: number[]): Promise<WaitingPost[]> {
-  return (await db.query<WaitingPost>(batchStatement('read', READ, refs.length), [refs])).rows;
+  return (await db.query<WaitingPost>(batchStatement('read waiting posts', READ, refs.length), [refs])).rows;
 }
