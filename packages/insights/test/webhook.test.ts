@@ -179,6 +179,14 @@ describe('the digest', () => {
     expect(received[0]!.text).toMatch(/\nThe mood turned worse for \*Azure\* on .*against 10% before/);
   });
 
+  it('is not sent for the samples alone', async () => {
+    const { url, received } = await startReceiver();
+    await scene.add(-DAY, { negative: 3 }, { source: 'test' });
+    await queueDueDigest(scene.db, 'daily', scene.at(0));
+    await deliverAt(0, url);
+    expect(received).toEqual([]);
+  });
+
   it('covers the week from Monday', async () => {
     const { url, received } = await startReceiver();
     scene.start = Date.parse('2026-03-04T00:00:00Z');

@@ -1,5 +1,6 @@
 // DIGEST: a short form of the report, for each UTC day or each week from Monday.
 import type { Change, Summary } from '@undertone/contract';
+import { SAMPLE_SOURCE } from '@undertone/core';
 import { type Database, summarize, transaction } from '@undertone/store';
 import { DateTime } from 'luxon';
 import { listChanges } from '../changes/list.js';
@@ -20,14 +21,18 @@ export async function queueDueDigest(db: Database, every: DigestSubject['every']
   const cursor = `${every} digest`;
   const sentUntil = await readCursor(db, cursor);
   if (sentUntil !== undefined && sentUntil >= end.toMillis()) return;
-  // A new installation has nothing to report.
-  if (sentUntil === undefined && (await summarize(db, {})).total === 0) return;
+  if (sentUntil === undefined && (await hasOnlySamples(db))) return;
 
   const from = end.minus({ [unit]: 1 }).toJSDate();
   await transaction(db, async (tx) => {
     if (await advanceCursor(tx, cursor, end.toMillis()))
       await queueDigest(tx, { every, from: from.toISOString(), to: end.toJSDate().toISOString() }, now);
   });
+}
+
+/** A new installation has nothing to report. */
+async function hasOnlySamples(db: Database): Promise<boolean> {
+  return (await summarize(db, {})).total <= (await summarize(db, { source: SAMPLE_SOURCE })).total;
 }
 
 export async function digestMessage(
