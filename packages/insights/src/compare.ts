@@ -3,7 +3,9 @@ import { countByTopic, type Database } from '@undertone/store';
 
 const FIRST_TIME = Date.parse('0001-01-01T00:00:00Z');
 
-/** Most mentioned first. The `topic` filter chooses a row, and leaves the shares as they are. */
+/**
+ * Compares the topics, most mentioned first. The `topic` filter selects a row but does not change the shares.
+ */
 export async function compareTopics(db: Database, filters: Filters): Promise<Comparison[]> {
   const before = periodBefore(filters);
   const edges = [
@@ -25,7 +27,7 @@ export async function compareTopics(db: Database, filters: Filters): Promise<Com
     .sort((a, b) => b.total - a.total || a.topic.localeCompare(b.topic));
 }
 
-/** The equally long time before `from`. Without `to`, the range is taken to end now. */
+/** The period of equal length just before `from`. Without `to`, the range is taken to end now. */
 export function periodBefore({ from, to }: Filters): { from: string; to: string } | null {
   if (!from) return null;
   const length = Math.max((to ? Date.parse(to) : Date.now()) - Date.parse(from), 0);

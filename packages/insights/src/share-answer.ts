@@ -2,14 +2,14 @@ import { type Database, type PostFilters, postsVersion } from '@undertone/store'
 
 interface Run {
   startedAt: number;
-  /** Of the posts, read before it started. */
+  /** The `postsVersion` that was read before the run started. */
   version: string;
   answer: Promise<unknown>;
   finished: boolean;
 }
 
 export interface Scope extends Pick<PostFilters, 'from' | 'to'> {
-  /** A limit is needed for the few changes that the version does not show, such as a post's likes. */
+  /** How long an answer is kept. Some changes, such as a post's likes, do not show in the version. */
   keptMs?: number;
 }
 
@@ -18,9 +18,9 @@ const MOST_KEPT = 500;
 const runsByDatabase = new WeakMap<Database, Map<string, Run>>();
 
 /**
- * Lets equal questions share one answer, but never one from before a change to the topics, or to the posts from
- * `from` to `to`. A question has one run at a time: those who ask during an outdated one share the next.
- * Callers must not alter the answer.
+ * Lets equal questions share one answer, but never one from before a change to the topics, or to the posts
+ * from `from` to `to`. A question has one run at a time, and callers that arrive during an outdated run share
+ * the next run. Callers must not alter the answer.
  */
 export async function shareAnswer<Answer>(
   db: Database,

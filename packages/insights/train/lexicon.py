@@ -32,11 +32,11 @@ OTHER_WORDS = {
 KINDS = ["subject", "general", "mood", "time", "names"]
 # The lists in words/ cover this many of the commonest words, so those that they leave out are subjects.
 LISTED_WORDS = 5000
-# A rarer word takes the kind of its nearest neighbours among those, if it is this like the first.
+# A rarer word takes the kind of its nearest listed neighbours, if the nearest is at least this similar.
 NEIGHBOURS = 5
 LEAST_SIMILARITY = {"general": 0.75, "mood": 0.5, "time": 0.65, "names": 0.4}
 LEAST_TRANSLATION_SIMILARITY = 0.7
-# A word is no subject if some translation nearly as good as the best is none.
+# A word is not a subject if a translation that scores within this margin of the best is not a subject.
 VAGUE_MARGIN = 0.04
 
 

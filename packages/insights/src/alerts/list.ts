@@ -40,7 +40,7 @@ export async function listAlerts(db: Database, query: AlertQuery): Promise<Alert
   return alerts;
 }
 
-/** What the recent negative posts say that earlier posts did not, from those that are still stored. */
+/** Finds what the recent negative posts say that earlier posts did not. Only posts still stored count. */
 async function explain(
   db: Database,
   { id, recent }: AlertRecord,

@@ -12,7 +12,7 @@ const RESOLUTIONS: Record<Resolution, string> = {
 
 export function alertMessage(alert: Alert, publicUrl: string | undefined): Message {
   const { id, state, topic, recent, resolution, posts } = alert;
-  // From a while before the alert, so that the chart shows the turn.
+  // The link starts a while before the alert, so that the chart shows the change.
   const from = new Date(Date.parse(recent.to) - 4 * (Date.parse(recent.to) - Date.parse(recent.from)));
   return {
     key: `${id}-${state}`,

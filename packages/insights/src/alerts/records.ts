@@ -9,7 +9,7 @@ export interface AlertRecord extends Figures {
   id: string;
   topic: string;
   firedAt: Date;
-  /** When it was last seen to go on. */
+  /** When the change was last seen to be still going on. */
   highAt: Date;
   resolvedAt: Date | null;
   resolution: Resolution | null;
@@ -66,7 +66,7 @@ function toRecord(row: AlertRow): AlertRecord {
   return { id, topic, kind, firedAt, highAt, resolvedAt, resolution, recent, baseline, usualNegative };
 }
 
-/** Returns the new alert's id, or nothing if the topic has one firing already. */
+/** Returns the new alert's id, or undefined if the topic already has a firing alert. */
 export async function addAlert(
   tx: Transaction,
   topic: string,
@@ -111,7 +111,7 @@ export async function markHigh(db: Queryable, id: string, now: Date): Promise<vo
   await db.query('update alerts set high_at = $2 where id = $1', [id, now]);
 }
 
-/** False if it was resolved already. */
+/** Returns false if the alert was already resolved. */
 export async function markResolved(
   db: Queryable,
   id: string,

@@ -2,7 +2,7 @@ import { type Counts, DAY_MS, HOUR_MS, type Period, type Series, shareOf, sumOf 
 
 export const BASELINE_MS = 14 * DAY_MS;
 export const LEAST_BASELINE_POSTS = 30;
-/** Fewer earlier days do not say how many posts are usual at a time of day. */
+/** With fewer earlier days than this, the usual number of posts for a time of day is unknown. */
 export const LEAST_DAYS = 3;
 
 /** A time of day's share is pulled towards the overall share, as if by this many posts. */
@@ -12,15 +12,15 @@ const PRIOR_WINDOWS = 4;
 /** A day with less than this part of the busiest day's posts is taken for a gap in the collection. */
 const GAP_RATIO = 0.1;
 
-/** The mean counts of a time of day, over so many days, and the most complaints of any one of them. */
+/** The mean counts for a time of day over `days` days, and the most complaints on any one of those days. */
 interface Usual extends Counts {
   days: number;
   mostNegative: number;
 }
 
-/** What is usual for a topic, judged by a period of its past without the earlier changes in it. */
+/** What is usual for a topic, judged by a period of its past. Earlier changes in that period are left out. */
 export class Baseline {
-  /** The time of its first post. */
+  /** The time of the baseline's first post. */
   readonly from: number;
   readonly to: number;
   readonly counts: Counts;
@@ -36,12 +36,12 @@ export class Baseline {
     this.counts = this.count(this.from, to);
   }
 
-  /** The same period of one source's or one model's posts. */
+  /** A baseline over the same period, for one source's or one model's posts. */
   of(part: Series): Baseline {
     return new Baseline(part, this, this.skipped);
   }
 
-  /** The same, up to another time, if that leaves enough posts. */
+  /** A baseline that ends at `to`, or this baseline if that would leave too few posts. */
   until(to: number): Baseline {
     const other = new Baseline(
       this.series,
@@ -98,7 +98,7 @@ export class Baseline {
     });
   }
 
-  /** The same for the number of complaints. */
+  /** Like `shareDispersion`, for the number of complaints. */
   countDispersion(windowMs: number): number {
     const groups = this.windowsByTimeOfDay(windowMs, (_, period) => this.wasCollected(period));
     return dispersion(
@@ -133,14 +133,14 @@ export class Baseline {
     return days;
   }
 
-  /** False in a gap, and where an earlier change takes up much of the period. */
+  /** False if the period lies in a gap in the collection, or an earlier change takes up much of it. */
   private wasCollected({ from, to }: Period): boolean {
     if (this.collectedDays === undefined) {
       const totals: number[] = [];
       for (let end = this.to; end > this.from; end -= DAY_MS) {
         totals.push(this.count(Math.max(end - DAY_MS, this.from), end).total);
       }
-      // A few stray posts from before the collection began are no history.
+      // A few stray posts from before the collection began do not count as history.
       const hasHistory = this.counts.total - (totals[0] ?? 0) >= LEAST_BASELINE_POSTS;
       const least = hasHistory ? Math.max(...totals) * GAP_RATIO : Infinity;
       this.collectedDays = totals.map((total) => total >= least);

@@ -5,10 +5,10 @@ import { findNewThemes } from '../themes/find.js';
 /** Themes take a while to find, so only the first items of a list get them. */
 export const MOST_WITH_THEMES = 10;
 
-/** A theme's earlier share is counted post by post, and the end of a busy baseline tells it well enough. */
+/** A theme's earlier share is counted post by post, so only the end of a busy baseline is read. */
 const BASELINE_POSTS = 10_000;
 
-/** What the complaints of a change, or the praise of one for the better, say that those before it did not. */
+/** The themes that are new during a change: in its complaints, or in its praise if it is for the better. */
 export function themesOf(
   db: Database,
   filters: PostFilters,

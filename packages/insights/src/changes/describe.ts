@@ -8,7 +8,7 @@ const CLEAR_Z = 4;
 
 export type Figures = Pick<Change, 'kind' | 'recent' | 'baseline' | 'usualNegative'>;
 
-/** The figures of a period that a finding belongs to. A surge in which the share rose too is a turn of the mood. */
+/** The figures for a finding's period. A surge in which the negative share also rose counts as `mood`. */
 export function figuresOf(finding: Finding, period: Period, baseline: Baseline): Figures {
   const recent = baseline.series.count(period.from, period.to);
   const hasTurned =
@@ -27,7 +27,7 @@ export function toWindow(period: Period, { total, negative }: Counts): Change['r
   return { ...toIsoPeriod(period), total, negative, share: shareOf({ total, negative }) };
 }
 
-/** Makes one of episodes that touch, and gives whole days to those of a file that has dates but no times. */
+/** Merges episodes that touch. If a file has dates but no times, its episodes are extended to whole days. */
 export function tidyEpisodes(episodes: Episode[]): Episode[] {
   const tidy: Episode[] = [];
   for (const episode of episodes) {

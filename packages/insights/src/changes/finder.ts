@@ -11,10 +11,12 @@ export interface Episode extends Period {
   ongoing: boolean;
 }
 
-/** A change that has lasted this long is what further changes are measured against. */
+/** Once a change has lasted this long, it becomes the baseline for further changes. */
 const SETTLED_MS = DAY_MS;
 const LONGEST_MS = 7 * DAY_MS;
-/** Older changes count in the baseline, so that what keeps happening becomes usual. */
+/**
+ * How many recent changes the baseline leaves out. Older ones count, so what keeps happening becomes usual.
+ */
 const CHANGES_SKIPPED = 3;
 
 /**
@@ -62,14 +64,17 @@ export class ChangeFinder {
     this.current = { incident: { ...finding, highAt: finding.to }, from };
   }
 
-  /** Keeps a flood of repeats, which is no change, from hiding a real one. One that lasts becomes usual. */
+  /**
+   * Leaves a flood of repeats out of the baseline, so that it cannot hide a real change. A flood that lasts
+   * becomes usual.
+   */
   dismiss(finding: Finding): void {
     const from = onsetOf(finding, this.lastEnd);
     const past = skipping(this.past, { from, to: endOf(finding, from, finding.to) });
     if (finding.to - past.skipped.at(-1)!.from <= SETTLED_MS) this.past = past;
   }
 
-  /** Ends whatever is open, and keeps the posts before `now` from opening anything again. */
+  /** Ends any open episode, and keeps the posts before `now` from opening another. */
   reset(now: number): void {
     this.close(now, false);
     this.lastEnd = now;
@@ -108,7 +113,9 @@ export class ChangeFinder {
   }
 }
 
-/** Periods that touch become one, so that no post is taken out twice. */
+/**
+ * Adds a period to those that the baseline skips. Periods that touch are merged, so no post is skipped twice.
+ */
 function skipping({ since, skipped }: Past, period: Period): Past {
   const touching = [period, ...skipped.filter(({ from, to }) => from <= period.to && to >= period.from)];
   const merged = {

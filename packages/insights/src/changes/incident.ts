@@ -4,13 +4,13 @@ import { type Counts, HOUR_MS, MINUTE_MS, type Period, shareOf, SLOT_MS, slotSta
 
 /** A change that is being followed to its end. Its baseline stays as it was, so the change cannot leak into it. */
 export interface Incident extends Finding {
-  /** When it was last seen to go on. */
+  /** When the change was last seen to be still going on. */
   highAt: number;
 }
 
 export type Ending = 'recovered' | 'quiet';
 
-/** The stretch that shows whether an incident goes on should hold at least this many posts, or for a surge complaints. */
+/** The fewest posts (for a surge, complaints) from which to judge whether an incident is still going on. */
 const TELLING_POSTS = 20;
 const CLEAR_FALL_Z = 4;
 const CALM_MS = 30 * MINUTE_MS;
@@ -21,7 +21,7 @@ export function stateOf(incident: Incident, now: number): 'high' | Ending | null
   const counts = incident.baseline.series.count(period.from, period.to);
   if (counts.total === 0) return 'quiet';
   if (isHigh(incident, period, counts)) return 'high';
-  // A low share among few posts may be luck, and has to last.
+  // A low share among few posts may be chance, so it has to last before it counts as a recovery.
   const fall = signOf(incident.direction) * shareContrast(incident.recent, counts);
   const calmMs = Math.max(CALM_MS, period.to - period.from);
   return fall >= CLEAR_FALL_Z || now - incident.highAt >= calmMs ? 'recovered' : null;
@@ -33,7 +33,7 @@ export function followPeriod({ kind, from, to, recent, baseline }: Finding, now:
   const usual = shareOf(baseline.counts);
   const posts = TELLING_POSTS * Math.max(1, 8 * usual * (1 - usual));
   let ms = windowMs * (kind === 'surge' ? TELLING_POSTS / recent.negative : posts / recent.total);
-  // An incident does not end because its topic's writers sleep.
+  // The period grows at quiet hours, so that an incident does not end just because people are asleep.
   if (now - to > HOUR_MS || ms > SLOT_MS) ms *= Math.max(1, busyness(baseline, to) / busyness(baseline, now));
   ms = Math.min(Math.max(ms, Math.min(windowMs, 4 * HOUR_MS)), 12 * HOUR_MS);
   return { from: now - ms, to: now };
@@ -43,12 +43,14 @@ function busyness(baseline: Baseline, time: number): number {
   return baseline.usualCounts({ from: time - 2 * HOUR_MS, to: time })?.total ?? 1;
 }
 
-/** Less than it takes to start an incident keeps it going, so that one near the threshold does not flap. */
+/**
+ * The threshold to continue an incident is lower than the threshold to start it, so that alerts do not flap.
+ */
 function isHigh(incident: Incident, period: Period, counts: Counts): boolean {
   const { kind, direction, baseline } = incident;
   const usual = kind === 'surge' ? baseline.usualCounts(period) : undefined;
   if (usual && counts.negative >= 2 * usual.negative + 2) {
-    // A flood of relief after an outage still holds many complaints.
+    // The share is checked too, since a flood of relieved posts after an outage still holds many complaints.
     if (shareOf(counts) >= shareOf(incident.recent) / 2) return true;
   }
   const shift = shiftOf(incident);
@@ -69,7 +71,7 @@ export function onsetOf(finding: Finding, earliest: number): number {
   return bestRun(slots, finding.kind === 'surge' ? surgeExcess(finding) : moodExcess(finding)).from;
 }
 
-/** The end of the quarter hour in which it most likely ended, or `now` if that is sooner. */
+/** The end of the quarter hour in which a change most likely ended, or `now` if that is sooner. */
 export function endOf(finding: Finding, onset: number, now: number): number {
   const slots = slotsBetween(onset, now);
   const ends = [];

@@ -3,9 +3,9 @@
 import { type Baseline, LEAST_BASELINE_POSTS, LEAST_DAYS } from './baseline.js';
 import { type Counts, DAY_MS, type Period, shareOf } from './series.js';
 
-/** Two models are taken to differ by at most this much in the share that they call negative. */
+/** Two models are assumed to differ by at most this much in the share of posts that they call negative. */
 const MODEL_MARGIN = 0.3;
-/** Posts sent without a source's name. They may carry on from an imported file. */
+/** The source of posts that are sent without one. They may continue an imported file. */
 const UNNAMED_SOURCE = 'http';
 
 /** The posts that can be compared, and a baseline with the same mix of sources. */
@@ -17,7 +17,10 @@ export function moodBySource(period: Period, baseline: Baseline): [Counts, Count
   });
 }
 
-/** The same for the mix of models. A new model gets the benefit of the doubt, so that a plain outage still shows. */
+/**
+ * Like `moodBySource`, for the mix of models. A new model has no past, so it is assumed to differ by
+ * MODEL_MARGIN. A larger change, such as an outage, still shows.
+ */
 export function moodByModel(period: Period, baseline: Baseline, sign: number): [Counts, Counts] {
   const { total } = baseline.counts;
   return reweigh(period, baseline, 'model', (own) => {
@@ -44,13 +47,13 @@ export function surgeBySource(period: Period, baseline: Baseline): [number, numb
 function usualComplaints(period: Period, own: Baseline): number | undefined {
   const usual = own.usualCounts(period);
   if (usual !== undefined) return usual.negative;
-  // A source with a post now and then has too few days to tell by, and yet is not new.
+  // A source that posts only now and then has too few posts for daily counts, so its average rate is used.
   const span = own.to - own.from;
   const isRare = span >= LEAST_DAYS * DAY_MS && own.counts.total < LEAST_BASELINE_POSTS;
   return isRare ? (own.counts.total * (period.to - period.from)) / span : undefined;
 }
 
-/** Direct standardisation. The baseline's `total` is the sample size that is as sure as the weighted parts. */
+/** Direct standardisation. The returned baseline's `total` is its effective sample size. */
 function reweigh(
   { from, to }: Period,
   baseline: Baseline,

@@ -12,7 +12,7 @@ import { DAY_MS, slotStart, toIsoPeriod } from './series.js';
 
 const MOST_CHANGES = 50;
 
-/** The changes that overlap the filters' time, newest first. The `sentiment` filter has no say. */
+/** The changes that overlap the filters' time, newest first. The `sentiment` filter is ignored. */
 export function listChanges(db: Database, filters: Filters): Promise<Change[]> {
   const others = { ...filters, sentiment: undefined };
   return shareAnswer(db, ['changes', others], () => findChanges(db, others, Date.now()));
@@ -57,7 +57,7 @@ async function findChanges(db: Database, filters: Filters, now: number): Promise
   return newest;
 }
 
-/** So that Postgres reads for one item while another is being worked on here. */
+/** Works on two items at once, so that Postgres reads for one while this process computes the other. */
 function mapFewAtATime<Item, Result>(
   items: Item[],
   work: (item: Item) => Promise<Result>,
@@ -66,7 +66,7 @@ function mapFewAtATime<Item, Result>(
   return Promise.all(items.map((item) => limit(work, item)));
 }
 
-/** Each topic with posts, and last all posts together (null) if the topics cover too few to speak for them. */
+/** Each topic that has posts. All posts together (null) come last, if the topics cover too few of them. */
 async function seriesToScan(
   db: Database,
   filters: Filters,

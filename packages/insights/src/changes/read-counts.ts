@@ -78,7 +78,7 @@ async function readBuckets(db: Database, filters: CountedFilters & { to: string 
       index === 0 || models[index] === models[index - 1] ? models[index] : null,
     ]),
   );
-  // Where the model changed, each quarter hour is a model of its own, with no past to go by.
+  // Where the model changed, each quarter hour gets its own model name, so it is treated as a new model.
   return buckets.map(({ time, source, total, negative }) => {
     const model = steadyModel.get(endOfStretch(time)) ?? `mixed at ${slotStart(time)}`;
     return { time, source, model, total, negative };
@@ -95,7 +95,7 @@ async function holdsWithoutRepeats(
   const all = sumOf(sample.map(toPoint));
   const kept = sumOf(withoutRepeats(sample, finding.to - finding.from).map(toPoint));
   if ((direction === 'worse' ? kept.negative : kept.total - kept.negative) < LEAST_POSTS) return false;
-  // The bar is lower than the rule's, since the baseline keeps its own repeats.
+  // The thresholds are lower than the rule's, since the baseline still includes its own repeats.
   if (kind === 'surge')
     return (recent.negative * kept.negative) / all.negative >= 2 * baseline.usualCounts(finding)!.negative;
   const share = shareOf(recent) + shareOf(kept) - shareOf(all);

@@ -4,7 +4,10 @@ const POSTS_PER_AUTHOR = 3;
 
 type Keyed = Pick<CountedPost, 'time' | 'textKey' | 'authorKey'>;
 
-/** Of posts in order of time, those that count: within any `windowMs`, a text once and an author three times. */
+/**
+ * Drops repeats from posts in time order. Within any `windowMs`, a text counts once and an author three
+ * times.
+ */
 export function withoutRepeats<Post extends Keyed>(posts: Post[], windowMs: number): Post[] {
   const textTimes = new Map<number, number>();
   const authorTimes = new Map<number | null, number[]>();

@@ -28,18 +28,20 @@ export const WINDOWS: Window[] = [
   { ms: DAY_MS, z: 4, widenedZ: 3.4 },
 ];
 
-/** The end of the shortest window is also tested alone, or its calm start would hold up an alert by minutes. */
+/** The last minutes of the shortest window are also tested alone, or its calm start would delay an alert. */
 const SUDDEN: Window = { ms: 10 * MINUTE_MS, z: 4.3, widenedZ: 4.3 };
 
-/** More than two authors can give. */
+/** More posts than two authors can supply, since each counts at most three times. */
 export const LEAST_POSTS = 7;
-/** Of the negative share. */
+/** The least that the negative share must move. */
 export const LEAST_SHIFT = 0.1;
 export const SURGE_RATIO = 3;
 /** How far back the rule reads: the baseline, a day's window and the margin between the two. */
 export const HISTORY_MS = BASELINE_MS + 2 * DAY_MS;
 
-/** An incident that has not filled its window yet may have begun before it. */
+/**
+ * The baseline ends up to this long before the window, since an incident may have begun before the window.
+ */
 const LONGEST_MARGIN_MS = 6 * HOUR_MS;
 const WEEK_MS = 7 * DAY_MS;
 
@@ -99,7 +101,7 @@ function isTurn(finding: Finding, window: Window, tested: Period): boolean {
   const windowMs = finding.to - finding.from;
   const sign = signOf(direction);
   const overall = shareOf(baseline.counts);
-  // A share that is ordinary at other hours is no news. This also spares most windows the work below.
+  // A share that is ordinary at other hours is not a change. This check also saves the work below.
   if (sign * (shareOf(recent) - overall) < LEAST_SHIFT / 2) return false;
   if (sign * shareContrast(recent, baseline.counts) < window.z / 2) return false;
 
@@ -137,15 +139,15 @@ function isSurge(finding: Finding, window: Window): boolean {
   const { recent, baseline } = finding;
   // A launch that is well received brings more complaints too, but a smaller share of them.
   if (recent.negative < LEAST_POSTS || shareOf(recent) < 0.75 * shareOf(baseline.counts)) return false;
-  // A look at the last few days spares most windows the work below.
+  // This quick check of the last few days saves the work below for most windows.
   const { from, to } = finding;
   const daysAgo = (days: number): Counts => baseline.series.count(from - days * DAY_MS, to - days * DAY_MS);
   if ([1, 2, 3, 4].every((days) => daysAgo(days).total > recent.total * 0.75)) return false;
 
   const usual = baseline.usualCounts(finding);
-  // More complaints among as many posts are a matter of the mood.
+  // A surge needs more posts than usual. More complaints among the usual number are a change of mood.
   if (usual === undefined || recent.total < 1.5 * usual.total) return false;
-  // The mean of a few days is low if a weekend is among them.
+  // The worst day must be exceeded too, since the mean of a few days is low if it includes a weekend.
   if (recent.negative < 1.5 * usual.mostNegative) return false;
 
   let dispersion: number | undefined;
@@ -163,7 +165,7 @@ function isSurge(finding: Finding, window: Window): boolean {
   );
 }
 
-/** The G test of one day's count against the mean of several: that of two shares, among very many trials. */
+/** The G test of one day's count against the mean of several days, done as two shares of very many trials. */
 function rateContrast(count: number, mean: number, days: number): number {
   const trials = 1e9;
   return contrast(count, trials, mean * days, trials * days);

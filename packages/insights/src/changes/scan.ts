@@ -7,8 +7,8 @@ import { HOUR_MS, SLOT_MS, slotStart } from './series.js';
 const WORK_BETWEEN_PAUSES_MS = 1;
 
 /**
- * Applies the rule at the end of each quarter hour that has posts, and at `until`.
- * `resetAt` is a time at which whatever went before is known to have been over.
+ * Applies the rule at the end of each quarter hour that has posts, and at `until`. `resetAt` is a time by
+ * which all earlier changes are known to have ended.
  */
 export async function scan(counts: TopicCounts, until: number, resetAt = Infinity): Promise<Episode[]> {
   // Leaving out the repeats takes a while for each window, so other requests get a turn in between.
@@ -40,7 +40,10 @@ export async function scan(counts: TopicCounts, until: number, resetAt = Infinit
   return finder.episodes(until);
 }
 
-/** Gives the first finding that holds. Confirming costs a query, so a refused window rests for a while, but for the last. */
+/**
+ * Gives the first finding that is confirmed. Confirming costs a query, so a window length that failed is
+ * skipped for a while, except at `until`.
+ */
 function confirmer(
   counts: TopicCounts,
   until: number,

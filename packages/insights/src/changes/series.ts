@@ -1,7 +1,7 @@
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
-/** The past is gone over in quarter hours, so a change starts and ends on one. */
+/** The past is scanned in quarter hours, so a change starts and ends on a quarter hour. */
 export const SLOT_MS = 15 * MINUTE_MS;
 
 /** Scored posts, and the complaints among them. */
@@ -49,7 +49,7 @@ export class Series {
   private readonly times: Float64Array;
   private readonly totals: Float64Array;
   private readonly negatives: Float64Array;
-  /** The time is cut into equal steps, each with the index of its first point, where a search can begin. */
+  /** An index for searching: time is cut into equal steps, and each step stores where its first point is. */
   private readonly stepMs: number;
   private readonly stepStarts: Int32Array;
   private readonly parts: Partial<Record<'source' | 'model', Map<string, Series>>> = {};

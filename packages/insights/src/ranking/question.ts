@@ -2,10 +2,10 @@ import { type Database, listTopics, type PostFilters } from '@undertone/store';
 import pLimit from 'p-limit';
 import { type Scope, shareAnswer } from '../share-answer.js';
 
-/** So that many different questions leave connections for other readers. */
+/** Limits how many questions run at once, so that connections are left for other readers. */
 const fewAtATime = pLimit(2);
 
-/** Answers a question that reads many posts: shared with equal ones, and queued behind others. */
+/** Answers a question that reads many posts. Equal questions share an answer, and different ones queue. */
 export function answerInTurn<Answer>(
   db: Database,
   question: unknown[],

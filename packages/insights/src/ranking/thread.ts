@@ -6,7 +6,10 @@ import type { Tasks } from './worker.js';
 const oneAtATime = pLimit(1);
 let worker: Worker | undefined;
 
-/** Ranks in a thread of its own, so that the API goes on answering. A task that throws ends the thread, and the next starts another. */
+/**
+ * Ranks in a thread of its own, so that the API goes on answering. A task that throws ends the thread, and
+ * the next task starts a new one.
+ */
 export function inRankingThread<Task extends keyof Tasks>(
   task: Task,
   ...input: Parameters<Tasks[Task]>

@@ -52,7 +52,7 @@ export function chart({ bars, edges, barSize, changes, timezone }: Report): Mark
   </svg>`;
 }
 
-/** Bars of some hours are labelled at midnight where there are days enough. */
+/** Bars that last a few hours are labelled only at midnight, if the chart spans enough days. */
 function labelledEdges(
   edges: number[],
   size: Report['barSize'],

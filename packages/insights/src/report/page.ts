@@ -7,7 +7,7 @@ import { Markup, markup } from './html.js';
 import type { Report } from './read.js';
 import { STYLE } from './style.js';
 
-/** In the page too, so that it still holds for a saved or mailed copy. */
+/** The policy is also put in the page, so that it applies to a saved or mailed copy. */
 export const REPORT_POLICY =
   "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 

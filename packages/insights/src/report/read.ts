@@ -22,7 +22,7 @@ export interface Report {
   summary: Summary;
   previous: Summary | null;
   barSize: BarSize;
-  /** One more than the bars, or none if there are no posts and no times were asked for. */
+  /** The bars' edges, one more than the bars. Empty if there are no posts and no times were asked for. */
   edges: number[];
   bars: Summary[];
   /** Oldest first, as on the chart. */
@@ -33,7 +33,7 @@ export interface Report {
   posts: Post[];
 }
 
-/** Asks what the other routes ask, so that the figures are theirs. */
+/** Uses the same queries as the other routes, so that the report's figures match theirs. */
 export async function readReport(db: Database, filters: Filters, timezone: string): Promise<Report> {
   const summary = await summarize(db, filters);
   const before = periodBefore(filters);
@@ -71,7 +71,10 @@ async function spanOf(db: Database, filters: Filters): Promise<Period | undefine
   return from === undefined || to === undefined ? undefined : { from, to };
 }
 
-/** The most liked, and then the strongest. Each has an author and a text of its own, and says enough to stand alone. */
+/**
+ * Posts to quote: the most liked, then the strongest. No two share an author or a text, and none is too
+ * short.
+ */
 async function tellingPosts(db: Database, filters: Filters, sentiment: Side): Promise<Post[]> {
   const list = async (sort: Side | 'likes'): Promise<Post[]> =>
     (await listPosts(db, { ...filters, sentiment }, { limit: POSTS_WEIGHED, sort })).posts;

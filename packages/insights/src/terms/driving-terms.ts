@@ -7,29 +7,29 @@ import { joinWords } from '../text/unspaced.js';
 
 export interface Term {
   term: string;
-  /** The side that it speaks for. */
+  /** The side that the term is typical of. */
   sentiment: Side;
-  /** The posts of each side that hold it, copies included. */
+  /** The posts of each side that contain the term, copies included. */
   negative: number;
   positive: number;
-  /** How clearly it belongs to its side, as a z-score above zero. Copies of a text count once. */
+  /** How clearly the term belongs to its side, as a z-score above zero. Copies of a text count once. */
   weight: number;
 }
 
 interface Ranked {
   term: string;
-  /** Its words as search sees them, with a space before and after each. */
+  /** The term's words as search sees them, with a space before and after each. */
   key: string;
   weight: number;
   texts: Text[];
-  /** Those of its texts that are on its side. */
+  /** The texts that contain the term and are on its side. */
   own: Set<Text>;
 }
 
 const NEARLY_ALL = 0.8;
 /** With fewer texts than this, a word that only one of them holds is still worth showing. */
 const FEW_TEXTS = 20;
-/** But such words are weak evidence, and only top the list up to this length. */
+/** Words from a single text are weak evidence, so they only fill the list up to this length. */
 const SHORT_LIST = 8;
 const TERMS_FROM_SAME_TEXTS = 3;
 
@@ -50,7 +50,7 @@ export function drivingTerms(
   const ignored = ignore.map(keyOf);
 
   function termsOf(side: Side): Term[] {
-    // Enough to fill the list after those that repeat one another have gone.
+    // Enough terms to fill the list after the near-duplicates are dropped.
     const shortlist = rank(candidates, corpus, side, 100 + limit * 4).filter(
       ({ key }) => !ignored.some((own) => own.includes(key) || key.includes(own)),
     );
@@ -77,7 +77,7 @@ function rank(candidates: Candidate[], corpus: Corpus, side: Side, limit: number
     const hits = candidate[side];
     const otherHits = candidate.negative + candidate.positive - hits;
     if (hits < (candidate.words.length > 1 ? 2 : fewest)) continue;
-    // What both sides say about as often explains nothing, however clear a large sample makes the gap.
+    // A term that both sides use about as often explains nothing, even if a large sample makes the gap clear.
     if (hits / total < (1.5 * otherHits) / otherTotal) continue;
     weighed.push({ candidate, weight: contrast(hits, total, otherHits, otherTotal) });
   }

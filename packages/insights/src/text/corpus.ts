@@ -7,7 +7,7 @@ export type Side = (typeof SIDES)[number];
 /** A text and its copies, and where in `wordIds` its words are. */
 export interface Text {
   side: Side;
-  /** Of its first copy, among the texts given for its side. */
+  /** The position of the text's first copy among the texts given for its side. */
   index: number;
   copies: number;
   start: number;
@@ -23,7 +23,7 @@ export interface Corpus {
   wordIds: Int32Array;
 }
 
-/** The id of what no phrase may cross: punctuation, a link, a mention, the end of a text. */
+/** The id for anything that a phrase may not cross: punctuation, a link, a mention or the end of a text. */
 export const BREAK = 0;
 
 const CHARACTERS_READ = 1_500_000;
@@ -69,7 +69,7 @@ export function buildCorpus(sides: Record<Side, string[]>): Corpus {
   };
 }
 
-/** Turns every use of these phrases into breaks, so that no term takes in an end of one. */
+/** Turns every use of these phrases into breaks, so that no term includes part of one. */
 export function removePhrases({ spellings, wordIds }: Corpus, phrases: string[]): void {
   const tokensOf = tokenizer();
   const byFirstWord = new Map<string, string[][]>();

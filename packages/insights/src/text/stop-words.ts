@@ -25,16 +25,16 @@ const FILLER = words(`rt via http https im ive ill id ur ya yall re ve ll let le
   like make makes made making much many well way thing things something anything someone anyone oh ok okay
   hey hi dear yes yeah lol please pls plz since yet already every another us say says said know think see tell come need want last`);
 
-/** Say nothing alone, but may open a phrase: "not working", "still down". */
+/** These words mean nothing alone, but may open a phrase: "not working", "still down". */
 export const PHRASE_STARTS = new Set(
   words(`not no never cannot cant dont doesnt didnt wont isnt still too without keeps
   nicht kein keine pas sans non não nao nunca sin sem niet geen не нет لا 不 没 没有 无法 不能 太`),
 );
 
-/** Say nothing alone, but may close a phrase: "timed out", "marche pas". */
+/** These words mean nothing alone, but may close a phrase: "timed out", "marche pas". */
 export const PHRASE_ENDS = new Set(words('up out off again anymore nicht pas niet ない ません'));
 
-/** On some list, yet just what a complaint or a compliment is about. */
+/** These words are on a stop list, but are often the point of a complaint or a compliment. */
 const MEANINGFUL = new Set(
   words(`down mal peor mejor bien buen buena buenas bueno buenos nuevo nueva tiempo trabajo horas tarde
   despacio 好 плохо хорошо`),

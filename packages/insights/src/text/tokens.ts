@@ -1,12 +1,12 @@
 import { NOT_ASCII, wordsOf } from '@undertone/core';
 import { UNSPACED_RUN, unspacedSplitter } from './unspaced.js';
 
-// What is cut out starts and ends where search sees a word's edge, or the rest would be no word that it finds.
+// Links and mentions are cut out at the word edges that search uses, so that search can find what is left.
 const LETTER = String.raw`(?:(?!${UNSPACED_RUN.source})[\p{L}\p{N}\p{M}_])`;
 const REST_OF_LINK = `(?:[!-~]|${LETTER})*`;
 const HOST = String.raw`(?:[\w-]+\.)+`;
 
-/** Links, addresses, mentions and entities. Each is looked for only where its sign, a quicker test, shows. */
+/** Links, addresses, mentions and entities. Each `pattern` runs only if its quicker `sign` matches. */
 const NOT_WORDS = [
   { sign: /:\/\/|www\./, pattern: String.raw`(?<!${LETTER})(?:https?://|www\.)${REST_OF_LINK}` },
   { sign: /\w@/, pattern: String.raw`(?<![.+@-]|${LETTER})[\w.+-]+@${HOST}${LETTER}+` },

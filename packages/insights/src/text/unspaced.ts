@@ -1,6 +1,6 @@
 import { UNSPACED_SCRIPTS } from '@undertone/core';
 
-/** A run of a script that puts no spaces between words. Korean does, though search takes it letter by letter. */
+/** A run of a script without spaces between words. Korean has spaces, so it is left out, unlike in search. */
 export const UNSPACED_RUN = new RegExp(`((?:(?!\\p{sc=Hangul})[${UNSPACED_SCRIPTS}])+)`, 'u');
 
 const segmenter = new Intl.Segmenter(undefined, { granularity: 'word' });
@@ -12,8 +12,8 @@ interface Letters {
 }
 
 /**
- * Splits such runs into words. The segmenter is slow, so it gets only the first runs; the rest are split
- * by the longest words that it found in those, among which are all that are common enough to rank.
+ * Splits runs without spaces into words. The segmenter is slow, so it gets only the first runs. The rest are
+ * split by the longest words found so far, which include all that are common enough to rank.
  */
 export function unspacedSplitter(): (run: string) => string[] {
   const known: Letters = { next: new Map() };

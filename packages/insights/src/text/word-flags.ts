@@ -31,8 +31,8 @@ export function wordFlags(corpus: Corpus): Uint8Array {
 }
 
 /**
- * "Die" and "war" are stop words in German posts, but not in English ones. So each use of a listed word
- * votes, by whether the language of its text lists it. Half of the uses are enough.
+ * "Die" and "war" are stop words in German posts, but not in English ones. So a word counts as a stop word if
+ * at least half of its uses are in a language that lists it.
  */
 function stopWordScores({ texts, spellings, wordIds }: Corpus): Float64Array {
   const listsOf = spellings.map(stopListsOf);
@@ -61,7 +61,9 @@ function stopWordScores({ texts, spellings, wordIds }: Corpus): Float64Array {
   return votes;
 }
 
-/** English turns up in posts of every language, and words of other scripts cannot be mistaken. */
+/**
+ * English stop words count in any language, and so do those in non-Latin scripts, which cannot be confused.
+ */
 function isStopWord(spelling: string, lists: number[], language: number): boolean {
   return lists[0] === ENGLISH || lists.includes(language) || spelling.charCodeAt(0) > LAST_LATIN;
 }

@@ -9,9 +9,9 @@ interface Choice {
 
 const FEWEST_TEXTS = 3;
 const LEAST_SHARE = 0.005;
-/** What a text still counts for when an earlier theme has it too. */
+/** The weight of a text that an earlier theme already covers. */
 const SHARED_TEXT_WEIGHT = 0.25;
-/** Of the share of its texts that chance would leave uncovered, a theme needs this much. */
+/** A theme must have at least this part of the uncovered texts that chance alone would give it. */
 const LEAST_UNCOVERED_SHARE = 0.25;
 const MOST_OVERLAP = 0.9;
 const LEAST_NEW_PART = 0.25;
@@ -58,7 +58,7 @@ export function chooseClusters(
     chosen.push(best);
     const texts = new Set(best.cluster.keywords.flatMap((keyword) => keyword.texts));
     for (const text of texts) covered.add(text);
-    // A cluster on the same texts is this theme in other words.
+    // A cluster on nearly the same texts is the same theme in other words, so it is dropped.
     options = options.filter(({ keyness }) => overlap([...keyness.keys()], texts) < MOST_OVERLAP);
   }
   return chosen;

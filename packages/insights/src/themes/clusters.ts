@@ -7,7 +7,7 @@ export interface Cluster {
   /** The weighted mean of their vectors, so that the dot product of two is the mean similarity of their words. */
   mean: Vector;
   weight: number;
-  /** A bit for each text that holds one of them, and how many are set. */
+  /** A bit for each text that contains one of the keywords. `size` is the number of bits set. */
   texts: Int32Array;
   size: number;
 }
@@ -19,10 +19,10 @@ const MOST_CLOSENESS = 0.58;
 /** What sharing all texts adds to the similarity of meaning. */
 const COOCCURRENCE_WEIGHT = 0.8;
 const CLUSTERED_KEYWORDS = 300;
-/** The other keywords may join this many of the weightiest clusters, if they are this like one. */
+/** Each remaining keyword may join one of this many top clusters, if it is at least this similar to it. */
 const EXTENDED_CLUSTERS = 40;
 const RARE_WORD_SIMILARITY = 0.45;
-/** A word that is no commoner here than elsewhere brings many texts on other subjects. */
+/** A word that is no more common here than elsewhere must be more similar, as it brings unrelated texts. */
 const COMMON_WORD_SIMILARITY = 0.6;
 
 /**

@@ -28,11 +28,11 @@ interface Sample {
 }
 
 const SAMPLE = 2500;
-/** For what the posts are held against, and where several rankings make one answer. */
+/** The sample size for the posts to compare with, and for answers that need several rankings. */
 const SMALL_SAMPLE = 1000;
-/** What the API accepts. */
+/** The longest search that the API accepts. */
 const LONGEST_SEARCH = 512;
-/** Every list of changes or alerts asks for up to ten sets of these, mostly of times long past. */
+/** Kept long, since each list of changes or alerts needs up to ten sets of themes, mostly for the past. */
 const NEW_THEMES_KEPT_MS = 3_600_000;
 
 /** What the matching posts complain of and praise, the weightiest first. */
@@ -93,7 +93,7 @@ async function draftThemes(
   others: Sample,
   options: { onlyNew: boolean; limit: number },
 ): Promise<Draft[]> {
-  // It goes after the theme's words, where a leading OR would no longer be a word.
+  // The user's search is appended to the theme's words, where a leading OR would become an operator.
   const asked = filters.q?.trim() ? ` ${filters.q.trim().replace(/^OR\b/, 'or')}` : '';
   const names = (await topicsOf(db, filters)).flatMap(({ name, terms }) => [name, ...terms]);
   const ranked = await inRankingThread('rankThemes', {

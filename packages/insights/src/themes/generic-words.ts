@@ -29,7 +29,7 @@ function isGeneric(keyword: Keyword, commonest: Keyword[], { own, other }: Count
     share >= LEAST_SHARE && keyword.texts.length >= 1.8 * (commonest[5]?.texts.length ?? Infinity);
   const isOnBothSides = keyword.otherTexts.length >= Math.max(2, 0.3 * share * other);
   if (!standsOut || !isOnBothSides) return false;
-  // The product's word comes with most other keywords about as often as with any text. A cause comes with few.
+  // The product's word occurs with most other keywords. A word for a cause occurs with only a few.
   const texts = new Set(keyword.texts);
   const companions = commonest.filter(
     (next) => next.texts.filter((text) => texts.has(text)).length >= 0.6 * share * next.texts.length,

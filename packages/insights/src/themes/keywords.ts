@@ -12,22 +12,22 @@ export interface Keyword {
   stems: string[];
   /** The commonest first. */
   forms: { text: string; count: number }[];
-  /** The indexes of the texts that hold it, on the side asked about and on the other. */
+  /** The indexes of the texts that contain the keyword, on the side asked about and on the other. */
   texts: number[];
   otherTexts: number[];
-  /** From 0 to 1: how far it is commoner here than in everyday language. */
+  /** From 0 to 1: how much more common the keyword is here than in everyday language. */
   keyness: number;
-  /** Zero if the lexicon does not know it. */
+  /** Zero if the lexicon does not know the keyword. */
   vector: Vector;
 }
 
-/** A word has keyness from this many times its everyday uses on, and all of it at ten times that. */
+/** Keyness starts at this many times a word's everyday frequency, and reaches 1 at ten times that. */
 const LEAST_RATIO = 2;
 /** Added to the expected uses, so that a rare word needs more than a use or two. */
 const PRIOR_USES = 0.06;
 /** Too short to search for: an abbreviation, or a syllable that many other words hold. */
 const TOO_SHORT = /^(?:.|\p{sc=Thai}{1,2}|\p{sc=Hiragana}{1,3})$/u;
-/** In a longer sample, the words used once take most of the time and find few more posts. */
+/** In a sample with more words than this, words used once are skipped. They are slow and find few posts. */
 const MANY_WORDS = 20_000;
 const FEWEST_PHRASE_TEXTS = 3;
 /** A phrase is a set expression if it makes up this share of the uses of one of its words. */

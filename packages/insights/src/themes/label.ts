@@ -2,7 +2,7 @@ import type { Cluster } from './clusters.js';
 import { type Keyword, weightOf } from './keywords.js';
 import { dot } from './vectors.js';
 
-/** The keyword that is both common and typical of its cluster, or the phrase in which that mostly stands. */
+/** The keyword that is both common and typical of its cluster, or the phrase in which it mostly occurs. */
 export function leadKeyword({ keywords, mean }: Cluster): Keyword {
   const fit = (keyword: Keyword): number => weightOf(keyword) * Math.max(0.3, dot(keyword.vector, mean)) ** 2;
   const lead = keywords.reduce((best, keyword) => (fit(keyword) > fit(best) ? keyword : best));
@@ -23,7 +23,7 @@ export function labelOf(keyword: Keyword, texts: string[]): string {
     return found.toLowerCase() === label ? found : [];
   });
   const unusual = written.filter((found) => /.\p{Lu}/u.test(found) && !found.includes(' '));
-  // Capitals alone may be shouting. Mixed case is meant, even if most people do not bother.
+  // All capitals may be shouting. Mixed case is deliberate, so it counts even if most people do not use it.
   const mixed = unusual.filter((found) => /\p{Ll}/u.test(found));
   if (mixed.length >= Math.max(2, written.length / 5)) return mixed[0]!;
   return unusual.length > written.length / 2

@@ -6,10 +6,10 @@ import { DIMENSIONS, normalize, type Vector } from './vectors.js';
 export type WordKind = 'subject' | 'general' | 'mood' | 'time' | 'names';
 
 export interface LexiconEntry {
-  /** The Zipf frequency: the logarithm of its uses in a billion words of everyday language. */
+  /** The Zipf frequency: the logarithm of the word's uses in a billion words of everyday language. */
   zipf: number;
   kind: WordKind;
-  /** Its row in vectors.bin, or -1. */
+  /** The word's row in vectors.bin, or -1. */
   row: number;
 }
 

@@ -18,7 +18,7 @@ export interface SampledPost {
 export interface ThemeQuestion {
   /** The posts to find themes in. */
   posts: SampledPost[];
-  /** Posts to hold them against: those of the opposite sentiment or, with `onlyNew`, of the time before. */
+  /** Posts to compare with: those of the opposite sentiment or, with `onlyNew`, of the time before. */
   others: SampledPost[];
   onlyNew: boolean;
   /** The topics' names and terms, and what was searched for. */
@@ -31,7 +31,7 @@ export interface ThemeQuestion {
 export interface RankedTheme {
   label: string;
   words: string[];
-  /** The share of the posts that it accounts for, less what earlier themes did. */
+  /** The share of the posts that the theme covers, not counting what earlier themes cover. */
   score: number;
   /** Indexes into `posts`, the most telling first. */
   examples: number[];
@@ -79,7 +79,9 @@ function withoutLoudAuthors(posts: SampledPost[]): SampledPost[] {
   return posts.filter((_, index) => turns[index]! <= 2 * median);
 }
 
-/** The accounts that many posts are addressed to, which are the brand's even where no topic says so. */
+/**
+ * The accounts that many posts mention. They are taken to be the brand's own, even if no topic names them.
+ */
 function commonMentions(texts: string[]): string[] {
   const counts = new Map<string, number>();
   for (const text of texts) {

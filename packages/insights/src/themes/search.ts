@@ -4,7 +4,10 @@ import type { Keyword } from './keywords.js';
 /** Each word makes the exact count slower. */
 const MOST_WORDS = 32;
 
-/** The commonest forms that fit a search of `length` characters, less phrases that one of their words finds anyway. */
+/**
+ * The commonest forms that fit a search of `length` characters. A phrase is left out if one of its words is
+ * in.
+ */
 export function searchWords(keywords: Keyword[], length: number): string[] {
   const forms = keywords
     .flatMap(({ forms, keyness }) =>

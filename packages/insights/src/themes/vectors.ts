@@ -2,7 +2,7 @@ export const DIMENSIONS = 128;
 
 export type Vector = Float32Array;
 
-/** Four at a step, since clustering spends most of its time here. */
+/** The loop is unrolled, since clustering spends most of its time here. */
 export function dot(a: Vector, b: Vector): number {
   let sum = 0;
   for (let at = 0; at < DIMENSIONS; at += 4)

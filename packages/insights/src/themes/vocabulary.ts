@@ -22,7 +22,7 @@ import { dot } from './vectors.js';
 
 /** What is known of a word of the corpus. */
 export interface Word extends LexiconEntry {
-  /** The same for all its forms. */
+  /** The same for all forms of the word. */
   stem: string;
 }
 
@@ -107,7 +107,7 @@ function byParts(spelling: string, language: string): LexiconEntry {
   for (let start = 0, end = spelling.length; start < spelling.length; end--) {
     const part = lexiconOf(language).get(spelling.slice(start, end));
     if (!part && end > start + 1) continue;
-    // Alone, only one of the rarer Han characters tells anything.
+    // A single character is used only if it is one of the rarer Han characters.
     if (part && (end > start + 1 || (HAN.test(spelling[start]!) && part.zipf < 5.2))) parts.push(part);
     [start, end] = [end, spelling.length + 1];
   }
@@ -115,7 +115,7 @@ function byParts(spelling: string, language: string): LexiconEntry {
   return rarest && rarest.row >= 0 ? rarest : { ...UNKNOWN, kind: 'general' };
 }
 
-/** As hashtags do: #UpdateFail. */
+/** Whether a word ends in a mood word, as hashtags often do: #UpdateFail. */
 function endsInMoodWord(spelling: string): boolean {
   return [4, 5].some(
     (length) => spelling.length > length + 3 && lexiconOf('en').get(spelling.slice(-length))?.kind === 'mood',
@@ -135,7 +135,10 @@ function korean(word: string): string {
   return word;
 }
 
-/** By the Boyer-Moore majority vote. The usual language starts ahead, as that of a short text is often misjudged. */
+/**
+ * Each word's language, by Boyer-Moore majority vote. The usual language gets a head start, since short texts
+ * are often misjudged.
+ */
 function wordLanguages({ texts, spellings, wordIds }: Corpus, languages: (string | null)[]): string[] {
   const counts = new Map<string, number>();
   for (const language of languages) if (language) counts.set(language, (counts.get(language) ?? 0) + 1);

@@ -74,7 +74,7 @@ async function deliver(
   try {
     message = await compose(context, delivery);
   } catch (error) {
-    // It waits like a refused one, so that it does not hold up the messages behind it.
+    // The message is retried later like a refused one, so that it does not hold up the messages behind it.
     context.log.warn({ err: error }, 'A message for the webhook could not be put together');
     return { problem: `a message could not be put together (${describeError(error)})` };
   }
@@ -90,7 +90,7 @@ async function compose({ db, settings }: ServiceContext, delivery: Delivery): Pr
   if (delivery.kind === 'posts') return newPostsMessage(db, delivery.topic, delivery.subject, publicUrl);
   if (delivery.kind === 'digest') return digestMessage(db, delivery.subject, publicUrl);
   const [alert] = await listAlerts(db, { id: delivery.alertId, limit: 1 });
-  // A late message still tells of the moment it was queued for.
+  // A message that is sent late still describes the alert as it was when queued.
   const asItWas = delivery.state === 'firing' && {
     state: delivery.state,
     resolvedAt: null,

@@ -34,7 +34,7 @@ const MARKDOWN: Markup = {
 
 const DISCORD: Markup = { ...MARKDOWN, quote: (text) => `> ${MARKDOWN.quote(text)}` };
 
-/** By the path, so that a relay which keeps the path works too. */
+/** Tells the chat's format from the URL's path, so that a relay that keeps the path works too. */
 export function formatOf({ pathname }: URL): Format {
   if (isDiscord(pathname)) return /\/slack\/?$/.test(pathname) ? 'slack' : 'discord';
   return /\/workflows\/.+\/triggers\/|^\/webhookb2\//.test(pathname) ? 'teams' : 'slack';
@@ -112,7 +112,7 @@ function renderLink(label: string, url: string | null | undefined, markup: Marku
   return href.length <= LONGEST_URL ? [markup.link(label, href)] : [];
 }
 
-/** Others' words as one line in which Slack finds no mention, link or markup. */
+/** Turns users' words into one line in which Slack finds no mention, link or markup. */
 export function inert(text: string): string {
   return defuse(text).replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
@@ -127,7 +127,8 @@ function defuse(text: string): string {
       // Schemes without slashes, such as mailto: and tel:, and what is left of any with them.
       .replace(/(?<=\p{L}):(?=\S)|:(?=\/\/)/gu, ': ')
       .replaceAll('](', '] (')
-      // Look-alikes, since Slack has no way to escape these. || is a spoiler in Discord, {{ a function in Teams.
+      // These signs become look-alikes, since Slack cannot escape them. || is a spoiler in Discord, and {{ a
+      // function in Teams.
       .replace(/[@#*`~\\]|\|(?=\|)|\{(?=\{)/g, fullWidth)
       .replace(/(?<![a-z\d])_|_(?![a-z\d])/gi, fullWidth)
   );

@@ -1,4 +1,4 @@
-/** What is said, apart from any chat's markup. */
+/** The content of a message, without any chat's markup. */
 export interface Message {
   /** The same for every try, so that a receiver can drop a repeat. */
   key: string;

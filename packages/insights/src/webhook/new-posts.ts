@@ -11,7 +11,7 @@ import { plural } from '../wording.js';
 import { dashboardLink, type Message } from './message.js';
 import { advanceCursor, type PostsSubject, queuePosts, readCursor } from './queue.js';
 
-/** A message goes once no post has come for this long, or once its first post has waited the longest time. */
+/** A message is sent once no post has come for LULL_MS, or once its first post has waited LONGEST_WAIT_MS. */
 const LULL_MS = 10_000;
 const LONGEST_WAIT_MS = 60_000;
 const MOST_POSTS = 100;

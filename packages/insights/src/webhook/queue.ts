@@ -39,7 +39,7 @@ export async function queueDigest(db: Queryable, subject: DigestSubject, now: Da
   await db.query(sql, [subject, now]);
 }
 
-/** Adds to the topic's message that has not been tried yet, if there is one, and puts it off up to `longestMs`. */
+/** Adds posts to the topic's unsent message, if there is one, and delays it by at most `longestMs` in all. */
 export async function queuePosts(
   db: Queryable,
   topic: string,
@@ -74,12 +74,12 @@ export async function removeDelivery(db: Queryable, position: number): Promise<v
   await db.query('delete from alert_deliveries where position = $1', [position]);
 }
 
-/** Those given up are kept only to show that the webhook fails. */
+/** Deletes the messages that were given up. They are kept only to show that the webhook fails. */
 export async function forgetGivenUp(db: Queryable): Promise<void> {
   await db.query('delete from alert_deliveries where due_at is null');
 }
 
-/** With no `dueAt`, it is given up. */
+/** With no `dueAt`, the message is given up. */
 export async function recordFailure(
   db: Queryable,
   position: number,
@@ -91,7 +91,7 @@ export async function recordFailure(
   await db.query(sql, [position, problem, dueAt]);
 }
 
-/** A webhook that is set later hears nothing of the time without one. */
+/** Empties the queue, so that a webhook that is set later gets no messages from before. */
 export async function dropDeliveries(db: Queryable): Promise<void> {
   await db.query(`delete from alert_deliveries; delete from webhook_cursors where name = 'posts'`);
 }
@@ -101,7 +101,7 @@ export async function readCursor(db: Queryable, name: string): Promise<number | 
   return (await db.query<{ position: number }>(sql, [name])).rows[0]?.position;
 }
 
-/** False if it is there already, or further on. */
+/** Returns false if the cursor is already at `position` or past it. */
 export async function advanceCursor(db: Queryable, name: string, position: number): Promise<boolean> {
   const { rowCount } = await db.query(
     `insert into webhook_cursors (name, position) values ($1, $2)

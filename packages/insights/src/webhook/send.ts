@@ -17,7 +17,7 @@ export interface Webhook {
 
 export interface Outcome {
   status: number | null;
-  /** Null if it was accepted. It never quotes the URL or the reply, which may repeat the URL. */
+  /** Null if the message was accepted. It never quotes the URL, or the reply, which may repeat the URL. */
   problem: string | null;
   retryAfterMs?: number;
 }
@@ -84,7 +84,7 @@ function post(webhook: Webhook, message: Message, signal: AbortSignal): Promise<
     'user-agent': 'undertone',
     'idempotency-key': message.key,
   };
-  // Node's own decoding of these would throw at a lone percent sign.
+  // Node's own decoding of the user name and password would throw at a lone percent sign.
   const auth = url.username || url.password ? unescape(`${url.username}:${url.password}`) : undefined;
   url.username = url.password = '';
   const request = url.protocol === 'https:' ? httpsRequest : httpRequest;
