@@ -41,7 +41,7 @@ export function unguarded(cell: string): string {
 }
 
 const WOULD_RUN = /^(?:'|\s*[=+\-@＝＋－＠]| *[\t\r\n])/;
-// Twelve digits are already shown, and saved, as 1.23457E+11.
+// Values that a spreadsheet would alter. Even twelve digits are shown, and saved, as 1.23457E+11.
 const WOULD_CHANGE = /^\s*(?:\d{12,}|0\d+|\d*[.,]\d+|\d+(?:[.,]\d*)?e[+-]?\d+)\s*$/i;
 
 function cell(value: Value): string {

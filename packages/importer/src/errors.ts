@@ -5,7 +5,7 @@ import { MAX_NESTING, MAX_ROW_CHARACTERS, MAX_TOPICS, MIB } from './limits.js';
 export type ImportErrorKind = 'unrecognised' | 'ambiguous' | 'too-large' | 'damaged' | 'option';
 
 export class ImportError extends UserError {
-  /** The file's columns, if it got as far as having any, for the user to pick from. */
+  /** The file's columns, if any were read, for the user to pick from. */
   availableColumns?: string[];
 
   constructor(

@@ -9,8 +9,8 @@ import type { Draft, RowError, FileContext, Row, Rows } from './types.js';
 const FIRST_ROWS = 5000;
 
 /**
- * Passes rows on once the file has shown how to read them. Its first rows wait, so that a file with a
- * fault throughout is refused whole; and all rows wait while a date could still be read two ways.
+ * Passes rows on once it is clear how to read them. The first rows are held back, so that a file with a fault
+ * throughout is refused whole. All rows are held back while a date could still be read two ways.
  */
 export async function* checkedRows(file: Rows, dates: Dates, ids: Ids, context: FileContext): Rows {
   const buffer = new RowBuffer();

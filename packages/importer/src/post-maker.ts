@@ -90,9 +90,9 @@ export class PostMaker {
 
   private textOf({ text, title, fromX, network }: Draft, known: PostId | undefined): string {
     const isX = fromX === true || known?.network === 'x';
-    // A network's own format has been read as its live source reads it.
+    // A post in a network's own format is not cleaned further, so that it matches the live source's text.
     if (network) return isX ? withoutEntities(text) : text;
-    // Listening tools give a post from X its own start as a title.
+    // Social listening tools use the start of a post from X as its title, so that title is dropped.
     if (title === undefined || isX) return this.clean(text || (title ?? ''), isX);
     return joined(withoutStars(this.clean(title, false)), this.clean(text, false));
   }

@@ -42,7 +42,7 @@ const ARCHIVE_START = /^\s*(?:window\.YTD|Grailbird\.data)\.(\w+)/;
 export async function* filesIn(upload: Bytes): AsyncGenerator<DataFile> {
   let { head, all } = await peek(evenPieces(withinFileLimit(upload)), 1);
   if (head[0]?.toString('hex', 0, 2) === '1f8b') {
-    // Looking this far ahead refuses a decompression bomb before any of it is published.
+    // Reading this far ahead refuses a decompression bomb before any of it is published.
     ({ head, all } = await peek(evenPieces(gunzipped(all)), SMALL_UNPACKED_BYTES + 1));
   }
   if (!isZip(head[0])) {
@@ -125,7 +125,10 @@ async function readerFor(head: string, text: Text, context: FileContext): Promis
   throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
 }
 
-/** Its layouts `columns`, `index` and `split`. Told from the start, since the whole may be too long to parse. */
+/**
+ * Recognizes pandas' layouts `columns`, `index` and `split` from the start, as the whole may be too long to
+ * parse.
+ */
 function isPandasFrame(head: string): boolean {
   const byColumn =
     /^\s*\{\s*"[^"]*"\s*:\s*\{\s*"\d+"\s*:/.test(head) && !/\}\s*,\s*"[^"]*"\s*:(?!\s*\{\s*"\d+")/.test(head);
@@ -157,7 +160,7 @@ async function readerOfWhole(zip: Zip): Promise<((zip: Zip, context: FileContext
   return isXArchive(zip) ? readXArchive : undefined;
 }
 
-// The first kind that a zip file has is read: Mastodon's posts, Messenger's chats, tables, plain text.
+// Only the first kind that a zip file has is read: Mastodon's posts, Messenger's chats, tables or plain text.
 const DATA_FILES = [
   /(^|\/)outbox\.json$/,
   /(^|\/)message_\d+\.json$/,

@@ -28,11 +28,14 @@ export interface Draft {
   rating?: number;
   likes?: number;
   topic?: string;
-  /** `one` is a mark, unless a `count` in another row shows that the column holds counts. */
+  /**
+   * A cell of 1 gives `one`. That marks a retweet, unless another row's `count` shows that the column holds
+   * counts.
+   */
   retweet?: boolean | 'one' | 'count';
   /** Set where the format says whose id `id` is. */
   network?: Network;
-  /** The row is from X, though a spreadsheet may have been at its id. */
+  /** The row is from X, though a spreadsheet may have rounded its id. */
   fromX?: boolean;
   /** The id of this version of a post that was edited on X; `id` is that of the first version. */
   revision?: string;
@@ -57,7 +60,7 @@ export interface FileContext {
   date1904: boolean;
   columns?: ColumnNames;
   availableColumns?: string[];
-  /** True when only its content made a column the date's. */
+  /** True when the date column was chosen by its content alone. */
   guessedDates?: boolean;
   /** True when the text column is HTML. */
   html?: boolean;

@@ -23,8 +23,9 @@ const MOST_COLUMNS_LISTED = 500;
 /**
  * Chooses the columns by what the first rows hold, with names as a hint, and notes them for the report.
  *
- * A file whose text and date have standard names is hashed by standard names alone, as it always was. An author or
- * id that only its content gives away does not change its posts' ids, or importing it again would double them.
+ * If a file's text and date have standard names, its posts' ids are hashed from standard columns only. An
+ * author or id column found by its content is not hashed, or importing an old file again would double its
+ * posts.
  */
 export function chooseColumns(columns: Column[], context: FileContext): Positions {
   context.availableColumns = columns.slice(0, MOST_COLUMNS_LISTED).map(labelOf);
@@ -39,7 +40,9 @@ export function chooseColumns(columns: Column[], context: FileContext): Position
   return Object.fromEntries(PARTS.map((part) => [part, choice[part]?.at ?? -1])) as Positions;
 }
 
-/** The columns that the options or a known format name. A part that is to have none is there as undefined. */
+/**
+ * The columns that the options or a known format name. A part that must have no column is set to undefined.
+ */
 function givenColumns(columns: Column[], { options }: FileContext): Choice {
   const names = columns.map(({ name }) => name);
   const given: Choice = {};
@@ -49,7 +52,7 @@ function givenColumns(columns: Column[], { options }: FileContext): Choice {
     const wanted = options[`${role}Column`];
     if (wanted === undefined) continue;
     given[role] = columns[columnNamed(names, wanted)];
-    // What a missing text column means is for the format's reader to say.
+    // A missing text column is left for the format's reader to report.
     if (!given[role] && wanted !== 'none' && role !== 'text')
       throw noSuchColumn(`${role}Column`, wanted, names);
   }
@@ -117,7 +120,7 @@ function unused(columns: Column[], choice: Choice): Column[] {
   return columns.filter((column) => !used.has(column));
 }
 
-/** What an option can call the column. */
+/** The name by which an option can refer to the column. */
 function labelOf({ name, at }: Column): string {
   return name === '' || name.length > 500 ? String(at + 1) : name;
 }

@@ -5,7 +5,7 @@ import { wordsOf } from './names.js';
 export interface Column {
   at: number;
   name: string;
-  /** The name if it can count as a standard one, which a path into nested JSON cannot. */
+  /** The name, if it can count as a standard name. A path into nested JSON cannot. */
   plainName: string;
   /** The name, as `wordsOf` gives it. */
   words: string;
@@ -48,7 +48,7 @@ export function kindOf(value: string): ValueKind {
   return readDate(value, false) ? 'date' : 'words';
 }
 
-/** The share of a column's values that pass a test; 0 if it has none. Some hundred values show it well enough. */
+/** The share of a column's values that pass a test, or 0 if it has none. At most 200 values are sampled. */
 export function shareOf({ values }: Pick<Column, 'values'>, test: (value: string) => unknown): number {
   const step = Math.ceil(values.length / 200);
   const tested = values.filter((_, at) => at % step === 0);

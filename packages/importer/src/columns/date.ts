@@ -29,7 +29,7 @@ export function chooseDate(
   const found = bestOf(columns, (column) => scoreAsDate(column, context));
   const example = standard?.values[0];
   if (found || example === undefined) return found ?? standard;
-  // What has a year or three numbers is a date in a spelling that we cannot read, and is refused as that.
+  // Values with a year or three numbers are dates that we cannot read. Keeping the column gets them reported.
   if (shareOf(standard!, (value) => /\d{4}|\d\D+\d+\D+\d/.test(value)) >= 0.5) return standard;
   context.warnings.add(
     `The column ${quoted(standard!.name)} does not say on which day a post was written, only ${quoted(example)} and the like.`,
@@ -52,7 +52,7 @@ function scoreAsDate(column: Column, { format, date1904 }: FileContext): number 
   const isNamed = TIME.test(words) || (POSTED.test(words) && !NUMBERING.test(words));
 
   function isDate(value: string): boolean {
-    // Any five digits are a spreadsheet's serial number for some day.
+    // Any five-digit number would be a valid spreadsheet date, so it needs other evidence.
     const isSerial = /^\d{5}([.,]|$)/.test(value);
     const isNumber = kindOf(value) === 'number';
     if (isNumber && !isNamed && (NUMBERING.test(words) || (isSerial && format !== 'xlsx'))) return false;

@@ -71,7 +71,9 @@ export function chooseRating(columns: Column[]): Column | undefined {
   return named ?? (counting.length === 1 ? counting[0] : undefined);
 }
 
-/** On a scale to 10, a 4 is not four stars. In a column named for stars, a 39 is a scraper's slip. */
+/**
+ * Whether the ratings are out of five. In a column named for stars, a value above 10 is a scraper's mistake.
+ */
 function isOfFive({ values, words }: Column): boolean {
   const top = STARS.test(words) ? 10 : Infinity;
   const above = values.map(Number).filter((number) => number > 5 && number <= top).length;
@@ -123,7 +125,7 @@ export function chooseUrl(columns: Column[], standard: Column | undefined): Colu
 const LANGUAGE = anyWord('lang langs *language locale sprache idioma langue lingua bahasa язык');
 
 export function chooseLanguage(columns: Column[], standard: Column | undefined): Column | undefined {
-  // Beside a post from X, `user_lang` is only that of the author's menus.
+  // In a post from X, `user_lang` is only the language of the author's menus.
   const isNamed = ({ words }: Column): boolean =>
     LANGUAGE.test(words) && !/(user|author) lang$|translat/.test(words);
   return standard ?? columns.find((column) => isNamed(column) && shareOf(column, languageCodeOf) >= 0.6);

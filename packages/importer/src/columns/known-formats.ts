@@ -3,11 +3,13 @@ import { keyOf, standardId, standardTexts } from './names.js';
 
 export interface KnownFormat {
   name: string;
-  /** The positions that its content has no say in; -1 for a part that it lacks. */
+  /**
+   * The columns whose positions the format fixes, whatever they hold. -1 for a part that the format lacks.
+   */
   columns: [ColumnRole, number][];
 }
 
-// By the columns that only they have. The first that fits wins.
+// Each format is recognized by columns that only it has. The first match wins.
 const FORMATS: [name: string, ...keys: string[]][] = [
   ['undertone', 'source', 'id', 'createdat', 'text', 'scoredat'],
   ['twarc-csv', 'id', 'referencedtweetsretweetedid'],

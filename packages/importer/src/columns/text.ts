@@ -91,8 +91,9 @@ function chooseBody(columns: Column[], title: Column | undefined, warnings: Set<
 }
 
 /**
- * The title of a place or a thread stands beside many rows. A post's own is mostly unique, or else a shop's stock
- * phrase such as "Must buy!", which changes from row to row and is not written like a name.
+ * Whether the titles are the posts' own. The title of a place or a thread repeats over many rows. A post's
+ * own title is mostly unique, or else a stock phrase such as "Must buy!", which varies between rows and is
+ * not written like a name.
  */
 function isOwnTitle(column: Column): boolean {
   const { values } = column;
@@ -164,7 +165,7 @@ function saysTheSame(one: Column, other: Column): boolean {
   return filled.filter((row) => start(one.cells[row]) === start(other.cells[row])).length > filled.length / 2;
 }
 
-/** Rows further down may fill it, and if none does, the report can name it. */
+/** An empty column with a text's name. Later rows may fill it, and if none does, the report can name it. */
 function emptyTextColumn(columns: Column[]): Column | undefined {
   const empty = columns.filter(({ values, words }) => values.length === 0 && !REPLY.test(words));
   return empty[standardTexts(empty.map(({ plainName }) => plainName))[0] ?? -1];

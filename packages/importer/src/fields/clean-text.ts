@@ -8,7 +8,7 @@ const TAGS =
 const MARKUP_TAG = new RegExp(`<br\\s?/?>|<p>|</(?:${TAGS})>`, 'i');
 const NOT_A_TAG = new RegExp(`<(?!/?(?:${TAGS})(?:\\s?/?>|\\s+[\\w-]+=)|!--)`, 'gi');
 const ENTITY = /&(?:#\d{2,6}|#x[\da-f]{2,5}|amp|lt|gt|quot|apos|nbsp|[a-z](?:acute|grave|uml)|[lr][sd]quo);/i;
-// What Reddit leaves of a text, and what Python, SQL and spreadsheets write for none.
+// What Reddit leaves of a deleted text, and what Python, SQL and spreadsheets write for an empty value.
 const PLACEHOLDER = /^(?:\[(?:deleted|removed)(?: by \w+)?\]|nan|NaN|NULL|#N\/A)$/;
 
 export function hasMarkup(value: string): boolean {
@@ -32,7 +32,7 @@ export function isPlaceholder(value: string): boolean {
   return value.length < 30 && PLACEHOLDER.test(value);
 }
 
-// Scrapers take these from the page along with a review.
+// Scrapers copy the star rating and the "Read more" button from the page along with a review.
 const STARS_LINE = /^\s*[1-5][.,]0 (?:out of|von|sur|de|su) 5 \p{L}\p{Ll}+\s*/u;
 const READ_MORE = /(?:[^ ]|\s\s)(?:READ MORE|Read more)$/;
 
@@ -61,7 +61,8 @@ export function withoutPythonBytes(value: string): string {
 }
 
 const TRAIL = '[\\x80-\\xbfŒœŠšŸŽžƒˆ˜–—‘’‚“”„†‡•…‰‹›€™]';
-// "ß…" is valid UTF-8 by chance. These are not: the commonest first bytes, a control character, or a run.
+// Some correct text, such as "ß…", is valid UTF-8 by chance. So this needs surer signs: one of the commonest
+// first bytes, a control character, or a run.
 const DOUBLE_ENCODED = new RegExp(`[ÂÃâð]${TRAIL}|[Ä-ô][\\x80-\\x9f]|[Ä-ï]${TRAIL}{1,2}[Â-ï]${TRAIL}`);
 
 /** Mends UTF-8 that was once read as Windows-1252 or Latin-1, such as "donâ€™t". Meta's exports are all like that. */

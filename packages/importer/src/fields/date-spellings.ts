@@ -9,9 +9,9 @@ export interface WrittenDate {
   monthFirst: number | undefined;
   /** An offset, an abbreviation, or a name such as America/New_York. */
   zone: string | undefined;
-  /** It names no time of day, or midnight. */
+  /** The date has no time of day, or its time is midnight. */
   wholeDay: boolean;
-  /** It names only a month, and the times are that month's start. */
+  /** The date names only a month, and the times are that month's start. */
   wholeMonth?: boolean;
 }
 
@@ -22,7 +22,7 @@ const ZONE_NAME = /\s*[\s[(]([A-Z]+(?:\/[A-Z][\w+-]*){1,2})[\])]?$/i;
 const WHOLE_HOUR = /(?<=^|[\sT,_])\d\d?(?=\s*[ap]\.?m\b)/i;
 // Japanese, Chinese and Korean put their words for a.m. and p.m. before the time.
 const HALF_DAY_FIRST = /(午[前後]|[上下]午|오[전후])\s*([\d:]+)/;
-// The last such group, since a date with dots before it looks the same.
+// A time written with dots. The last such group is taken, since a dotted date before it looks the same.
 const DOTTED_CLOCK = /^(?:(.*)[\sT,_-])?(\d\d?)\.(\d\d)(?:\.(\d\d)(?!\d)|(?!\.?\d))/;
 const FILLER =
   /\(.*\)|\[.*\]|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?|at|of|uhr)(?![a-z])|(?<=\d)(?:st|nd|rd|th|er)\b|[,·]|\s-\s/gi;
@@ -34,7 +34,7 @@ const LABELLED_DAY =
 const MONTH_DAY_YEAR =
   /(?<!\p{L})(?<month>\p{L}{3,})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?!\d)/u;
 
-/** Undefined for what is no date, February 30 too. */
+/** Returns undefined for anything that is not a real date, such as February 30. */
 export function readDate(value: string, date1904: boolean): WrittenDate | undefined {
   const iso = ISO.exec(value);
   if (iso) {
@@ -65,7 +65,7 @@ export function readDate(value: string, date1904: boolean): WrittenDate | undefi
     .replace(/(?<=\d\s?[ap]\.) (?=m\.)/, '')
     .replace(WHOLE_HOUR, '$&:00');
   const date = readSpelling(spelling, date1904) ?? readSpelling(withColons(spelling), date1904);
-  // An offset is more exact than a zone's name, and an abbreviation less.
+  // An offset wins over a zone's name, which wins over an abbreviation.
   return date && named && !/\d|^(Z|UTC|GMT)$/i.test(date.zone ?? '') ? { ...date, zone: named[1] } : date;
 }
 

@@ -10,7 +10,7 @@ const YEAR_LAST = /(?<![\d:/.-])\d\d?[\s/.-]+\d\d?[\s/.-]+\d\d/;
 
 type Example = Pick<Draft, 'row' | 'date'>;
 
-/** Reads the dates of one file. Whether 3/4/21 is in March or April is for its other dates to show. */
+/** Reads the dates of one file. The file's other dates decide whether 3/4/21 is in March or April. */
 export class Dates {
   private eitherWay: Example | undefined;
   private onlyDayFirst: Example | undefined;
@@ -68,7 +68,8 @@ export class Dates {
     if (date === undefined) return undefined;
     const written = readDate(date, this.context.date1904);
     if (written === undefined) {
-      // No post is lost over a column that we only guessed at. Nor does the file say when "3 weeks ago" was written.
+      // The post is kept without a date if the date column was only a guess, or the date is like "3 weeks
+      // ago".
       return this.context.guessedDates || date.endsWith(' ago')
         ? undefined
         : `${quoted(date)} cannot be read as a date`;
@@ -101,7 +102,7 @@ export class Dates {
     if (/\d/.test(zone)) return undefined;
     if (this.zone) return this.zone(clockTime);
 
-    // An id of X's tells the time too, and so the zone, to the quarter of an hour.
+    // An X id contains the post's time, which gives the zone to the quarter hour.
     const gap = clockTime - (timeOfId(draft.fromX ? draft.id : undefined) ?? Infinity);
     if (Math.abs(gap) <= 15 * 3_600_000) return clockTime - Math.round(gap / 900_000) * 900_000;
     if (!SEVERAL_ZONES.test(zone)) return undefined;

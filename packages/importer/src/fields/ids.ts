@@ -87,7 +87,7 @@ export class Ids {
     if (!ZERO_TAIL.test(id)) return false;
     if (this.zeroTailed > this.longIds / 2 && this.zeros >= 3) return true;
 
-    // Among sound ids it is most likely sound too, but it never gets to merge two texts.
+    // If the other ids are intact, this one probably is too. But it may never merge two different texts.
     const own = digest(12, text);
     const earlier = this.textByZeroTail.get(id);
     if (earlier !== undefined) return earlier !== own;

@@ -17,7 +17,7 @@ function codesByName(): Map<string, string> {
   const byName = new Map<string, string>();
   for (const code of letters.flatMap((first) => letters.map((second) => first + second))) {
     const name = names.of(code)?.toLowerCase();
-    // Withdrawn codes have names too.
+    // Withdrawn codes have names too, so each code is mapped to its current form.
     if (name) byName.set(name, Intl.getCanonicalLocales(code)[0]!);
   }
   return byName;

@@ -126,7 +126,7 @@ function jetstreamEvent(row: number, { did, time_us: time, commit }: JsonObject)
   };
 }
 
-/** As the live source words it, so that its copy is no edit. */
+/** Builds the text as the live source does, so that a copy from that source does not look like an edit. */
 function mastodonText(warning = '', html = ''): string {
   return [warning.trim(), textOfHtml(html)].filter(Boolean).join('\n\n');
 }

@@ -1,6 +1,6 @@
 import type { Draft, FileContext } from '../types.js';
 
-// An earlier name beats a later one. Any value in these two marks a retweet; the others may hold counts.
+// An earlier name beats a later one. Any value in SURE_NAMES marks a retweet. The others may hold counts.
 const SURE_NAMES = ['isretweet', 'referencedtweetsretweetedid'];
 const NAMES = [...SURE_NAMES, 'retweetedtweet', 'retweetedstatus', 'retweet'];
 // Spreadsheets write "true" and "false" in their user's language.

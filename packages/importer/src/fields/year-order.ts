@@ -5,7 +5,7 @@ const SHORT_DATE = /(?<![\d:/.-])\d\d?([/.-]) ?\d\d?\1 ?\d\d(?![\d:])/;
 const YEAR_MS = 365 * 86_400_000;
 const REMEDY = 'If it comes first, write it with four digits.';
 
-/** Whether the dates of one file show that 24-03-01 is in 2001, as it is read, and not in 2024. */
+/** Checks that a file's short dates have the year last: 24-03-01 is read as 2001, but could mean 2024. */
 export class YearOrder {
   private eitherWay: { example: string; dashed: boolean } | undefined;
   private shownLast = false;

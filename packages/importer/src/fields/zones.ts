@@ -29,7 +29,7 @@ export function offsetOf(zone: string): number | undefined {
 }
 
 export function zoneOfOption(name: string): ToUtc {
-  // A space stands where a query string has swallowed the plus sign.
+  // In a query string, the plus sign of an offset arrives as a space.
   const fixed = /^(?:UTC|GMT)?([+ -][\d:]+)$/i.exec(name)?.[1]?.replace(' ', '+');
   const offset = fixed === undefined ? undefined : offsetOf(fixed);
   if (offset !== undefined) return (clockTime) => clockTime - offset;
@@ -49,7 +49,7 @@ export function zoneNamed(name: string): ToUtc | undefined {
   if (!IANAZone.isValidZone(name)) return undefined;
   const zone = new IANAZone(name);
 
-  // Asking for an offset costs more than all the rest of a row, so it is kept for days when clocks stay put.
+  // Looking up an offset costs more than the rest of a row, so it is cached for days without a clock change.
   const steadyOffsets = new Map<number, number | null>();
   return (clockTime) => {
     const day = Math.floor(clockTime / DAY_MS);

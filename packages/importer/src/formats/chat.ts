@@ -22,7 +22,7 @@ export async function* readChat(text: Text, context: FileContext): Rows {
   context.columns = { text: 'message', date: 'time', author: 'sender' };
   const isDated = context.options.dateColumn !== 'none';
   let row = 0;
-  // The next line may still belong to it.
+  // The last message is held back, since the next line may continue it.
   let last: Draft | undefined;
   for await (const lines of linesOf(text)) {
     const ended: Draft[] = [];

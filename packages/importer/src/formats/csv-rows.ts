@@ -17,8 +17,8 @@ const MOST_LINES_IN_ROW = 100_000;
 const MOST_QUOTES = 200_000;
 
 /**
- * Turns lines into rows. Papa Parse gets one line at a time: given the whole file, it would let a quote
- * that is never closed swallow the rows after it. Here that costs one row.
+ * Turns lines into rows. Papa Parse gets one line at a time: given the whole file, it would let a quote that
+ * is never closed swallow the rows after it. This way such a quote costs only one row.
  */
 export class CsvRows {
   private readonly parser: Papa.Parser;

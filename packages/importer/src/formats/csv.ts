@@ -20,7 +20,7 @@ export interface Dialect {
 const DELIMITERS = ['\t', ',', ';', '|'];
 // Stands in for the delimiter of a table with one column, whose commas are part of the text.
 const NO_DELIMITER = '\u001f';
-// Of any version of our own export: later ones add columns at the end.
+// Matches the header of any version of our own export. Later versions add columns at the end.
 const EXPORT_HEADER = /^source,id,createdAt,author,text,[\w,]*,scoredAt[\w,]*\r\n/;
 const SAMPLE_CHARACTERS = 256 * 1024;
 

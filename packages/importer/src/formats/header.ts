@@ -46,7 +46,7 @@ export function findHeader(sample: TableRow[], { textColumn }: ImportOptions): H
   let best: TableRow | undefined;
   for (const [at, candidate] of top.entries()) {
     const textName = candidate.cells.find(isText);
-    // Only a wider row can show that an earlier one was a title.
+    // A later row replaces the best header only if it is wider, which shows that the earlier row was a title.
     if (
       textName === undefined ||
       isQualtricsRow(candidate) ||
@@ -97,7 +97,7 @@ function fitsRowsBelow({ cells }: TableRow, below: TableRow[]): boolean {
   return fitting.length >= below.length / 2;
 }
 
-/** A post can read "Great review", and a cell "comment". */
+/** Whether a row is data even though a cell reads like a column name, such as "Great review" or "comment". */
 function looksLikeData({ row, cells }: TableRow, textName: string, above: TableRow | undefined): boolean {
   const width = widthOf(cells);
   const details = cells.filter(isDetailName).length;

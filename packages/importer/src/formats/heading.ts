@@ -9,7 +9,7 @@ const QUALIFIERS =
 const KIND = new RegExp(`^(${KINDS})s?$`);
 const HEADING_WORD = new RegExp(`^(${KINDS}|${QUALIFIERS})s?$`);
 
-/** The heading of a table with one column, which only its wording tells from a first post. */
+/** The heading of a table with one column. Only its wording distinguishes it from a first post. */
 export function findHeading(column: TableRow[], { textColumn }: ImportOptions): Header | undefined {
   const named = textColumn !== undefined && textColumn !== '1';
   const [first, second] = column
@@ -29,14 +29,14 @@ export function mayBeHeading(line: string): boolean {
   return words.length <= 4 && KIND.test(words.at(-1) ?? '');
 }
 
-/** "Customer feedback" holds no opinion, so no post is lost with it. */
+/** Whether a line is only a heading. "Customer feedback" holds no opinion, so dropping it loses no post. */
 function isHeading(line: string): boolean {
   if (!/\s/.test(line)) return isTextName(line);
   const words = wordsOf(line);
   return words.some((word) => KIND.test(word)) && words.every((word) => HEADING_WORD.test(word));
 }
 
-/** In a list of posts, a late line that reads "comment" is one more post. */
+/** Whether a line is near enough to the top to be a heading. Further down, "comment" is just another post. */
 function isOnTop(row: number, name: string, column: TableRow[]): boolean {
   const above = column.filter((other) => other.row < row);
   const underTitle = above.length === 1 && row > above[0]!.row + 1;

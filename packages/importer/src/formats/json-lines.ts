@@ -16,7 +16,7 @@ export function isJsonLines(head: string): boolean {
     .map((line) => line.trim())
     .filter((line) => !isBlank(line));
   const [first = ''] = lines;
-  // One line is a document, unless it is plainly one post.
+  // A single line is read as a JSON document, unless it is plainly one post.
   if (lines.length < 2) return first.length < MIB && /^\{[^[]*"text":/.test(first) && first.endsWith('}');
   // A document spread over lines leaves a list or an object open at the end of its first.
   if (/^(\[$|\{$|\[\s*\{.*[^\]]$|[{w].*\[$)/.test(first)) return false;

@@ -11,7 +11,7 @@ export interface JsonRecord {
 }
 
 const WRAPPERS = ['data', 'statuses', 'tweet', 'tweets', 'posts', 'items', 'results', 'records', 'rows'];
-// What a product, a chat or a page of Reddit holds its posts in.
+// The keys under which a product, a chat or a Reddit page holds its posts.
 const INNER_LISTS = ['reviews', 'comments', 'messages', 'children'];
 const REPLIES = /^(comments|replies|answers|responses|children)$/i;
 

@@ -61,7 +61,7 @@ class RecordReader {
     // X's users and counts are no posts, whatever their descriptions say.
     if (!post && includes && textColumn === undefined && typeof value.text !== 'string')
       return noText(row, value);
-    // On X, `text` may be the cut one of several, so naming it means something.
+    // A post from X can have several texts, and `text` may be cut short. So naming `text` selects that field.
     const isOwnText = textColumn === undefined || (!post?.draft.fromX && textColumn === post?.columns.text);
     if (!post || !isOwnText) return this.byFields(row, value);
 
@@ -144,7 +144,7 @@ class RecordReader {
       part === 'clock' || part === 'hashedAuthor' ? undefined : this.context.options[`${part}Column`];
     if (at >= 0 || wanted !== undefined) return at >= 0 ? at : columnNamed(names, wanted!);
 
-    // A field that was seen and passed over stays passed over.
+    // A field that the first records had, but that was not chosen, is not chosen now either.
     const open = chosen[part] < 0 ? keys.map((key) => (known.includes(key) ? '' : key)) : keys;
     switch (part) {
       case 'text':

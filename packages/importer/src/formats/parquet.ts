@@ -17,8 +17,9 @@ export function readParquet(file: FileHandle, context: FileContext): Rows {
 }
 
 /**
- * A process of its own decodes the file. That takes a whole row group at once and believes the sizes that the
- * file declares, so here it would hold up other requests, and a damaged file could use up the API's memory.
+ * Decodes the file in a separate process. The decoder reads a whole row group at once and trusts the sizes
+ * that the file declares. In the API it would block other requests, and a damaged file could use up the
+ * memory.
  */
 async function* rowsOf(file: FileHandle, context: FileContext): AsyncGenerator<JsonRow[]> {
   // Some damage sends the decoder into an endless loop. A sound file needs well under a second for a megabyte.
@@ -44,7 +45,7 @@ async function* rowsOf(file: FileHandle, context: FileContext): AsyncGenerator<J
       if (message.type === 'end') return;
       if (message.type === 'error') throw damaged(message.cause);
       if (message.type === 'sizes') checkSizes(message.rowGroups);
-      // Asked for before these rows are used, so that both processes work at once.
+      // The next rows are requested before these are used, so that both processes work at once.
       child.send('next', () => undefined);
       if (message.type !== 'rows') continue;
       context.bytesRead += message.json.length;

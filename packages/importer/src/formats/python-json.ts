@@ -1,6 +1,7 @@
 import type { Text } from '../input/decode.js';
 
-// A string, which may go on in the next piece, or what Python's `json` writes for a number that is none.
+// Matches a string, which may continue in the next piece, or the NaN and Infinity that Python's `json`
+// writes.
 const STRING_OR_NAN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|NaN|-?Infinity/g;
 
 /** Replaces `NaN` and `Infinity`, which are not JSON, with `null`. */

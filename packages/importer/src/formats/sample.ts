@@ -6,7 +6,7 @@ const MOST_ROWS = 1000;
 const MOST_CELLS = 100_000;
 const MOST_CHARACTERS = 2 * MIB;
 
-/** The rows that columns are chosen by, and all rows again. */
+/** Returns the first rows, by which columns are chosen, and a stream of all rows from the start. */
 export async function firstRows<Item>(
   rows: AsyncIterable<Item[]>,
   context: FileContext,

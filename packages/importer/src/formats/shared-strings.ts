@@ -30,7 +30,7 @@ export async function storeSharedStrings(xml: Text, file: FileHandle): Promise<(
     if (start === undefined || end === undefined) {
       throw new ImportError('damaged', 'The workbook is damaged (a cell points to a text that is missing).');
     }
-    // The file was only just written, so this reads from the page cache, far faster than a promise settles.
+    // A synchronous read is far faster here, since the file was just written and is in the page cache.
     return buffer.toString('utf8', 0, readSync(file.fd, buffer, 0, end - start, start));
   };
 }

@@ -72,7 +72,7 @@ async function sampleOf(table: AsyncGenerator<TableRow[]>): Promise<TableRow[]> 
 
 function headerOf(sample: TableRow[], onlySheet: boolean, options: ImportOptions): Header | undefined {
   const header = findHeader(sample, options);
-  // In one column, a row of several words may be a post.
+  // In a sheet with one column, a header of several words may really be a post.
   const isPlainName = header !== undefined && header.row > 0 && !/\s/.test(header.names[0]!);
   if (isPlainName || sample.some(({ cells }) => cells.length > 1)) return header;
   return findHeading(sample, options) ?? (onlySheet ? { row: 0, names: ['text'] } : header);

@@ -15,7 +15,10 @@ export type Bytes = AsyncIterable<Buffer>;
 
 export const PIECE_BYTES = 64 * 1024;
 
-/** The first `length` bytes or characters of a stream, in its own chunks, and the whole stream again. Reading that empties `head`. */
+/**
+ * The first `length` bytes or characters of a stream, in its own chunks, and the whole stream again. Reading
+ * that stream empties `head`.
+ */
 export async function peek<Chunk extends { length: number }>(
   chunks: AsyncIterable<Chunk>,
   length: number,

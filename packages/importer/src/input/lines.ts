@@ -10,7 +10,7 @@ export async function* linesOf(text: Text, lineEnd: RegExp | string = LINE_END):
   let heldReturn = '';
   for await (const chunk of text) {
     const piece: string = heldReturn + chunk;
-    // Its line feed may be in the next chunk.
+    // A final carriage return is held back, since its line feed may be in the next chunk.
     heldReturn = piece.endsWith('\r') ? '\r' : '';
     const lines = piece.slice(0, piece.length - heldReturn.length).split(lineEnd);
     lines[0] = unfinished + lines[0];

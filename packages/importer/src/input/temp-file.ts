@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Bytes, PIECE_BYTES } from './bytes.js';
 
-/** A file that has already lost its name, so that not even a crash leaves it behind. Close it when done. */
+/** Opens a file that is already unlinked, so that not even a crash leaves it behind. Close it when done. */
 export async function openTempFile(): Promise<FileHandle> {
   const path = join(tmpdir(), `undertone-import-${randomUUID()}`);
   const file = await open(path, 'ax+', 0o600);

@@ -41,7 +41,7 @@ export async function openZip(file: FileHandle): Promise<Zip> {
     try {
       const entry = entries.get(name);
       if (entry === undefined) throw new Error('a part is missing');
-      // yauzl stops an entry that turns out longer than it declares.
+      // The declared size can be trusted, since yauzl stops an entry that turns out longer.
       checkUnpacked(entry.uncompressedSize, entry.compressedSize);
       checkUnpacked((unpacked += entry.uncompressedSize), size);
       let checksum = 0;
