@@ -27,7 +27,7 @@ export const analyzeTextPolicy: Policy = {
   },
 };
 
-/** Remembers the form in which Azure serves a feature. Both refused means that the fault lies elsewhere. */
+/** Remembers which form of the API serves a feature. If both forms are refused, the fault lies elsewhere. */
 export class FormChooser {
   current: ApiForm = 'v3.1';
   private readonly refused = new Set<ApiForm>();

@@ -18,7 +18,7 @@ export async function checkAzure(settings: AzureSettings, options: ClientOptions
       },
     );
   } catch (error) {
-    // Only a caller who was let in is told to slow down.
+    // Azure throttles only callers that it has authenticated, so the credentials work.
     if (error instanceof AzureError && error.kind === 'throttled')
       return `${success}, but is at its rate limit`;
     throw new UserError(describeError(error));

@@ -74,7 +74,8 @@ export function connectAzure(
     retryOptions: { maxRetries: 0 },
     redirectOptions: { maxRetries: 0 },
     allowInsecureConnection: !secure,
-    // Left to itself, the SDK reads NO_PROXY more narrowly, and takes a proxy's refusal for Azure's.
+    // We pass our own agent, since the SDK reads NO_PROXY more narrowly and takes a proxy's refusal for
+    // Azure's.
     agent: proxyAgent(new URL(endpoint), proxy) ?? new (secure ? https : http).Agent({ keepAlive: true }),
   };
   const sdks: Record<ApiForm, TextAnalyticsClient> = {
@@ -97,7 +98,7 @@ export function connectAzure(
         return answers;
       }
       const formRefused = isNoSuchRoute(response) || (isProbe && response.status === 400);
-      // The caller sends it again, so that the second request is counted too.
+      // The caller sends the request again, so that the second request is counted too.
       if (formRefused && forms.noteRefusal(form)) {
         const message = `Azure answered ${response.status} on its ${form} route, so ${forms.current} is used`;
         throw new AzureError('rerouted', message);
@@ -128,7 +129,7 @@ function resultsOf(response: RawResponse, form: ApiForm): unknown {
   return form === 'v3.1' ? body : body?.results;
 }
 
-/** The response as it came: over one odd document, the SDK would throw away nine that were paid for. */
+/** Gives the raw response. Over one odd document, the SDK would throw away nine others that were paid for. */
 async function responseTo(
   timeoutMs: number,
   call: (options: TextAnalyticsOperationOptions) => Promise<unknown>,

@@ -51,12 +51,12 @@ const OUTAGE_REMEDY = "If it lasts, check AZURE_LANGUAGE_ENDPOINT, the network a
 const NEVER_CONNECTED =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH|PROXY_FAILED)$|CERT|VERIFY/;
 
-/** Azure answers alike for a retired API version and for a wrong endpoint. */
+/** Azure gives the same answer for a retired API version and for a wrong endpoint. */
 export function isNoSuchRoute({ status }: RawResponse): boolean {
   return [404, 405, 410].includes(status);
 }
 
-/** Sorts a response that is not the list of documents that was asked for. */
+/** Classifies a response that is not the list of documents that was asked for. */
 export function responseError(response: RawResponse, usesKey: boolean): AzureError {
   const { status } = response;
   const message = z.object({ error: errorSchema }).safeParse(bodyOf(response)).data?.error.message;
@@ -86,14 +86,14 @@ export function responseError(response: RawResponse, usesKey: boolean): AzureErr
     return new AzureError('access', `The endpoint does not serve Azure AI Language (${answer}). ${remedy}`);
   }
   const cause = status < 300 ? "Azure's reply could not be read" : `Azure is unavailable (${answer})`;
-  // A 503 turns a request away. Other faults can come after the work was done.
+  // A 503 is never billed. Other faults can come after the work was done.
   return new AzureError('outage', `${cause}. ${OUTAGE_REMEDY}`, {
     mayBeBilled: status !== 503,
     retryAfterMs,
   });
 }
 
-/** Sorts a request that got no complete response. */
+/** Classifies a request that got no complete response. */
 export function connectionError(error: unknown): AzureError {
   if (error instanceof SignInError)
     return new AzureError('access', `${error.message}. Or set AZURE_LANGUAGE_KEY`);
@@ -103,7 +103,7 @@ export function connectionError(error: unknown): AzureError {
   return new AzureError('outage', `${cause}. ${OUTAGE_REMEDY}`, { mayBeBilled });
 }
 
-/** Sorts the failure of a request that cannot be at fault itself: if that is refused, all are. */
+/** Classifies a failed probe. Its text cannot be at fault, so a rejection counts as an outage. */
 export function probeError(error: AzureError): AzureError {
   if (error.kind !== 'rejected') return error;
   return new AzureError('outage', `Even a plain test text fails: ${error.message}. ${OUTAGE_REMEDY}`);

@@ -30,7 +30,7 @@ export function errorInResponse(response: AzureResponse): AzureError | undefined
 
 export type Span = [start: number, end: number];
 
-/** Holds places in the text, but none of its words, so that it may outlive a deleted post. */
+/** A reply holds positions in the text but none of its words, so it may be kept after the post is deleted. */
 export interface SentimentReply {
   sentiment: Exclude<Sentiment, 'unscored'>;
   confidence: Confidence;

@@ -11,7 +11,7 @@ export interface ApiOptions {
 interface Call {
   query?: Record<string, string | boolean | undefined>;
   headers?: Record<string, string | number>;
-  /** Makes it a POST. */
+  /** With a body, the request is a POST. */
   body?: Readable;
 }
 
@@ -28,7 +28,7 @@ export class Refused extends UserError {
 const SILENCE_MS = 60_000;
 // A workbook is imported only once it is all there, which can take many minutes.
 const IMPORT_SILENCE_MS = 3_600_000;
-// A proxy would take these for its own machine.
+// These hosts bypass the proxy, which would take them to mean its own machine.
 const THIS_MACHINE = /^((.+\.)?localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 
 export function apiUrl({ url }: ApiOptions): string {
@@ -38,7 +38,10 @@ export function apiUrl({ url }: ApiOptions): string {
   return base.replace(/\/+$/, '');
 }
 
-/** Resolves at the headers of a good answer. Not `fetch`, which gives up on an upload after five minutes. */
+/**
+ * Resolves once a successful reply's headers arrive. This avoids `fetch`, which ends uploads after five
+ * minutes.
+ */
 export async function callApi(
   options: ApiOptions,
   path: string,
@@ -96,7 +99,7 @@ function describeForeignAnswer(base: string, { statusCode: status = 0, headers }
   return `${base} answered ${status}; is it Undertone? Behind a proxy, --url needs the whole prefix, as in https://example.com/mood`;
 }
 
-/** Silence says little about a long request, so the API is asked beside it whether it still lives. */
+/** A long request is silent anyway, so a separate health check finds out whether the API is still alive. */
 function endIfApiIsGone(options: ApiOptions, request: ClientRequest): void {
   const timer = setInterval(() => {
     callApi(options, '/healthz').then(

@@ -9,7 +9,7 @@ import { requireOwnPostgres } from './local/postgres-home.js';
 const ANSWER_MS = 3000;
 
 export async function checkPorts(settings: Settings): Promise<string> {
-  // Beside a DATABASE_URL, a hub that was started by hand may rightly hold its port.
+  // With DATABASE_URL set, the hub's port is not checked, since a hub started by hand may be using it.
   const { PORT } = await choosePorts(settings, settings.hub.local && settings.databaseUrl === undefined);
   return `${PORT} is free`;
 }

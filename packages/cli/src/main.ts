@@ -127,7 +127,8 @@ program
   .description('print the address and password of the Postgres that `undertone up` runs')
   .action(async () => (await import('./commands/database-url.js')).databaseUrl());
 
-// A server can do without its log, and a backup reports the fault itself.
+// These commands go on if their output fails. A server can do without its log, and a backup reports the
+// fault.
 const OUTLIVE_THEIR_OUTPUT = ['up', 'run', 'backup'];
 
 process.stdout.on('error', (error) => {
@@ -144,10 +145,10 @@ try {
 } catch (error) {
   const failure =
     error instanceof UserError ? printable(describeError(error)) : redact(String((error as Error).stack));
-  // Under `undertone up`, the parent says it, once.
+  // Under `undertone up`, the parent prints the failure, so that it appears only once.
   if (process.connected) await new Promise((resolve) => process.send?.({ failure }, resolve));
   else console.error(`undertone: ${failure}`);
   process.exitCode = 1;
 }
-// The SDKs leave timers behind, and a pipe may still hold output.
+// Exits explicitly, since the SDKs leave timers behind, but only after the output has been flushed.
 process.stdout.write('', () => process.exit());

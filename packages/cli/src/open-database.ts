@@ -27,7 +27,8 @@ export async function openDatabase(
       await requireServiceAccess(db, settings);
       await migrate(db);
       await seedTopics(db, settings);
-      // Not refused as in the API, since a setting that once started must still start.
+      // The API refuses such terms. Here they only get a warning, so that a setting that used to start still
+      // does.
       for (const problem of settings.firstTopics.flatMap(({ name }) => termProblem(name) ?? [])) {
         log.warn(`In TOPICS, ${problem}, with commas between them`);
       }

@@ -1,4 +1,4 @@
-// npm and the terminal both pass on one Ctrl-C, so a signal that soon is not a second one.
+// npm and the terminal both pass on one Ctrl-C, so two signals within this time count as one.
 const SAME_SIGNAL_MS = 1000;
 
 /** Aborts when the process is asked to stop. Asking again ends it at once. */

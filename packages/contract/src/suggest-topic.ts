@@ -1,7 +1,7 @@
 // Exported apart from the schemas, as `@undertone/contract/suggest-topic`, so that a page can use it without zod.
 import { distance } from 'fastest-levenshtein';
 
-/** The topic that was probably meant by a name that none has: the same but for case, accents or a slip or two. */
+/** The topic that an unknown name probably means: the same except for case, accents, or a typo or two. */
 export function suggestTopic(typed: string, names: string[]): string | undefined {
   if (!typed.trim() || names.includes(typed.trim())) return undefined;
   const wanted = fold(typed);

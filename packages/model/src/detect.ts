@@ -11,7 +11,8 @@ export interface Detection {
 
 const UNKNOWN: Detection = { language: null, reliable: false };
 
-// One telling piece of a word is worth about 150 points, so these decide only the shortest posts.
+// Head starts for common languages. A typical piece of a word scores about 150, so they only decide short
+// posts.
 const COMMON_LANGUAGES = { de: 60, es: 60, fr: 60, it: 60, nl: 60, pt: 60 };
 const NO_HEAD_START = headStartOf({});
 const LATIN_HEAD_START = headStartOf({ ...COMMON_LANGUAGES, en: 110 });
@@ -46,7 +47,9 @@ const table = lazy(() => new LanguageTable(readBytes('languages.bin')));
 const englishWords = lazy(() => new Set(readLines('english-words.txt')));
 const productNames = lazy(() => new Set(readLines('names.txt')));
 
-/** The language of a text, by its prose: links and mentions never count, and hashtags only if they are all. */
+/**
+ * The language of a text's prose. Links and mentions never count, and hashtags only if there is nothing else.
+ */
 export function detectLanguage(text: string): Detection {
   const start = text.slice(0, MOST_CHARACTERS).replace(NOT_PROSE, ' ');
   if (isPlainEnglish(start)) return { language: 'en', reliable: true };
@@ -58,7 +61,9 @@ export function detectLanguage(text: string): Detection {
   return tags ? { ...detectInWords(tags), reliable: false } : UNKNOWN;
 }
 
-/** Most English posts give themselves away by their smallest words, and skip the table. Capitals may be a title's. */
+/**
+ * Most English posts are recognized by their small words, and skip the table. Capitalized words do not count.
+ */
 function isPlainEnglish(text: string): boolean {
   if (NOT_ASCII.test(text)) return false;
   const glue = text.match(ENGLISH_GLUE) ?? [];
@@ -101,7 +106,7 @@ function detectInLatin(words: string[]): Detection {
   return leaderOf(words, ENGLISH_HEAD_START) ?? { language: 'en', reliable: false };
 }
 
-/** Common English words, but for capitalised ones, which may be names: "Grafana still down". */
+/** Whether all words are common English words or capitalised, as names are: "Grafana still down". */
 function looksEnglish(words: string[]): boolean {
   const isKnown = (word: string): boolean => englishWords().has(word.toLowerCase());
   return (

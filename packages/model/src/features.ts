@@ -103,7 +103,10 @@ function emitWords({ tokens, negated, cues, turn }: Reading, seed: number, sink:
   sink.add(mix(previous, LAST), share * 0.7);
 }
 
-/** Runs of three to five letters, which carry a word's lesson over to its other forms and misspellings. */
+/**
+ * Runs of three to five letters, so that what is learned about a word applies to its variants and
+ * misspellings.
+ */
 function emitLetters(word: string, seed: number, value: number, sink: Sink): void {
   const padded = ` ${word.slice(0, LONGEST_SPELLED_WORD)} `;
   for (let start = 0; start + 3 <= padded.length; start++) {
@@ -115,7 +118,10 @@ function emitLetters(word: string, seed: number, value: number, sink: Sink): voi
   }
 }
 
-/** Evidence grows with the root of a count. Past `most` it is averaged, so length alone never makes certain. */
+/**
+ * Evidence grows with the square root of a count. Past `most` it is averaged, so length alone gives no
+ * certainty.
+ */
 function shareOfEach(count: number, least: number, most: number): number {
   return count > most ? Math.sqrt(most) / count : 1 / Math.sqrt(Math.max(count, least));
 }

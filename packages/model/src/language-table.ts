@@ -50,7 +50,7 @@ export class LanguageTable {
     return totals;
   }
 
-  /** Hashes are spread evenly, so a piece's value tells to within a few hundred rows where it stands. */
+  /** Hashes are spread evenly, so a piece's value gives its row to within a few hundred. */
   private firstRow(piece: number): number {
     const rows = this.pieces.length;
     let row = Math.floor((piece / 2 ** 32 + 0.5) * rows);

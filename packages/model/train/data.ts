@@ -17,7 +17,9 @@ export interface DataSet {
   rows: Row[];
   /** How much one row counts, beside an English tweet. */
   weight: number;
-  /** Not posts, so labelled by other habits, which training absorbs in weights that are never used. */
+  /**
+   * These texts are not posts and were labelled by other habits. Extra weights absorb that, in training only.
+   */
   otherDomain: boolean;
 }
 

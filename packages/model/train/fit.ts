@@ -58,7 +58,7 @@ function learn(sample: Sample, scales: Float64Array, weights: Float64Array, squa
   }
 }
 
-/** Lets a feature learn the faster, the more unevenly it is spread over the labels. */
+/** A feature learns faster the more unevenly it is spread over the labels. */
 function naiveBayesScales(samples: Sample[]): Float64Array {
   const frequencies = LABELS.map((label) => {
     const counts = new Float64Array(SLOTS).fill(3);

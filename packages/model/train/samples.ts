@@ -12,7 +12,7 @@ export interface Sample {
   weight: number;
 }
 
-/** At 1 every label would weigh the same in all. The rarest is overfitted most, so it needs a little more. */
+/** At 1, all labels would have the same total weight. The rarest overfits most, so it needs a little more. */
 const BALANCE = 1.2;
 
 /**
@@ -39,7 +39,7 @@ export function samplesOf(
         if (otherDomain) emitCues(reading, hashOf(`${name} ${trainedLanguage}`), 1, sink);
       }),
     });
-    // The German and Arabic lists are the more like those of the untrained languages.
+    // The German and Arabic word lists count more, since they are closer to those of the untrained languages.
     return [sample(language, 1), sample(null, language === 'en' ? 0.15 : 0.5)];
   });
 }

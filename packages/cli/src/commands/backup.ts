@@ -15,7 +15,7 @@ export async function backup(file: string): Promise<void> {
       'A backup is not for reading. Name a file, or add > FILE; under Compose, also add -T',
     );
   const signal = stopSignal();
-  // The log would land in the backup.
+  // The log is silent, since it would end up in a backup written to the standard output.
   const log = createLog('backup', { logLevel: 'silent', logFormat: 'json' });
   const source = await findDatabase(readSettings(process.env), log, { create: false });
   const db = connectForBackup(source.url, log);
@@ -34,7 +34,7 @@ export async function backup(file: string): Promise<void> {
 }
 
 async function writeTo<T>(file: string, write: (output: Writable) => Promise<T>): Promise<T> {
-  // Node's own stream for a redirected output overlooks a write that only half fits on the disk.
+  // For a redirected output, `process.stdout` does not report a write that only partly fits on the disk.
   if (file === '-') return write(fstatSync(1).isFile() ? createWriteStream('', { fd: 1 }) : process.stdout);
   if (!existsSync(file)) return writeWhole(file, write);
   if (statSync(file).isFile()) return writeWhole(await realpath(file), write);

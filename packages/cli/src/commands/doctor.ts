@@ -50,7 +50,8 @@ async function sourcesToCheck(settings: Settings): Promise<SourceName[]> {
 
 function checksFor(settings: Settings, sources: SourceName[], running: boolean): Record<string, Check> {
   const { databaseUrl, redisUrl, hub } = settings;
-  // Otherwise the local hub exists only while `undertone up` runs.
+  // The local hub can run alone only with a DATABASE_URL and a fixed port. Otherwise it exists only during
+  // `up`.
   const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
   return {
     Postgres: databaseUrl

@@ -6,7 +6,7 @@ import { paint } from '../terminal.js';
 
 type SourceStatus = Status['sources'][number];
 
-// The producer needs a moment to notice a new topic. Until then, the status tells of the earlier ones.
+// The producer needs a moment to notice a new topic. Until then, the status describes the earlier topics.
 const NOTICE_MS = 3500;
 const LONGEST_MS = 60_000;
 
@@ -38,7 +38,7 @@ export async function follow(names: string[], options: ApiOptions): Promise<void
   }
 }
 
-/** Not a source that has failed or is throttled, which may take long to go on. */
+/** A source that has failed or is throttled is not waited for, since it may take long to resume. */
 function isWorthWaitingFor({ state, reason, history }: SourceStatus): boolean {
   return reason === 'Starting' || (state === 'running' && history?.state === 'reading' && !history.reason);
 }

@@ -17,7 +17,9 @@ export interface ReportFlags extends ApiOptions {
 
 const DAY_MS = 86_400_000;
 
-/** Writes the report to `--output`; without it to a pipe, or to a file where a person is watching. */
+/**
+ * Writes the report to `--output`. Without that, it goes to the standard output, or to a file on a terminal.
+ */
 export async function report(flags: ReportFlags): Promise<void> {
   const { topic, source, search: q, to, days } = flags;
   const timezone = flags.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;

@@ -5,14 +5,14 @@ import { connectForBackup, restoreBackup, verifyBackup } from '@undertone/store'
 import { findDatabase } from '../local/find-database.js';
 import { count } from '../terminal.js';
 
-/** Puts the backup in `file`, or for `-` on the standard input, in place of this installation's data. */
+/** Replaces this installation's data with the backup in `file`, or on the standard input for `-`. */
 export async function restore(file: string, { replace }: { replace?: boolean }): Promise<void> {
   if (file === '-' && process.stdin.isTTY)
     throw new UserError('Name the backup, or add < FILE; under Compose, also add -T');
   const settings = readSettings(process.env);
   const log = createLog('restore', settings);
   try {
-    // A bad file is better refused before a database is made for it. A pipe can be read only once.
+    // A file is verified before a database is made for it. A pipe is not, since it can be read only once.
     if (file !== '-' && !statSync(file).isFIFO()) await verifyBackup(createReadStream(file));
     const target = await findDatabase(settings, log, { create: true });
     const db = connectForBackup(target.url, log);

@@ -24,7 +24,7 @@ export async function up({ workers }: { workers?: string }): Promise<void> {
   const env: NodeJS.ProcessEnv = { ...process.env, WORKERS: workers ?? process.env.WORKERS };
   const settings = readSettings(env);
   const log = createLog('up', settings);
-  // There Postgres refuses an elevated shell, and Node cannot ask a service to finish its work before it stops.
+  // On Windows, Postgres refuses an elevated shell, and Node cannot ask a service to stop gracefully.
   if (process.platform === 'win32')
     log.warn('Windows itself is not supported. Run this inside WSL, or use `docker compose up`');
   const signal = stopSignal();

@@ -1,5 +1,5 @@
-// The ballast is a file that only takes up space. On a disk with nothing left, Postgres cannot recover
-// from a crash, and no post can be deleted until it has. Removing the ballast lets it.
+// The ballast is a file that only takes up space. On a full disk, Postgres cannot recover from a crash, so no
+// post can be deleted. Removing the ballast gives Postgres room to recover.
 import { randomBytes } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { isExhausted, type Log, measureDisk, repeat, type Running } from '@undertone/core';
 
 const FILE = 'ballast';
-// Two files of Postgres's log.
+// Room for two files of Postgres's write-ahead log.
 const BYTES = 32 * 2 ** 20;
 
 export function keepBallast(folder: string, log: Log): Running {
@@ -15,7 +15,7 @@ export function keepBallast(folder: string, log: Log): Running {
   return repeat({ name: 'Setting space aside', everyMs: 10_000, log }, async () => {
     const disk = measureDisk(folder);
     if (existsSync(path) || disk === undefined || disk.free < 2 * disk.reserve + BYTES) return;
-    // Not zeros, which some file systems compress to nothing.
+    // The bytes are random, since some file systems compress zeros to nothing.
     await writeFile(path, randomBytes(BYTES));
   });
 }

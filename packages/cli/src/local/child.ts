@@ -6,9 +6,9 @@ export interface ChildSpec {
   launch(): ChildProcess;
   /** Resolves once the process serves; gives up when `exited` aborts. */
   ready(child: ChildProcess, exited: AbortSignal): Promise<void>;
-  /** The error to report when it ends before it was ever ready. */
+  /** The error to report if the process ends before it was ever ready. */
   startError(): Error;
-  /** What it said about its own end, if its output does not reach the log. */
+  /** The process's own explanation of why it ended, if its output does not reach the log. */
   lastWords?(): string | undefined;
   stopSignal: 'SIGINT' | 'SIGTERM';
 }
@@ -35,7 +35,7 @@ export async function supervise(spec: ChildSpec, log: Log): Promise<Running> {
     for (;;) {
       const startedAt = performance.now();
       const cause = [await current.ending, spec.lastWords?.()].filter(Boolean).join(': ');
-      // A signal comes from outside, and is news every time.
+      // A death by signal comes from outside, so it is logged every time.
       if (performance.now() - startedAt > STABLE_MS || current.child.signalCode) recentCauses = [];
       await sleep(backoff(recentCauses.length + 1, RESTART_MS, LONGEST_RESTART_MS), stopping.signal);
       if (stopping.signal.aborted) return;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describeError, type Running, UserError } from '@undertone/core';
 
-/** Creates DATA_DIR and keeps a second copy out of it. The lock is a socket, which cannot outlive us. */
+/** Creates DATA_DIR and locks out a second Undertone. The lock is a socket, so it ends with this process. */
 export async function claimDataDir(given: string): Promise<Running & { path: string }> {
   await mkdir(given, { recursive: true }).catch((error) => {
     throw new UserError(`Cannot create DATA_DIR (${describeError(error)})`);

@@ -7,7 +7,7 @@ import { startPostgres } from './postgres.js';
 
 export interface FoundDatabase extends Running {
   url: string;
-  /** Where it is, in words that hold no secret. */
+  /** Where the database is, in words that hold no secret. */
   place: string;
 }
 

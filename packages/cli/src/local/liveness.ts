@@ -1,10 +1,12 @@
-// A service tells `undertone up` that its event loop turns. The beats pass no database, so an outage there stops none.
+// Each service sends `undertone up` a heartbeat to show that its event loop is running. Heartbeats do not
+// pass through the database, so an outage there does not stop them.
 import type { ChildProcess } from 'node:child_process';
 import { availableParallelism, loadavg } from 'node:os';
 
 const BEAT_MS = 2000;
 const MISSED_BEATS = 10;
-// A starved process is slow and not frozen. This much patience still replaces a frozen one within a minute.
+// An overloaded machine stretches the wait by up to this factor. A frozen process is still replaced within a
+// minute.
 const MOST_OVERLOAD = 2;
 // Loading code blocks the event loop, and can take long from a slow disk.
 const MISSED_BEATS_AT_START = 60;
@@ -27,7 +29,7 @@ export function watchBeats(
     missed = 0;
     ready ||= message === 'ready';
   });
-  // Counted in our own ticks and not by the clock, so that hours of sleep are one tick.
+  // Missed beats are counted in timer ticks and not by the clock, so that hours of sleep count as one tick.
   const timer = setInterval(() => {
     if (++missed <= (ready ? MISSED_BEATS * overload() : MISSED_BEATS_AT_START)) return;
     clearInterval(timer);

@@ -45,7 +45,7 @@ export async function postgresHome(dataDir: string, log: Log): Promise<PostgresH
   const user = userNamed('postgres') ?? NOBODY;
   await chmod(dataDir, (await stat(dataDir)).mode | 0o011);
   if (!existsSync(folder)) {
-    // A link to a folder that is gone, perhaps.
+    // The path may be a link to a folder that is gone.
     await rm(folder, { force: true });
     await mkdir(folder, { mode: 0o700 });
   }
@@ -53,7 +53,7 @@ export async function postgresHome(dataDir: string, log: Log): Promise<PostgresH
   const real = await realpath(folder);
   if (real.startsWith(SPARE_HOME))
     log.info(`Postgres cannot run as root or enter ${dataDir}, so its data is in ${real}`);
-  // New, moved, or copied back from a backup.
+  // Root owns a folder that is new, moved, or copied back from a backup.
   if ((await stat(real)).uid === 0) system('chown', '-R', `${user.uid}:${user.gid}`, real);
   const { uid, gid } = await stat(real);
   const reachable = canEnter({ uid, gid }, join(native, 'bin')) ? native : await copyOf(native, real);

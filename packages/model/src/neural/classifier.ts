@@ -11,7 +11,7 @@ import { loadNetwork, RuntimeUnavailableError } from './network.js';
 import { windowSplitter } from './windows.js';
 
 export interface Classifier {
-  /** What its verdicts give as their `model`. */
+  /** The `model` of this classifier's verdicts. */
   model: string;
   /** Scores a text in the given (normalised) language, or with null in the language that it detects. */
   score(text: string, declared: string | null): Promise<Verdict>;
@@ -35,7 +35,7 @@ const NEURAL: Handling = {
   knows: (language) => NEURAL_LANGUAGES.includes(language ?? ''),
   refine: blendWithFast,
 };
-// Its folder does not say which languages a user's model knows.
+// A user's model is assumed to know every language, since its folder does not list them.
 const USERS_OWN: Handling = { clean: (text) => text, knows: () => true, refine: (confidence) => confidence };
 
 // Keeps the weights from all being zero.

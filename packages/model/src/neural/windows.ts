@@ -7,7 +7,7 @@ export type WindowSplitter = (text: string) => number[][];
 
 // In a longer window, one sentence of opinion is drowned by the rest.
 const WINDOW_TOKENS = 96;
-// These bound the time that one post can take. What is left out lies evenly between its start and its end.
+// These bound the time that one post can take. The parts of a long text that are read are spread evenly.
 const MOST_WINDOWS = 8;
 const STRETCH_CHARACTERS = 750;
 

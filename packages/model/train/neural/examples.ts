@@ -22,7 +22,9 @@ export function readExamples(folder: string): Row[] {
     });
 }
 
-/** The examples are shorter than reviews. Joined to a plain statement and to its like, each keeps its label. */
+/**
+ * The examples are shorter than reviews, so each is joined to a plain statement and one of the same label.
+ */
 export function joinedExamples(examples: Row[]): Row[] {
   const groups = new Map<string, string[]>();
   for (const { text, language, label } of examples) {
