@@ -70,7 +70,7 @@ function figuresOf(posts: LabelledPost[], guesses: Guess[]): string[] {
   return [...percentages, calibrationError?.toFixed(3) ?? '-', shareError, whole(unscored)];
 }
 
-/** Those that AZURE_SCORES=unsure keeps from Azure. */
+/** Prints the figures for the posts that AZURE_SCORES=unsure would not send to Azure. */
 function printSurePosts(posts: LabelledPost[], guesses: Guess[]): void {
   const isSure = (_: unknown, index: number): boolean => guesses[index]?.unsure === false;
   const sure = posts.filter(isSure);

@@ -62,7 +62,7 @@ try {
   await servers.stop();
 }
 
-/** Only the posts a minute leave out the warm-up. */
+/** Of the figures, only posts a minute leaves out the warm-up. */
 async function measure(
   tier: string,
   name: string,

@@ -28,7 +28,7 @@ function proc(pid: number, file: string): string {
   try {
     return readFileSync(`/proc/${pid}/${file}`, 'utf8');
   } catch {
-    // It has just ended, and now counts with its parent.
+    // The process has just ended, and its time now counts with its parent.
     return '';
   }
 }

@@ -10,7 +10,10 @@ import { until } from './until.js';
 
 export interface Fault {
   needs?: 'proxies' | 'a small disk';
-  /** What the status must say. A fault without it cannot be held, and may heal before anything is named. */
+  /**
+   * What the status must say. A fault without this cannot be made to last, and may heal before it is
+   * reported.
+   */
   named?: RegExp;
   /** Begins the fault. If it lasts, resolves to the function that ends it. */
   strike(site: ChaosSite): Promise<(() => unknown) | void>;
@@ -40,7 +43,7 @@ export const FAULTS: Record<string, Fault> = {
         try {
           process.kill(victim, 'SIGKILL');
         } catch {
-          // It ended with its parent.
+          // The process has already ended with its parent.
         }
       }
       await until(() => !listProcesses().some((alive) => pids.includes(alive.pid)));

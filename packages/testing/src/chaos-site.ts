@@ -13,7 +13,7 @@ const DISK_SIZE = '800m';
 
 /** The stack of a chaos run, with what its faults need around it. */
 export class ChaosSite {
-  /** Once the stack is behind them. New connections to Redis go to `redisPrimary`. */
+  /** Set once the stack is behind the proxies. New connections to Redis go to `redisPrimary`. */
   proxies: { postgres: Proxy; redis: Proxy } | undefined;
   redisPrimary: RedisServer | undefined;
   private readonly servers: Running[] = [];

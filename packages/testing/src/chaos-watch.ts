@@ -2,7 +2,9 @@ import type { Status } from '@undertone/contract';
 import { describeError, sleep, withTimeout } from '@undertone/core';
 import type { ApiClient } from './client.js';
 
-/** A dead API names nothing. Its refusal is what a monitor sees, and what `undertone status` reports. */
+/**
+ * A dead API reports no problem, so its failure to answer counts instead, as it does for `undertone status`.
+ */
 export const NO_ANSWER = /^No answer from the API/;
 
 export interface Outcome {
@@ -67,7 +69,7 @@ export async function watchFault(
       outcome.failures.push(`no recovery in time; posts: ${posts}; the status said: ${quote(problems)}`);
       break;
     }
-    // A problem that comes back had not ended.
+    // If a problem comes back, it had not really ended.
     if (problems.length > 0) delete outcome.clearedSeconds;
     else if (outcome.named) outcome.clearedSeconds ??= secondsSince(endedAt);
     if (countsAll && pending === 0 && problems.length === 0) {

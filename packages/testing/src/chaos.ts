@@ -103,7 +103,7 @@ async function strikeAndCount(site: ChaosSite, options: ChaosOptions): Promise<C
       Math.round(((index + share) * posts) / names.length),
     ) as [number, number, number];
     if (fault.needs === 'proxies') await site.moveBehindProxies();
-    // So that no earlier problem passes for this fault's.
+    // Waits for a clean status, so that an earlier problem is not taken for this fault's.
     if (watchStatus) await until(async () => (await readProblems(run.api)).problems.length === 0);
     await send(from, middle);
     // Strike only once results flow again, so that each fault meets work in hand at every stage.

@@ -29,7 +29,7 @@ export async function createTestDatabase({ migrated = true } = {}): Promise<Test
   };
 }
 
-/** Makes the tables of version 0.1.0, but for `migrations`. */
+/** Makes the tables of version 0.1.0, except the `migrations` table. */
 export async function applyReleasedMigrations(db: Database): Promise<void> {
   const folder = new URL('../../store/migrations/', import.meta.url);
   for (const file of (await readdir(folder)).sort().slice(0, 4)) {

@@ -8,7 +8,7 @@ import type { Running } from '@undertone/core';
 import { Redis } from 'ioredis';
 import { until } from './until.js';
 
-/** That of the `redis-server` on the PATH, or 0 if there is none. */
+/** The major version of the `redis-server` on the PATH, or 0 if there is none. */
 export function redisMajorVersion(): number {
   return Number(/v=(\d+)/.exec(String(spawnSync('redis-server', ['--version']).stdout))?.[1] ?? 0);
 }

@@ -1,4 +1,4 @@
-/** TLS before a loopback server, since Azure's SDKs send tokens and open WebSockets over nothing less. */
+/** A TLS front for a loopback server, since Azure's SDKs send tokens and open WebSockets only over TLS. */
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';

@@ -8,7 +8,7 @@ import { loadSources } from './sources.js';
 export interface ComparedTopics {
   /** The topics that have posts, most mentioned first. */
   items: Comparison[];
-  /** For the first few of them, in the same order and over the same times. */
+  /** The lines of the first few topics, in the same order and over the same times. */
   lines: Bar[][];
 }
 

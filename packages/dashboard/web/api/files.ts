@@ -8,11 +8,11 @@ declare global {
   }
 }
 
-/** Up to here, an export is some megabytes, and not worth a question about where to put it. */
+/** Up to this size, an export is a few megabytes, so the user is not asked where to save it. */
 const SMALL_EXPORT_POSTS = 20_000;
 
 export class RefusedFile extends ApiError {
-  /** The file's columns, if it got as far as having any. */
+  /** The file's columns, if any were read. */
   readonly availableColumns: string[] = [];
 
   constructor(status: number, body: string) {

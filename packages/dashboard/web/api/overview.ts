@@ -6,7 +6,7 @@ import { get } from './client.js';
 import { loadSources } from './sources.js';
 
 export interface Overview {
-  /** What these figures are of: the pickers may have moved on since. */
+  /** The view that these figures were loaded for. The pickers may have changed since. */
   view: View;
   span: Span;
   sources: StoredSource[];

@@ -13,7 +13,10 @@ export function deletePost(post: Post): Promise<void> {
   return send('DELETE', urlOfPost(post));
 }
 
-/** Takes the correction back. If the post is then not as it was, an earlier correction stood, and is made again. */
+/**
+ * Undoes the correction. If that does not restore the post, it had an earlier correction, which is applied
+ * again.
+ */
 export async function undoCorrection(before: Post, correction: Correction): Promise<Post> {
   const post = await correctPost(before, {
     ...('sentiment' in correction && { sentiment: null }),

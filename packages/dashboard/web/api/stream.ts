@@ -6,7 +6,7 @@ type Listener = Pick<StreamOptions, 'onPost' | 'onConnection'>;
 // The API sends a comment every 15 s while it has no posts.
 const SILENCE_MS = 45_000;
 
-/** EventSource would do, if it could send the key. */
+/** This does not use EventSource, which cannot send the key. */
 export function followStream(query: Query, listener: Listener, signal: AbortSignal): Promise<void> {
   return followPosts({
     ...listener,

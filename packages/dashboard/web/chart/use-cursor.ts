@@ -15,7 +15,10 @@ interface Cursor {
   } & { onKeyDown: (event: KeyboardEvent) => void; onBlur: () => void };
 }
 
-/** Points at bars and selects them, by mouse, touch or keys. It holds times, as bars shift under it. */
+/**
+ * Points at bars and selects them, by mouse, touch or keys. It stores times, since bars shift as data comes
+ * in.
+ */
 export function useCursor(
   bars: Bar[],
   area: RefObject<HTMLElement | null>,
@@ -70,7 +73,7 @@ export function useCursor(
         if (anchor !== undefined && indexAt(anchor) !== indexAt(time)) zoom(between(anchor, time));
         else setCursor({ at: time });
       },
-      // A finger leaves as it lifts, and what it tapped should stay readable.
+      // Lifting a finger counts as leaving, but the tapped bar should stay readable.
       onPointerLeave: ({ pointerType }) => pointerType !== 'touch' && clear(),
       onPointerCancel: clear,
       onBlur: clear,

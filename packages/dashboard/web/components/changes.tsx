@@ -121,7 +121,7 @@ export function iconOfChange({ direction }: ShownChange): IconName {
   return direction === 'better' ? 'check' : 'warning';
 }
 
-/** The change's topic, with as long before it as it lasted. One that still goes on stays live. */
+/** A view of the change, with an equally long time before it. The view of an ongoing change stays live. */
 function viewAround(item: ShownChange): Partial<View> {
   const topic = item.topic ?? '';
   const from = item.from - Math.max(HOUR / 2, item.to - item.from);

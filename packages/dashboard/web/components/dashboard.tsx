@@ -71,7 +71,7 @@ export function Dashboard(): JSX.Element {
     everyMs: ({ items }) => ((items[0]?.total ?? 0) < 1000 ? 6 : 20) * SECOND,
   });
 
-  // The changes of one question must not be drawn on the figures of another.
+  // The changes loaded for one view must not be drawn on the figures of another.
   const changes = (overview.data && found.stale === overview.stale && found.data) || [];
   const firing = changes.some(({ alert }) => alert?.state === 'firing');
   useEffect(() => {

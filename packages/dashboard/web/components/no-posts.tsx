@@ -18,7 +18,7 @@ export interface NoPostsProps {
   onImport: () => void;
 }
 
-/** Says why there is nothing to show, and offers the way to where there is. */
+/** Says why there is nothing to show, and offers a way to a view that has posts. */
 export function NoPosts({ overview, status, topics, change, onImport }: NoPostsProps): JSX.Element {
   const { view, span, sources } = overview;
   const readOnly = useReadOnly();

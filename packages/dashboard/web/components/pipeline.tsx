@@ -20,7 +20,7 @@ export function Pipeline({
 }): JSX.Element {
   const { run, error } = useAction();
   const readOnly = useReadOnly();
-  // An old status would say that all is well just when it is not.
+  // After an error the last status is dropped, since it would wrongly say that all is well.
   const data = status.error ? undefined : status.data;
   return (
     <section class="card pipeline" aria-labelledby="pipeline-title">

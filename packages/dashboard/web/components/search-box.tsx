@@ -6,7 +6,7 @@ export function SearchBox({ q, onSearch }: { q: string; onSearch: (q: string) =>
   const [typed, setTyped] = useState(q);
   const sent = useRef(q);
   useEffect(() => {
-    // The echo of its own search must not undo what was typed since.
+    // When this box's own search comes back as `q`, it must not undo what was typed since.
     if (q !== sent.current) setTyped((sent.current = q));
   }, [q]);
   useEffect(() => {

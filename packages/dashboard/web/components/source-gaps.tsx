@@ -4,7 +4,7 @@ import type { Overview } from '../api/overview.js';
 import { sourceLabel } from '../model/format.js';
 import { historyGap, statusesIn } from '../model/sources.js';
 
-/** What the figures lack because a source fails, so that it is never taken for one with no posts. */
+/** Says what the figures lack because a source fails, so that the source is not taken to have no posts. */
 export function SourceGaps({
   overview: { view, span },
   status,

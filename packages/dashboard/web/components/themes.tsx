@@ -43,7 +43,7 @@ function ThemeList({ side, reasons, view, change }: Props & { side: Side }): JSX
     q: string,
     sentiment: View['sentiment'],
   ): { 'aria-pressed': boolean; onClick: () => void } {
-    // By its label, since a theme's words change as posts come in.
+    // A theme is identified by its label, since its words change as posts come in.
     const pressed = view.theme === label && view.sentiment === sentiment;
     return {
       'aria-pressed': pressed,

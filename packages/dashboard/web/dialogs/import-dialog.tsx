@@ -10,7 +10,7 @@ import { ImportHistory } from './import-history.js';
 import { ImportItem, isReady } from './import-item.js';
 
 interface Props {
-  /** It stays mounted while closed, so that uploads go on and files can be dropped. */
+  /** The dialog stays mounted while closed, so that uploads go on and files can be dropped. */
   open: boolean;
   topics: Topic[];
   change: ChangeView;

@@ -14,7 +14,7 @@ export interface Import {
   /** How much of the file is sent, from 0 to 1. */
   sent: number;
   stop: AbortController;
-  /** That of the latest preview, and then that of the import. */
+  /** The report of the latest preview, and later the report of the import. */
   report?: ImportReport;
   availableColumns: string[];
   error?: string;

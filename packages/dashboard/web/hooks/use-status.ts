@@ -5,7 +5,9 @@ import { SECOND } from '../model/format.js';
 import { isCatchingUp, withStartingAsRunning } from '../model/sources.js';
 import { type Polled, usePolled } from './use-polled.js';
 
-/** The status. `onSettled` is called when work on stored posts ends, which the stream does not tell. */
+/**
+ * Polls the status. `onSettled` is called when work on stored posts ends, which the stream does not report.
+ */
 export function useStatus(revision: number, onSettled: () => void): Polled<Status> {
   const status = usePolled((signal) => get<Status>('status', {}, signal).then(withStartingAsRunning), {
     revision,

@@ -13,7 +13,7 @@ export function useView(): [View, ChangeView] {
 
   const change = useCallback<ChangeView>((fields) => {
     const current = parseView(location.search);
-    // Another search is no longer the theme's.
+    // Changing the search clears the theme that set it.
     const search = searchOf({ ...current, ...('q' in fields && { theme: '', within: '' }), ...fields });
     if (search === searchOf(current)) return;
     // Typing on in the search box is one step in the history, not one a letter.

@@ -8,7 +8,10 @@ export interface Estimate {
   high: number;
 }
 
-/** Silence is not a mood. In a short lull there is undefined, which a line bridges; otherwise null, which breaks it. */
+/**
+ * One estimate for each bar. A short lull is undefined, which the line bridges. A longer one is null, a
+ * break.
+ */
 export type Estimates = (Estimate | null | undefined)[];
 
 const Z = 1.645;
@@ -16,14 +19,16 @@ const LONGEST_LULL_BARS = 12;
 /** With more posts than this in a bar, its share is steady enough to stand alone. */
 const PLENTY_OF_POSTS = 200;
 
-/** How many bars on each side lend their posts to a bar's share: none where posts are plenty. */
+/** How many bars on each side are averaged into a bar's share. None where posts are plentiful. */
 export function smoothingOf(bars: Bar[]): number {
   const usual = bars.reduce((sum, bar) => sum + scoredOf(bar), 0) / bars.length;
   if (!usual) return 0;
   return Math.min(Math.ceil(bars.length / 6), Math.floor(Math.sqrt(PLENTY_OF_POSTS / usual)));
 }
 
-/** No posts are lent across `edges`, the times at which changes begin and end, or a bad hour would darken its whole day. */
+/**
+ * Smoothing stops at `edges`, where changes begin and end. Otherwise a bad hour would darken its whole day.
+ */
 export function estimatesOf(bars: Bar[], side: Side, edges: number[] = []): Estimates {
   const reach = smoothingOf(bars);
   const parts = bars.map(({ from, to }) => edges.filter((edge) => edge <= (from + to) / 2).length);

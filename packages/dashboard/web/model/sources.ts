@@ -39,7 +39,7 @@ export function statusesIn(view: View, status?: Status): SourceStatus[] {
   return status?.sources.filter(({ name }) => !view.source || name === view.source) ?? [];
 }
 
-/** False while it only tries to: a source that fails must not look busy. */
+/** False while the source is retrying, since a failing source must not look busy. */
 export function isReadingHistory({ state, history }: SourceStatus): boolean {
   return state !== 'paused' && history?.state === 'reading' && !history.reason;
 }

@@ -63,7 +63,7 @@ function workers({ workers, scoring }: Status): Stage {
 
 function quota({ scoring, workers }: Status): Stage {
   const { metered, recordsThisMonth: spent, monthlyRecords: limit, resumesAt } = scoring;
-  // Scoring also counts as paused without workers, which is their stage's fault and not the quota's.
+  // Scoring is also paused when no worker runs, but that is shown at the workers' stage and not the quota's.
   const state = workers === 0 ? 'running' : scoring.state;
   if (!metered && spent === 0 && state === 'running') {
     return { name: 'Quota', health: 'flowing', value: 'No limit', detail: 'Scoring costs nothing' };
