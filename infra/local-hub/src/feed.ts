@@ -62,10 +62,7 @@ async function startOf(link: Sender, events: EventLog, partition: number): Promi
   );
 }
 
-/**
- * rhea writes each frame separately. This merges its writes in one turn of the event loop into one system
- * call.
- */
+/** rhea writes each frame separately. This merges one event-loop turn's writes into one system call. */
 export function gatherWrites(socket: Socket): void {
   if (socket.writableCorked > 0) return;
   socket.cork();

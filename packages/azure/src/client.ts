@@ -74,8 +74,7 @@ export function connectAzure(
     retryOptions: { maxRetries: 0 },
     redirectOptions: { maxRetries: 0 },
     allowInsecureConnection: !secure,
-    // We pass our own agent, since the SDK reads NO_PROXY more narrowly and takes a proxy's refusal for
-    // Azure's.
+    // The SDK's own agent reads NO_PROXY more narrowly, and takes a proxy's refusal for Azure's.
     agent: proxyAgent(new URL(endpoint), proxy) ?? new (secure ? https : http).Agent({ keepAlive: true }),
   };
   const sdks: Record<ApiForm, TextAnalyticsClient> = {

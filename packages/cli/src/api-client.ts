@@ -38,10 +38,7 @@ export function apiUrl({ url }: ApiOptions): string {
   return base.replace(/\/+$/, '');
 }
 
-/**
- * Resolves once a successful reply's headers arrive. This avoids `fetch`, which ends uploads after five
- * minutes.
- */
+/** Resolves at a successful reply's headers. This avoids `fetch`, which ends uploads after five minutes. */
 export async function callApi(
   options: ApiOptions,
   path: string,

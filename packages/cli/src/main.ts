@@ -127,8 +127,7 @@ program
   .description('print the address and password of the Postgres that `undertone up` runs')
   .action(async () => (await import('./commands/database-url.js')).databaseUrl());
 
-// These commands go on if their output fails. A server can do without its log, and a backup reports the
-// fault.
+// These commands go on if their output fails. A server needs no log, and a backup reports the fault.
 const OUTLIVE_THEIR_OUTPUT = ['up', 'run', 'backup'];
 
 process.stdout.on('error', (error) => {

@@ -27,8 +27,7 @@ export async function openDatabase(
       await requireServiceAccess(db, settings);
       await migrate(db);
       await seedTopics(db, settings);
-      // The API refuses such terms. Here they only get a warning, so that a setting that used to start still
-      // does.
+      // The API refuses such terms. Here they only get a warning, so that old settings still start.
       for (const problem of settings.firstTopics.flatMap(({ name }) => termProblem(name) ?? [])) {
         log.warn(`In TOPICS, ${problem}, with commas between them`);
       }

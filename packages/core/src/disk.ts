@@ -6,10 +6,7 @@ export interface Disk {
   folder: string;
   total: number;
   free: number;
-  /**
-   * The space that new posts must leave free. With no room for its log, Postgres crashes and cannot even
-   * delete.
-   */
+  /** The space that posts must leave free. Without log space, Postgres crashes and cannot even delete. */
   reserve: number;
 }
 
@@ -61,9 +58,7 @@ export function isExhausted(disk: Disk | undefined): boolean {
   return disk !== undefined && disk.free < Math.min(17 * MB, disk.reserve / 2);
 }
 
-/**
- * Whether it is time to reclaim space. False on a completely full disk, where trying would crash Postgres.
- */
+/** Whether it is time to reclaim space. False on a completely full disk, where that would crash Postgres. */
 export function isShortOfSpace(folder: string | undefined): boolean {
   const disk = measureDisk(folder);
   return disk !== undefined && disk.free < 1.5 * disk.reserve && disk.free > MB;

@@ -17,9 +17,7 @@ export function redact(text: string): string {
   return safe;
 }
 
-/**
- * One line for a log or a status. Never pass on the error object itself, since SDKs attach keys to theirs.
- */
+/** One line for a log or a status. Never pass on the error itself, since SDKs attach keys to theirs. */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors.at(-1));
   if (!(error instanceof Error)) return redact(String(error));

@@ -27,10 +27,7 @@ export function proxySettings(variables: Record<string, string | undefined>): Pr
   };
 }
 
-/**
- * Rewrites the proxy variables for Azure's SDKs, which read them directly and fail on forms that other
- * programs accept.
- */
+/** Tidies the proxy variables, since Azure's SDKs read them directly and fail on some common forms. */
 export function normalizeProxyVariables(variables: Record<string, string | undefined>): void {
   for (const name of PROXY_VARIABLES.flatMap((name) => [name, name.toLowerCase()])) {
     const url = proxyUrl(name, variables[name]?.trim() ?? '');

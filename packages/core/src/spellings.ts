@@ -15,9 +15,7 @@ interface Piece {
   prefix: string;
   suffix: string;
   gap: string;
-  /**
-   * Set if this piece may be either joined to the piece before it or apart. Says which the term itself uses.
-   */
+  /** Set if the piece may be joined to the one before it, or apart. Says which the term itself uses. */
   joint?: 'apart' | 'joined';
 }
 

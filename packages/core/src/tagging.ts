@@ -13,9 +13,7 @@ export interface Taggable {
 
 export type TopicTagger = (post: Taggable) => string[];
 
-/**
- * A post gets the topics that it matches and those that it was given, except topics that exclude its author.
- */
+/** A post gets the topics that it matches or was given, except those that exclude its author. */
 export function topicTagger(topics: Topic[], match = topicMatcher(topics)): TopicTagger {
   const mutedIn = new Map<string, string[]>();
   for (const { name, excludeAuthors = [] } of topics) {
@@ -30,10 +28,7 @@ export function topicTagger(topics: Topic[], match = topicMatcher(topics)): Topi
   };
 }
 
-/**
- * The text that topics and search are matched against. The bar stops a phrase from matching across both
- * parts.
- */
+/** The text that topics and search match. The bar stops a phrase from matching across both parts. */
 export function textToMatch({ text, extraText }: Pick<Taggable, 'text' | 'extraText'>): string {
   return extraText ? `${text} | ${extraText}` : text;
 }

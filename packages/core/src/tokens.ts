@@ -26,9 +26,7 @@ export interface Tokens {
   tokens: Token[];
 }
 
-/**
- * A prefix for the key of a word that can only be found together with the rest of its address or contraction.
- */
+/** Starts the key of a word that can only be found with the rest of its address or contraction. */
 export const HIDDEN = '~';
 
 export function tokenize(given: string): Tokens {
@@ -173,9 +171,7 @@ const HASHTAG_PARTS =
 const LONGEST_SPLIT = 140;
 const MOST_PARTS_JOINED = 4;
 
-/**
- * Lets a hashtag, or a word in a link, be found by its parts and runs of parts: "GitHub" finds #GitHubDown.
- */
+/** Lets a hashtag, or a word in a link, be found by runs of its parts: "GitHub" finds #GitHubDown. */
 function readParts(text: string, token: Token): void {
   const written = writtenAs(text, token);
   if (token.key.startsWith(HIDDEN) || written.length > LONGEST_SPLIT) return;

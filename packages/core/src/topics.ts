@@ -8,10 +8,7 @@ export interface Topic {
   excludeAuthors?: string[];
   /** What goes to the webhook. */
   notify?: (typeof NOTIFY_CHOICES)[number];
-  /**
-   * Feed items count for this topic if they match its terms, or always with `everything`. A URL may be a
-   * secret.
-   */
+  /** Feed items count if they match the terms, or always with `everything`. A URL may be a secret. */
   feeds?: { url: string; everything?: boolean | undefined }[];
   /** All App Store reviews of these apps count for this topic. */
   apps?: App[];

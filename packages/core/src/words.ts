@@ -19,8 +19,7 @@ const KINDS: [RegExp, number][] = [
   [/\p{Extended_Pictographic}/u, CHARACTER],
   [/\p{Regional_Indicator}/u, HALF_FLAG],
 ];
-// A cache of each character's kind. A lookup is several times faster than testing such large character
-// classes.
+// A cache of each character's kind. A lookup is several times faster than testing such large classes.
 const kinds = new Uint8Array(0x110000);
 
 function kindOf(code: number): number {

@@ -13,9 +13,7 @@ const HANDSHAKE_MS = 10_000;
 // Shared, so that a token outlives the client that fetched it. The SDK writes the scope with two slashes too.
 const credential = entraId('https://eventhubs.azure.net//.default');
 
-/**
- * Fetches an Entra ID token, if one is needed. Signing in can take longer than the time limit for the hub.
- */
+/** Fetches an Entra ID token, if one is needed. That can take longer than the hub's time limit. */
 export async function signIn({ access }: HubSettings): Promise<void> {
   if ('namespace' in access) await credential.getToken();
 }

@@ -27,8 +27,7 @@ export class HubError extends Error {
     const code = errorCode(error instanceof AggregateError ? error.errors.at(-1) : error);
     const remedy = remedyFor(code ?? '', settings);
     const cause = describeError(error);
-    // The local hub keeps its events in Postgres, so a full disk there is reported as such and not as a hub
-    // fault.
+    // The local hub keeps its events in Postgres, so a full disk there is not reported as a hub fault.
     const diskFull =
       /The disk that holds .*/.exec(cause)?.[0] ?? (isDiskFullError(error) && diskExhaustedMessage());
     const notAsked = error instanceof SignInError && cause;

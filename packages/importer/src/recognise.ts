@@ -125,10 +125,7 @@ async function readerFor(head: string, text: Text, context: FileContext): Promis
   throw notPosts(/\S/.test(head) ? 'The file has no words in it.' : 'The file is empty.');
 }
 
-/**
- * Recognizes pandas' layouts `columns`, `index` and `split` from the start, as the whole may be too long to
- * parse.
- */
+/** Recognizes the layouts `columns`, `index` and `split` by their start, as a file may be huge. */
 function isPandasFrame(head: string): boolean {
   const byColumn =
     /^\s*\{\s*"[^"]*"\s*:\s*\{\s*"\d+"\s*:/.test(head) && !/\}\s*,\s*"[^"]*"\s*:(?!\s*\{\s*"\d+")/.test(head);

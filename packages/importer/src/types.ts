@@ -28,10 +28,7 @@ export interface Draft {
   rating?: number;
   likes?: number;
   topic?: string;
-  /**
-   * A cell of 1 gives `one`. That marks a retweet, unless another row's `count` shows that the column holds
-   * counts.
-   */
+  /** A cell of 1 gives `one`. It marks a retweet, unless another row shows that these are counts. */
   retweet?: boolean | 'one' | 'count';
   /** Set where the format says whose id `id` is. */
   network?: Network;

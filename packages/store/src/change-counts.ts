@@ -37,10 +37,7 @@ export const IS_REAL = `source <> '${SAMPLE_SOURCE}'`;
  */
 const IS_COUNTED = `sentiment <> 'unscored' and not ${IS_UNDATED} and created_at < enqueued_at + interval '5 minutes'`;
 
-/**
- * SQL for a hash that is equal for texts that differ only in case, spacing, links, mentions or a leading
- * "RT".
- */
+/** SQL for a hash of the text that ignores case, spacing, links, mentions and a leading "RT". */
 const TEXT_KEY = String.raw`
   hashtextextended(lower(replace(replace(
     case when strpos(text, '@') > 0 or strpos(text, '://') > 0
@@ -79,9 +76,7 @@ export async function listCountedPosts(
   return rows.reverse();
 }
 
-/**
- * Counts the posts that `listCountedPosts` reads, repeats included, by source and time bucket. Oldest first.
- */
+/** Counts the posts of `listCountedPosts`, repeats included, by source and time bucket. Oldest first. */
 export async function countByBucket(
   db: Queryable,
   { real, ...filters }: CountedFilters,

@@ -7,9 +7,7 @@ export interface Checkpoint {
   sequenceNumber: number;
 }
 
-/**
- * One consumer group of one hub. A hub that is recreated under the same name restarts its sequence numbers.
- */
+/** One consumer group of one hub. A hub recreated under the same name restarts its sequence numbers. */
 export interface Reader {
   name: string;
   hubCreatedAt: Date;

@@ -7,9 +7,7 @@ const LOOK_MS = 5000;
 // A safety margin for the versions that a service gave out between its last clock check and a crash.
 const UNSAVED_MS = 2 * LOOK_MS;
 
-/**
- * The stored times that something waits for, or that show who is alive. Times of past events are not moved.
- */
+/** The stored times that something waits for, or that show who is alive. Other times are not moved. */
 const TIMERS = {
   alert_deliveries: ['due_at'],
   azure_features: ['next_slot', 'throttled_until', 'retry_at'],

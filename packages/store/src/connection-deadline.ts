@@ -2,10 +2,7 @@ import type { Socket } from 'node:net';
 import { errorCode, type Log } from '@undertone/core';
 import pg from 'pg';
 
-/**
- * A Postgres server process. The start time is needed because, after a failover, another can have the same
- * pid.
- */
+/** A Postgres server process. After a failover, another process can have the same pid. */
 export interface Backend {
   pid: number;
   started: string;
@@ -112,9 +109,7 @@ function isIdle(client: pg.Client): boolean {
   return (client as pg.Client & { readyForQuery: boolean }).readyForQuery;
 }
 
-/**
- * After ending a session, `pg` waits for the server to close the socket, which a silent server never does.
- */
+/** At the end of a session, `pg` waits for the server to close the socket. A silent server never does. */
 function closeWithoutWaiting({ connection: { stream } }: pg.Client): void {
   stream.once('finish', () => stream.destroy());
 }

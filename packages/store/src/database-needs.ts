@@ -129,8 +129,7 @@ async function sharesConnections(db: Database): Promise<boolean> {
       const pairs = new Set<string>();
       const pids = new Set<number>();
       for (let round = 0; round < POOLING_ROUNDS; round++) {
-        // Each client asks twice in a row, or a pooler that alternates between two backends would go
-        // unnoticed.
+        // Each client asks twice in a row, or a pooler that alternates two backends would go unnoticed.
         for (const client of [first, first, second, second]) {
           const { pid } = await queryRow<{ pid: number }>(client, 'select pg_backend_pid() as pid');
           pairs.add(`${client === first} ${pid}`);

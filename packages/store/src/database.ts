@@ -82,9 +82,7 @@ export function connectDatabase(
   return pool;
 }
 
-/**
- * `pg` treats these modes as `verify-full`, but prints a long warning. Naming that mode avoids the warning.
- */
+/** `pg` treats these modes as `verify-full`, but prints a long warning unless that mode is named. */
 function withExplicitSslMode(url: string): string {
   if (/[?&]uselibpqcompat=true/.test(url)) return url;
   return url.replace(/(?<=[?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, 'verify-full');

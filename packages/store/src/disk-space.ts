@@ -117,9 +117,7 @@ export async function vacuumDeletedRows(db: Database): Promise<void> {
   for (const { name } of rows) await db.query(`vacuum (skip_locked) ${name}`);
 }
 
-/**
- * Lets Postgres reuse old log files instead of creating new ones. Does nothing if the user lacks the right.
- */
+/** Lets Postgres reuse old log files instead of creating new ones. Does nothing without the privilege. */
 export async function recycleWriteAheadLog(db: Database): Promise<void> {
   await db.query('checkpoint').catch((error: unknown) => {
     if (errorCode(error) !== NO_PRIVILEGE) throw error;

@@ -18,10 +18,7 @@ export interface Capacity {
 export interface WorkerDetails extends Capacity {
   problem: string | null;
   scorer: ScorerName;
-  /**
-   * Reported by the worker, since the other services may have been started without the paid scorer's
-   * settings.
-   */
+  /** The worker reports this, since the other services may lack the paid scorer's settings. */
   billing?: Billing;
   /** The built-in model in use; none while a paid scorer takes every post. */
   model?: string;

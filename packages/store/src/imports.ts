@@ -62,9 +62,7 @@ export async function undoImport(db: Database, id: string): Promise<number | und
   return rowCount === 0 ? undefined : eraseInSteps(db, { where: 'import_id = $1', values: [id] });
 }
 
-/**
- * Moves these posts from their earlier imports to the import `id`. Returns the ids of the earlier imports.
- */
+/** Moves these posts from their earlier imports to the import `id`. Returns the earlier imports' ids. */
 export async function takeOverPosts(db: Database, id: string, keys: PostKey[]): Promise<string[]> {
   const found = (table: string): string => `
     select old.* from ${KEYS}, lateral (

@@ -18,10 +18,7 @@ const FIXED: Columns<Arrival> = {
   extra_text: ['text', (post) => post.extraText],
 };
 
-/**
- * The columns that a copy with `replace` also overwrites. A plain copy changes only the last four: see
- * `afterCopySql`.
- */
+/** A copy with `replace` overwrites these too. A plain copy changes the last four: see `afterCopySql`. */
 const DETAILS: Columns<Arrival> = {
   created_at: ['timestamptz', (post) => post.createdAt],
   undated: ['boolean', (post) => post.undated ?? false],
@@ -96,9 +93,7 @@ function merge(earlier: Arrival, later: Arrival): Arrival {
   };
 }
 
-/**
- * Other programs' events get their version from the hub's clock, so a batch's events tie. The later one wins.
- */
+/** Outside events get their version from the hub's clock, so a batch's events tie. The later one wins. */
 function isNewerSql(post: string, other: string): string {
   return `(${post}.version > ${other}.version or (${post}.version = ${other}.version
     and ${post}.partition = ${other}.partition and ${post}.sequence_number > ${other}.sequence_number))`;

@@ -108,8 +108,7 @@ export async function listSources(
     last: Date;
   }>(`
     select source, total, first, last, (
-      -- A source is named after a file only if it was made for that file, unlike x or a source that the user
-      -- chose.
+      -- Only a source that was made for a file is named after it, not x or a source that the user chose.
       select name from imports
       where source like 'import-%' and sources @> array[source] and name is not null and not undone
       order by imported_at limit 1

@@ -6,9 +6,7 @@ export const POST_ROW_COLUMNS = `
   rating, likes, provisional, uncorrected_sentiment is not null as sentiment_corrected,
   uncorrected_topics is not null as topics_corrected`;
 
-/**
- * SQL on `posts`: the post was neither imported nor read from a source's history. For legacy rows, a guess.
- */
+/** SQL on `posts`: the post came from neither an import nor a source's history. A guess for legacy rows. */
 export const IS_LIVE = `coalesce(live, source not like 'import-%')`;
 
 /** SQL on `posts`: the post has no time of its own. For legacy rows, a guess. */

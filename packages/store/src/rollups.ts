@@ -78,9 +78,7 @@ export async function updatePosts(
   return updated;
 }
 
-/**
- * Append this to `updateRollupsSql` to find the rows that no longer count any post, so they can be deleted.
- */
+/** Append this to `updateRollupsSql` to find the rows that no longer count any post. */
 export const RETURNING_TOTALS = `returning ctid::text as row_id, ${SENTIMENTS.join(' + ')} as total`;
 
 export async function deleteRollups(tx: Transaction, rowIds: string[]): Promise<void> {

@@ -52,8 +52,7 @@ export function seedSources(db: Database, settings: SourceSettings): Promise<Sou
     const known = await tx.query('select from source_settings where names = $1', [configured]);
     if (known.rowCount === 0) {
       const earlier = await tx.query('delete from source_settings');
-      // Switches are kept at the very first start, since a person may have used the API before any producer
-      // ran.
+      // Switches are kept at the very first start, since the API may have been used before any producer ran.
       if (earlier.rowCount !== 0) await tx.query('delete from source_switches');
       await rememberSources(tx, configured);
     }

@@ -12,9 +12,7 @@ export interface TaggedRow extends PostKey, Required<Taggable> {
   legacy: boolean;
 }
 
-/**
- * The last row read from a table. Both tables are read newest first, since people look at the newest posts.
- */
+/** The last row read from a table. Tables are read newest first, since people look at new posts. */
 export interface ScanPosition {
   table: 'inbox' | 'posts';
   createdAt: string;

@@ -27,8 +27,7 @@ function legacyFacts(topics: Topic[]): Retagger {
   return (row) => {
     const explained = match(row.text, row.topics);
     const unexplained = row.topics.filter((name) => !explained.includes(name));
-    // A post in another language matches a topic only if it came with no language. So this language was
-    // detected.
+    // A post outside a topic's languages matches only if it came with none, so this language was detected.
     const detected = explained.some((name) => {
       const languages = languagesOf.get(name)!;
       return languages.length > 0 && !languages.includes(row.language ?? '');

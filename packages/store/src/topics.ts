@@ -131,9 +131,7 @@ async function startRetag(tx: Transaction, names: string[]): Promise<void> {
   );
 }
 
-/**
- * Without this, a running pass would remove a deleted topic's tag from the posts that it has yet to reach.
- */
+/** Otherwise a running pass would remove a deleted topic's tag from the posts that it has yet to reach. */
 async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> {
   await tx.query(
     `update retag_pass set topics = array(select unnest(topics) except select unnest($1::text[])), revision = default
@@ -142,9 +140,7 @@ async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> 
   );
 }
 
-/**
- * Quotes are dropped on reading, so that this covers terms from the API, from TOPICS and from older versions.
- */
+/** Quotes are dropped on reading, which covers terms from the API, from TOPICS and from older versions. */
 function toTopic({ options, ...topic }: TopicRow): Required<Topic> {
   const unquoted = (terms: string[]): string[] => [...new Set(terms.map(unquoteTerm))];
   return {

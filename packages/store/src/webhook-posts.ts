@@ -5,10 +5,7 @@ import type { Queryable } from './database.js';
 import { postConditions, type PostFilters, SqlValues } from './filters.js';
 import { IS_LIVE, POST_ROW_COLUMNS, type PostRow, toPost } from './post-rows.js';
 
-/**
- * The topics with a live negative post that was written since `writtenSince` and arrived since
- * `arrivedSince`.
- */
+/** The topics with a live complaint that was written since `writtenSince` and came since `arrivedSince`. */
 export async function topicsWithComplaints(
   db: Queryable,
   { arrivedSince, writtenSince }: { arrivedSince: Date; writtenSince: Date },

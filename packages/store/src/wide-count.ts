@@ -38,8 +38,7 @@ export function readAllMatching<Row extends object>(
     let parts = [`posts where ${postConditions(filters, values)}`];
     if (test) {
       const lastBatch = values.add(common.lastBatch);
-      // The copy has no index on topics. Without an index, `any` takes half the time of the filter's usual
-      // `@>`.
+      // The copy has no index on topics, and without one `any` takes half the time of the usual `@>`.
       const inTopic = topic ? `${values.add(topic)} = any(topics)` : 'true';
       parts = [
         `${parts[0]} and batch > ${lastBatch}`,

@@ -10,10 +10,7 @@ import { until } from './until.js';
 
 export interface Fault {
   needs?: 'proxies' | 'a small disk';
-  /**
-   * What the status must say. A fault without this cannot be made to last, and may heal before it is
-   * reported.
-   */
+  /** What the status must say. A fault without this cannot be held, and may heal unreported. */
   named?: RegExp;
   /** Begins the fault. If it lasts, resolves to the function that ends it. */
   strike(site: ChaosSite): Promise<(() => unknown) | void>;

@@ -2,9 +2,7 @@ import type { Status } from '@undertone/contract';
 import { describeError, sleep, withTimeout } from '@undertone/core';
 import type { ApiClient } from './client.js';
 
-/**
- * A dead API reports no problem, so its failure to answer counts instead, as it does for `undertone status`.
- */
+/** A dead API reports nothing, so its failure to answer counts instead, as in `undertone status`. */
 export const NO_ANSWER = /^No answer from the API/;
 
 export interface Outcome {

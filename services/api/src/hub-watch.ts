@@ -11,9 +11,7 @@ export interface HubView {
 const MS_PER_PARTITION = 25;
 const PATIENCE_MS = 3000;
 
-/**
- * Each call gets a view of the hub that was read after the call, so it includes every post accepted before.
- */
+/** Each call gets a view that was read after the call, so it includes every post accepted before. */
 export function watchHub(hub: Hub, settings: HubSettings): () => Promise<HubView> {
   let view: HubView = { state: undefined, problem: null };
   let nextLookAt = 0;

@@ -52,8 +52,7 @@ export async function start(service: ServiceContext, timings?: { stallMs: number
   return {
     async stop() {
       stopping.abort();
-      // An upload or a download can outlast any reasonable shutdown, so connections are closed after
-      // DRAIN_MS.
+      // An upload or a download can outlast any shutdown, so connections are closed after DRAIN_MS.
       const overdue = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
       const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
       await Promise.all([app.close(), alerts.stop()]);

@@ -10,9 +10,7 @@ const QUERY_CANCELLED = '57014';
 /** The message names the cause and the remedy. */
 export class PostgresBusyError extends Error {}
 
-/**
- * A separate pool, so that the status answers while other queries wait. Postgres cancels reads that time out.
- */
+/** A separate pool, so that the status answers while other queries wait. Postgres cancels slow reads. */
 export function connectForStatus(url: string, log: Log): Database {
   return connectDatabase(url, log, {
     max: 4,

@@ -49,8 +49,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
     const allowed = workers.some((worker) => worker.slowJobs) ? allowance(waiting, size, places) : Infinity;
     const fit = Math.max(0, postsThatFit(context) - held.length);
     const refs = await nextRefs(tx, Math.min(room * size, allowed, fit), held);
-    // A job that is not full is queued only if a worker can start it now. Otherwise its posts wait for a full
-    // job.
+    // A job that is not full is queued only if a worker can start it now.
     const jobs = chunks(refs, size).filter((job, index) => index < idle || job.length === size);
     if (jobs.length > 0) await queue.add(jobs, backlog);
     if (backlog) detector.noteQueued(backlog, waiting, jobs.flat().length);

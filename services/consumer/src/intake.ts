@@ -53,8 +53,7 @@ export function createIntake(context: ServiceContext, onArrival: () => void): In
       if (deletions.length > 0) await deletePosts(tx, deletions);
       for (const { of, until } of purges) await purgeWithin(tx, of, until);
       const admitted = await withoutPurged(tx, batches.at(-1)!.reader.hubCreatedAt, arrivals);
-      // The topics are read under the lock, so that a re-tagging that begins meanwhile waits and covers these
-      // posts.
+      // The topics are read under the lock, so that a new re-tagging waits and covers these posts.
       const { tag } = await currentTopics(tx);
       for (const post of admitted) post.topics = tag(post);
       await addToInbox(tx, admitted);

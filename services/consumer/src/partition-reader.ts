@@ -62,8 +62,7 @@ export class PartitionReader {
 
   private async startingPoint(partition: string): Promise<Checkpoint> {
     const { db } = this.context;
-    // The checkpoint is read first. Otherwise a former owner could move it past the end that we had just
-    // read.
+    // The checkpoint is read first, or a former owner could move it past the end that we had just read.
     const stored = (await listCheckpoints(db, this.reader)).find((found) => found.partition === partition);
     const { first, last, lastEnqueuedAt } = await this.hub.describePartition(partition);
     if (stored && stored.sequenceNumber >= first && stored.sequenceNumber <= last) return stored;

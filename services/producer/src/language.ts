@@ -15,10 +15,7 @@ const TAKEN_FOR: Record<string, string[]> = {
 const ENGLISH_GRAMMAR =
   /\b(?:I|[a-z]+n['’]t|it['’]s|the|this|that|is|are|was|has|have|my|you|it|not|and|to|of|for|with|out|again|still|keeps|just|so|why)\b/;
 
-/**
- * Apps often declare their user's default language, so a text that is plainly in another language overrides
- * it.
- */
+/** Apps often declare their user's default language, so a text plainly in another language overrides it. */
 export function languageOf(text: string, declarations: (string | null | undefined)[]): string | null {
   const declared = declarations.flatMap((tag) => normalizeLanguage(tag) ?? []);
   const { language, reliable } = detectLanguage(text);

@@ -11,8 +11,7 @@ export function publisher(db: Database, hub: Hub): (events: (HubEvent | SourceEv
   const readTopics = topicReader(db);
   let last: Awaited<ReturnType<typeof readTopics>> | undefined;
   return async (events) => {
-    // If Postgres is down, the last known topics are used, so that posts that were paid for still reach the
-    // hub.
+    // If Postgres is down, the last known topics are used, so that paid-for posts still reach the hub.
     const current = (last = await readTopics().catch(() => last));
     await hub.publish(
       events.map((event) => {

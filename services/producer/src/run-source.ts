@@ -76,8 +76,7 @@ export async function runSource(
     return explainError(error, 'The source will try again. Check that Postgres is running');
   }
 
-  // Retries even after the lock is lost, so that posts that were paid for are not dropped while Postgres is
-  // down.
+  // Retries even after the lock is lost, so that paid-for posts are not dropped while Postgres is down.
   async function insist(work: () => Promise<unknown>): Promise<void> {
     for (let failures = 1; ; failures++) {
       try {

@@ -38,8 +38,7 @@ export function createRoute({ paid, local, provisional }: Scorers, configured: S
     let { language } = post;
     if (paid && spend === 'all') {
       const outcome = await score(paid, post, signal);
-      // If a person asked for the paid result, the post keeps its old result until the paid scorer can take
-      // it.
+      // If a person asked for the paid result, the old result stays until the paid scorer can answer.
       if (outcome.kind !== 'declined' || post.rescore === 'request') return toResult(post, outcome);
       language = outcome.language;
       spend = 'none';

@@ -13,10 +13,7 @@ import type { Scorers } from './scorers/registry.js';
 // A job can take a minute, and its first results should not wait for its last.
 const SAVE_EVERY_MS = 500;
 
-/**
- * Scores posts and saves the results. Its methods return the number saved. A post without a result keeps
- * waiting.
- */
+/** Scores posts, saves the results and returns how many were saved. A post without one keeps waiting. */
 export class Runner {
   private readonly route: Route;
   private lastFailure: string | null = null;
@@ -61,10 +58,7 @@ export class Runner {
     return this.save(results);
   }
 
-  /**
-   * If Postgres refuses a batch, halves it until the bad post is alone. An outage is thrown, as no post is at
-   * fault.
-   */
+  /** Halves a refused batch until the bad post is alone. An outage is no post's fault, and is thrown. */
   private async save(results: ScoredPost[]): Promise<number> {
     const { db, log } = this.context;
     try {

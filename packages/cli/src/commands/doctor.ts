@@ -50,8 +50,7 @@ async function sourcesToCheck(settings: Settings): Promise<SourceName[]> {
 
 function checksFor(settings: Settings, sources: SourceName[], running: boolean): Record<string, Check> {
   const { databaseUrl, redisUrl, hub } = settings;
-  // The local hub can run alone only with a DATABASE_URL and a fixed port. Otherwise it exists only during
-  // `up`.
+  // Without a DATABASE_URL and a fixed port, the local hub exists only while `undertone up` runs.
   const hubStandsAlone = !hub.local || (databaseUrl !== undefined && settings.localHub.port !== 0);
   return {
     Postgres: databaseUrl

@@ -17,9 +17,7 @@ export interface ReportFlags extends ApiOptions {
 
 const DAY_MS = 86_400_000;
 
-/**
- * Writes the report to `--output`. Without that, it goes to the standard output, or to a file on a terminal.
- */
+/** Writes the report to `--output`, or else to a pipe. On a terminal, it writes to a default file. */
 export async function report(flags: ReportFlags): Promise<void> {
   const { topic, source, search: q, to, days } = flags;
   const timezone = flags.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;

@@ -5,8 +5,7 @@ import { availableParallelism, loadavg } from 'node:os';
 
 const BEAT_MS = 2000;
 const MISSED_BEATS = 10;
-// An overloaded machine stretches the wait by up to this factor. A frozen process is still replaced within a
-// minute.
+// Overload stretches the wait by up to this factor, which still replaces a frozen process in a minute.
 const MOST_OVERLOAD = 2;
 // Loading code blocks the event loop, and can take long from a slow disk.
 const MISSED_BEATS_AT_START = 60;

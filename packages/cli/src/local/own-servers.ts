@@ -12,9 +12,7 @@ export async function recordOwnServers(dataDir: string, variables: NodeJS.Proces
   return { stop: () => rm(path, { force: true }) };
 }
 
-/**
- * The settings that reach those servers. Empty unless `up` is running, since a crash leaves the file behind.
- */
+/** The settings that reach the servers. Empty unless `up` runs, since a crash leaves the file behind. */
 export async function readOwnServers(dataDir: string): Promise<NodeJS.ProcessEnv> {
   try {
     if (!(await isDataDirInUse(dataDir))) return {};

@@ -88,9 +88,7 @@ function walSizes(data: string): Record<string, string> {
   return { max_wal_size: `${megabytes}MB`, min_wal_size: `${Math.min(megabytes, 80)}MB` };
 }
 
-/**
- * The last reason that Postgres gave for stopping, ignoring the errors that it sends to clients meanwhile.
- */
+/** The last reason that Postgres gave for stopping, ignoring the errors that it sends to clients. */
 function lastWords(output: string): string | undefined {
   const reasons = [...output.matchAll(/(?:FATAL|PANIC): +(.*)/g)].map((match) => match[1]!);
   return reasons

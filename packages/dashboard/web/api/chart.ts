@@ -40,10 +40,7 @@ export async function loadChartSpan(
   return !picked && (filters.topic || filters.q) ? filledPart(filters, span, signal) : span;
 }
 
-/**
- * The span from the first bucket with posts to the last, so that the posts are not squeezed into one long
- * bar.
- */
+/** The span from the first bucket with posts to the last, so that they are not squeezed into one bar. */
 async function filledPart(query: Query, span: Span, signal: AbortSignal): Promise<Span & { total: number }> {
   const { buckets, interval } = await get<Timeseries>('timeseries', query, signal);
   const starts = buckets.filter(({ total }) => total > 0).map(({ start }) => Date.parse(start));

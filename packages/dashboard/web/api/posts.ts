@@ -13,10 +13,7 @@ export function deletePost(post: Post): Promise<void> {
   return send('DELETE', urlOfPost(post));
 }
 
-/**
- * Undoes the correction. If that does not restore the post, it had an earlier correction, which is applied
- * again.
- */
+/** Undoes the correction. If the post had an earlier correction, that one is applied again. */
 export async function undoCorrection(before: Post, correction: Correction): Promise<Post> {
   const post = await correctPost(before, {
     ...('sentiment' in correction && { sentiment: null }),

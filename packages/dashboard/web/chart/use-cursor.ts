@@ -15,10 +15,7 @@ interface Cursor {
   } & { onKeyDown: (event: KeyboardEvent) => void; onBlur: () => void };
 }
 
-/**
- * Points at bars and selects them, by mouse, touch or keys. It stores times, since bars shift as data comes
- * in.
- */
+/** Points at and selects bars, by mouse, touch or keys. It stores times, since the bars shift. */
 export function useCursor(
   bars: Bar[],
   area: RefObject<HTMLElement | null>,

@@ -5,9 +5,7 @@ import { SECOND } from '../model/format.js';
 import { isCatchingUp, withStartingAsRunning } from '../model/sources.js';
 import { type Polled, usePolled } from './use-polled.js';
 
-/**
- * Polls the status. `onSettled` is called when work on stored posts ends, which the stream does not report.
- */
+/** Polls the status. Calls `onSettled` when work on stored posts ends, which the stream does not report. */
 export function useStatus(revision: number, onSettled: () => void): Polled<Status> {
   const status = usePolled((signal) => get<Status>('status', {}, signal).then(withStartingAsRunning), {
     revision,

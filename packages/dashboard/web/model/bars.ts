@@ -26,9 +26,7 @@ function stepsOf(unit: Step['unit'], counts: number[]): Step[] {
   return counts.map((count) => ({ unit, count, ms: count * UNITS[unit] }));
 }
 
-/**
- * The API counts by the minute at the finest, so bars of seconds need few enough posts to count in the page.
- */
+/** The API's finest step is a minute, so bars of seconds need few enough posts to count in the page. */
 export function stepFor({ from, to }: Span, fewPosts: boolean): Step {
   const fits = ({ unit, ms }: Step): boolean =>
     unit === 'second' ? fewPosts && (to - from) / ms <= MOST_SECOND_BARS : (to - from) / ms <= MOST_BARS;

@@ -8,10 +8,7 @@ export interface Estimate {
   high: number;
 }
 
-/**
- * One estimate for each bar. A short lull is undefined, which the line bridges. A longer one is null, a
- * break.
- */
+/** An estimate for each bar. A short lull is undefined, which the line bridges. A longer one is null. */
 export type Estimates = (Estimate | null | undefined)[];
 
 const Z = 1.645;
@@ -26,9 +23,7 @@ export function smoothingOf(bars: Bar[]): number {
   return Math.min(Math.ceil(bars.length / 6), Math.floor(Math.sqrt(PLENTY_OF_POSTS / usual)));
 }
 
-/**
- * Smoothing stops at `edges`, where changes begin and end. Otherwise a bad hour would darken its whole day.
- */
+/** Smoothing stops at `edges`, where changes begin and end, or a bad hour would darken its whole day. */
 export function estimatesOf(bars: Bar[], side: Side, edges: number[] = []): Estimates {
   const reach = smoothingOf(bars);
   const parts = bars.map(({ from, to }) => edges.filter((edge) => edge <= (from + to) / 2).length);

@@ -40,9 +40,7 @@ export function chooseColumns(columns: Column[], context: FileContext): Position
   return Object.fromEntries(PARTS.map((part) => [part, choice[part]?.at ?? -1])) as Positions;
 }
 
-/**
- * The columns that the options or a known format name. A part that must have no column is set to undefined.
- */
+/** The columns that the options or a known format name. A part that must have none is set to undefined. */
 function givenColumns(columns: Column[], { options }: FileContext): Choice {
   const names = columns.map(({ name }) => name);
   const given: Choice = {};

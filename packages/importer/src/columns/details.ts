@@ -71,9 +71,7 @@ export function chooseRating(columns: Column[]): Column | undefined {
   return named ?? (counting.length === 1 ? counting[0] : undefined);
 }
 
-/**
- * Whether the ratings are out of five. In a column named for stars, a value above 10 is a scraper's mistake.
- */
+/** Whether the ratings are out of five. In a column of stars, a value above 10 is a scraper's mistake. */
 function isOfFive({ values, words }: Column): boolean {
   const top = STARS.test(words) ? 10 : Infinity;
   const above = values.map(Number).filter((number) => number > 5 && number <= top).length;

@@ -41,9 +41,7 @@ export function chooseId(columns: Column[], text: Column): Column | undefined {
   });
 }
 
-/**
- * Whether the ids identify something else, such as a product or a page. A few shared ids may just be edits.
- */
+/** Whether the ids identify something else, such as a product. A few shared ids may just be edits. */
 export function isSharedId(id: Column, text: Column, hasOther: boolean): boolean {
   const shared = sharedIds(id, text);
   return shared > id.values.length / 10 && (shared > 1 || hasOther);

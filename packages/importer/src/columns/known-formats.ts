@@ -3,9 +3,7 @@ import { keyOf, standardId, standardTexts } from './names.js';
 
 export interface KnownFormat {
   name: string;
-  /**
-   * The columns whose positions the format fixes, whatever they hold. -1 for a part that the format lacks.
-   */
+  /** The columns that the format fixes, whatever they hold. -1 for a part that the format lacks. */
   columns: [ColumnRole, number][];
 }
 

@@ -54,10 +54,7 @@ export function keyOf(name: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-/**
- * A name as lower-case words between spaces. Empty for a survey question, whose words do not describe the
- * column.
- */
+/** A name as lower-case words between spaces. Empty for a survey question, whose words would mislead. */
 export function wordsOf(name: string): string {
   if (name.length > 200 || name.includes('?') || name.split(' ').length > 6) return '';
   const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase();

@@ -68,8 +68,7 @@ export class Dates {
     if (date === undefined) return undefined;
     const written = readDate(date, this.context.date1904);
     if (written === undefined) {
-      // The post is kept without a date if the date column was only a guess, or the date is like "3 weeks
-      // ago".
+      // The post is kept undated if the date column was only a guess, or the date is like "3 weeks ago".
       return this.context.guessedDates || date.endsWith(' ago')
         ? undefined
         : `${quoted(date)} cannot be read as a date`;

@@ -1,7 +1,6 @@
 import type { Text } from '../input/decode.js';
 
-// Matches a string, which may continue in the next piece, or the NaN and Infinity that Python's `json`
-// writes.
+// Matches a string, which may continue in the next piece, or Python's NaN and Infinity.
 const STRING_OR_NAN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|NaN|-?Infinity/g;
 
 /** Replaces `NaN` and `Infinity`, which are not JSON, with `null`. */

@@ -82,8 +82,7 @@ function safeEnd(piece: Buffer): number {
 
 const SEQUENCE = '(?:[\\xc2-\\xdf]|[\\xe0-\\xef][\\x80-\\xbf]|[\\xf0-\\xf4][\\x80-\\xbf]{2})[\\x80-\\xbf]';
 const ANY_UTF8 = new RegExp(`((?:${SEQUENCE})+)`);
-// Windows-1252 text such as "ß…" is valid UTF-8 by chance. A run, or a start of Â, Ã, â, ï or ð, is surely
-// UTF-8.
+// Windows-1252 "ß…" is valid UTF-8 by chance. A run, or a start of Â, Ã, â, ï or ð, is surely UTF-8.
 const SURE_UTF8 = new RegExp(`((?:${SEQUENCE}){2,}|(?=[\\xc2\\xc3\\xe2\\xef\\xf0])${SEQUENCE})`);
 
 function isMostlyUtf8(piece: Buffer): boolean {

@@ -44,8 +44,7 @@ export async function restoreBackup(
     if (manifest.tables.some(({ name }) => name.startsWith('local_hub.'))) await createHubTables(tx);
     await load(tx, manifest, reader);
     await applyMigrations(tx);
-    // The id names the queue. A new id abandons the jobs in Redis, which may belong to a copy that still
-    // runs.
+    // The id names the queue. A new id abandons the jobs in Redis, which a running copy may own.
     await tx.query(`update installation set id = gen_random_uuid();
       delete from heartbeats;
       delete from partition_owners`);
@@ -73,9 +72,7 @@ async function refuseIfRunning(tx: Transaction): Promise<void> {
   }
 }
 
-/**
- * Whether the database holds more than a first start creates. The query works on every version of the schema.
- */
+/** Whether the database holds more than a first start creates. Works on every version of the schema. */
 async function holdsOwnData(tx: Transaction, { tables }: OwnObjects): Promise<boolean> {
   if (tables.length === 0) return false;
   const places = [
@@ -101,9 +98,7 @@ async function dropAll(tx: Transaction, { tables, sequences, types, functions }:
   if (types.length > 0) await tx.query(`drop type ${types.join(', ')}`);
 }
 
-/**
- * A name in the file is never used as SQL. It only selects one of the tables that the migrations have made.
- */
+/** A name in the file is never used as SQL. It only selects a table that the migrations have made. */
 async function load(tx: Transaction, manifest: Manifest, reader: BackupReader): Promise<void> {
   const made = await findOwnObjects(tx);
   const tables = made.tables.filter(({ name }) => name !== 'migrations');
@@ -148,10 +143,7 @@ async function dropIndexesAndForeignKeys(tx: Transaction, tables: Relation[]): P
   return rows.map(({ add }) => add);
 }
 
-/**
- * Each piece is its own statement, so that a slow input never leaves Postgres waiting in the middle of a
- * copy.
- */
+/** Each piece is its own statement, so that a slow input never leaves Postgres waiting inside a copy. */
 async function copyIn(tx: Transaction, sql: string, rows: Buffer): Promise<void> {
   const copy = tx.query(copyFrom(sql));
   await once(copy.end(rows), 'finish').catch((error: unknown) => {

@@ -51,8 +51,7 @@ export function errorHandler(
 
   return (error, request, reply) => {
     if (!(error instanceof HubError && settings.hub.local)) return answer(error, request, reply);
-    // The local hub keeps its events in Postgres. If Postgres is down or takes no writes, report that
-    // instead.
+    // The local hub keeps its events in Postgres. If Postgres is down or takes no writes, say so instead.
     void pingPostgres(statusDb)
       .then(lookAtStorage)
       .then(

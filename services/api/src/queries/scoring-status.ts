@@ -28,9 +28,7 @@ export async function readScoring(
   return { ...scoring, state: 'running', reason: null, resumesAt: null };
 }
 
-/**
- * The workers do the spending, so their settings count. The API's own are used while no worker is running.
- */
+/** The workers do the spending, so their settings count. The API's own are used while no worker runs. */
 export function currentBilling(workers: WorkerDetails[], settings: Settings): Billing {
   return workers[0]?.billing ?? settings.scoring;
 }

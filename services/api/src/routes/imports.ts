@@ -82,8 +82,7 @@ export function importRoutes(app: App, context: ApiContext): void {
         if (running >= MOST_IMPORTS)
           throw new Problem(429, `${MOST_IMPORTS} imports are running; wait for one to end`);
         running++;
-        // After the upload ends, a pause is our own work (such as reading a workbook), so stop timing the
-        // client.
+        // After the upload ends, a pause is our own work, so stop timing the client.
         raw.once('end', () => raw.socket.setTimeout(0));
         try {
           // The connection must stay open after an error, or the client would never read the reply.

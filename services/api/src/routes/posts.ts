@@ -74,8 +74,7 @@ export function postRoutes(app: App, { db, queries, hub, lookAtHub }: ApiContext
         body: z.union([postInputSchema, postList]),
         response: { 202: acceptedSchema },
       },
-      // A union's error only says that neither form fits. The handler checks the intended form to name the
-      // bad item.
+      // A union's error only says that neither form fits, so the handler finds the bad item itself.
       attachValidation: true,
     },
     async ({ body, validationError }, reply) => {

@@ -95,8 +95,7 @@ export function streamRoutes(app: App, { queries, stopping, log }: ApiContext): 
         await follow(client, query, position < now.position ? { position, ref } : now, stream.signal);
         client.end();
       } catch (err) {
-        // The client is too slow, or Postgres is down. Either way, the client can reconnect and get what it
-        // missed.
+        // The client is too slow, or Postgres is down. The client can reconnect for what it missed.
         log.debug({ err }, 'Dropped a stream');
         client.destroy();
       } finally {
@@ -120,9 +119,7 @@ async function readEvents(
   return { events: Buffer.from(events.join('')), next };
 }
 
-/**
- * Waits a moment and gives the newest commit. All streams share one query, and none runs without a stream.
- */
+/** Waits a moment and gives the newest commit. All streams share one query, and none runs while idle. */
 function sharedPoll(db: Queryable): () => Promise<number> {
   let poll: Promise<number> | undefined;
   return () =>

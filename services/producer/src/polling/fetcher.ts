@@ -32,9 +32,7 @@ interface Service {
   proxy: ProxySettings;
   /** A bearer token. It is not sent on after a redirect to another origin. */
   token?: string | undefined;
-  /**
-   * Set for an address that a user gave. Its faults stop no other task, and its errors do not name its host.
-   */
+  /** Set for an address that a user gave. Its faults stop no other task, and its errors hide its host. */
   userChosen?: boolean;
   /** Which IP addresses requests may go to. All by default. */
   allowsAddress?: AddressCheck | undefined;

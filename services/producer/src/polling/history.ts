@@ -50,8 +50,7 @@ export function historyTask<Position>(
       if (cursor.reached <= from || cursor.stopped) return { waitMs: Infinity };
       const { events, position, stopped, retry, ...page } = await readPage(cursor, request);
       const more = position !== undefined || stopped !== undefined;
-      // Other items may share the time of a page's last item, so only the source can say that `from` is
-      // reached.
+      // Other items may share the last item's time, so only the source can say that `from` is reached.
       const reached = more ? Math.min(cursor.reached, Math.max(page.reached, from + 1)) : from;
       return {
         events: events

@@ -64,8 +64,7 @@ export class PollingLoop {
         await this.replan(await readTopics());
         if (signal.aborted) break;
         const liveAt = this.startDue(this.live);
-        // History ends where live reading begins, so it starts after the live tasks. That leaves no gap
-        // between them.
+        // History ends where live reading begins, so it starts after the live tasks to leave no gap.
         const begun = this.statesOf(this.live).every(({ dueAt }) => dueAt > 0);
         const nextAt = Math.min(liveAt, begun ? this.startDue(this.background) : Infinity);
         report(this.condition());

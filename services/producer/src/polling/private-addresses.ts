@@ -12,9 +12,7 @@ export function isPublicAddress(address: string): boolean {
   return ip.range() === 'unicast' && !(ip instanceof ipaddr.IPv6 && ip.match(ipaddr.IPv6.parse('::'), 96));
 }
 
-/**
- * Checks the same addresses that are then connected to, so that DNS cannot give another answer in between.
- */
+/** Checks the same addresses that are then connected to, so that DNS cannot change in between. */
 export function checkedLookup(allows: AddressCheck): LookupFunction {
   return (hostname, options, callback) => {
     lookup(hostname, { ...options, all: true }).then(

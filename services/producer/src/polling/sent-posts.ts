@@ -3,9 +3,7 @@ import type { SourceEvent } from '../source.js';
 
 const MOST_REMEMBERED = 20_000;
 
-/**
- * Filters out the copies that overlapping polls bring. Forgetting a post is harmless, as copies count once.
- */
+/** Filters out the copies that overlapping polls bring. Forgetting is harmless, as copies count once. */
 export class SentPosts {
   private readonly digests = new Map<string, string>();
 

@@ -32,10 +32,7 @@ interface SearchCursor {
   startedAt: number;
   /** Nothing older is read live. */
   floor: number;
-  /**
-   * The time of the last finished poll's newest hit. The clock is not used, since an index can lag and fill
-   * in.
-   */
+  /** The time of the last finished poll's newest hit. Never the clock, since an index can lag. */
   newest: number;
   /** Polls left before one reads the last days again. */
   rereadIn: number;

@@ -13,9 +13,7 @@ export interface Scorers {
   paid: Scorer | undefined;
   /** Scores whatever `paid` does not. */
   local: Scorer;
-  /**
-   * Gives provisional results when `local` cannot keep up. Undefined if `local` is already the fastest model.
-   */
+  /** Gives provisional results when `local` cannot keep up. Undefined if `local` is the fastest model. */
   provisional: Scorer | undefined;
   /** Why `local` is not the one that was asked for. */
   fallbackReason: string | null;

@@ -5,10 +5,7 @@ export type Outcome =
   | { kind: 'verdict'; verdict: Verdict }
   /** The post itself could not be scored. It is listed among the failures. */
   | { kind: 'failed'; verdict: Verdict }
-  /**
-   * The scorer's budget is spent, and another scorer may take the post. `language` is set if it is known by
-   * now.
-   */
+  /** The scorer's budget is spent, and another scorer may take the post. `language` is set if known. */
   | { kind: 'declined'; language: string | null }
   /** No result this time. If the post still waits, it comes again. */
   | { kind: 'skipped' };
@@ -21,9 +18,7 @@ export interface Scorer {
   capacity(): Capacity;
   /** The scorer's speed. Left out if the scorer is so fast that posts never wait for it. */
   postsPerSecond?(): number;
-  /**
-   * Called for many posts at once. When `signal` aborts, the posts that have not been started are skipped.
-   */
+  /** Called for many posts at once. When `signal` aborts, posts that have not been started are skipped. */
   score(post: WaitingPost, signal: AbortSignal): Promise<Outcome>;
   /** Why the scorer cannot work just now. */
   problem?(): string | null;
@@ -31,9 +26,7 @@ export interface Scorer {
   stop?(): Promise<void>;
 }
 
-/**
- * Whether the post already has a usable result, so that it can wait. A failed post that is retried has none.
- */
+/** Whether the post already has a usable result, and so can wait. A retried failure has none. */
 export function isBackground({ rescore }: WaitingPost): boolean {
   return rescore === 'request' || rescore === 'provisional';
 }

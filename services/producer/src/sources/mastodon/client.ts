@@ -46,8 +46,7 @@ export class MastodonClient {
     const query = new URLSearchParams({ limit: '40', ...bounds }).toString();
     const reply = await this.get(`/api/v1/timelines/tag/${encodeURIComponent(tag)}?${query}`, request);
     const statuses = reply.status === 404 && jsonOf(reply) !== undefined ? [] : this.statusesOf(reply);
-    // A timeline that is switched off looks just like a quiet one. A token with special rights can still read
-    // it.
+    // A timeline that is switched off looks like a quiet one. A token with special rights can read it.
     if (statuses.length === 0) await this.checkAccess(request);
     else if (this.closedFeeds.length === 2) this.closedFeeds = [];
     return statuses;

@@ -50,8 +50,7 @@ export function eventOf(status: Status, match: TopicMatcher, foundUnder?: string
 
 export function versionOf({ created_at, edited_at }: Status): number {
   const [claimed = 0, edited] = [created_at, edited_at].map((time) => parseIsoTime(time ?? '')?.getTime());
-  // A date in the future would outrank later edits. It becomes 0, not the present time, since edits arrive
-  // late.
+  // A future date would outrank the edits. It becomes 0, not the present time, since edits arrive late.
   const created = claimed > Date.now() ? 0 : claimed;
   // Other servers' times are in whole seconds, and an edit within the first second must still win.
   return edited === undefined ? created : Math.max(edited, created + 1);

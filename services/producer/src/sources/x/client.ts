@@ -43,8 +43,7 @@ export function connectX(
   const expansions = usernames && { expansions: 'author_id' };
 
   const search = async (parameters: SearchParameters, fields: Fields): Promise<Reply> => {
-    // Each request gets its own connection, to tell a request that was never sent from one whose answer was
-    // lost.
+    // Each request has its own connection, to tell one that was never sent from one whose answer was lost.
     const httpAgent = proxyAgent(new URL(url), proxy) ?? new (secure ? https : http).Agent();
     let connected = false;
     // The library has no setting for its host. A plugin changes it, and the agent decides the protocol.

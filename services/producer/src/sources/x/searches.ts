@@ -12,9 +12,7 @@ export interface Search extends Query {
 }
 
 interface Paging {
-  /**
-   * Valid only with the query and bounds that it came from. Without it, the poll continues below `oldestId`.
-   */
+  /** Valid only with its own query and bounds. Without it, the poll continues below `oldestId`. */
   nextToken: string | undefined;
   bounds: Bounds;
   newestId: string | undefined;
@@ -88,9 +86,7 @@ export function isOutOfReach(search: Search, now: number): boolean {
   return since_id !== undefined && until_id !== undefined && BigInt(until_id) <= BigInt(since_id);
 }
 
-/**
- * The state of a search once the hub has the page asked for at `askedAt`. A first poll reads only one page.
- */
+/** The search's state once the hub has the page asked for at `askedAt`. A first poll reads one page. */
 export function advance(
   search: Search,
   page: Partial<Pick<Page, 'newestId' | 'oldestId' | 'nextToken'>>,

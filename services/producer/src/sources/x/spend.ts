@@ -24,9 +24,7 @@ export function reserve(db: Database, cap: number, wanted: number): Promise<Rese
   });
 }
 
-/**
- * Gives back what was reserved but not bought. Never retry this: a second refund would undercount the spend.
- */
+/** Gives back what was reserved but not bought. Never retry this, or the spend would be undercounted. */
 export async function settle(db: Database, { month, posts }: Reservation, bought: number): Promise<void> {
   await db.query('update x_spend set posts = posts - $2 where month = $1', [month, posts - bought]);
 }

@@ -141,8 +141,7 @@ export class Batcher<Reply> {
   private async send(request: AzureRequest): Promise<void> {
     const { documents, probe } = request;
     const suspect = probe?.suspect;
-    // The documents that the response says something about. There are none if the request only probes an
-    // outage.
+    // The documents that the response is about. There are none if the request only probes an outage.
     const concerned = suspect ? [suspect] : documents;
     for (const document of concerned) document.state = 'sent';
     try {

@@ -126,10 +126,7 @@ async function openForOutage(
   if (rowCount === 1 && tries === TRIES_WORTH_LOGGING) log.warn({ feature }, `Posts wait. ${error.message}`);
 }
 
-/**
- * The wait doubles at first. After PAID_TRIES it grows by a tenth each time, since each try can cost a
- * record.
- */
+/** The wait doubles at first. After PAID_TRIES it grows by a tenth, since each try can cost a record. */
 function probeWaitMs(tries: number, { retryMs, probeMs }: Timings): number {
   const stretch = 1.1 ** Math.max(0, tries - PAID_TRIES);
   return Math.min(backoff(tries, retryMs, retryMs * 30) * stretch, probeMs * 10);

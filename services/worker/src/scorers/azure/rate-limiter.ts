@@ -21,10 +21,7 @@ function slotMs({ azure, timings }: AzureContext): number {
   return timings.windowMs / (azure.requestsPerMinute * SHARE_OF_LIMIT);
 }
 
-/**
- * Takes the next slot and returns the wait for it. With `onlyIfDue`, returns null if the slot is in the
- * future.
- */
+/** Takes the next slot and returns the wait for it. With `onlyIfDue`, a future slot gives null. */
 export async function takeSlot(
   context: AzureContext,
   feature: Feature,
@@ -81,9 +78,7 @@ export async function addToWindow(
   );
 }
 
-/**
- * Counts the request for one more window from now, by when it has left Azure's own count. False on a repeat.
- */
+/** Counts the request for one more window, by when it has left Azure's own count. False on a repeat. */
 export async function markAnswered(
   { timings }: AzureContext,
   tx: Queryable,

@@ -11,10 +11,7 @@ export type CacheEntry =
   | { kind: 'claimed' }
   /** The document's posts were deleted, edited or scored meanwhile. */
   | { kind: 'skipped' }
-  /**
-   * `ref` is a post that still waits for the reply, and `reserved` the records reserved for the document's
-   * posts.
-   */
+  /** `ref` is a post that still waits for the reply, and `reserved` the records held for such posts. */
   | { kind: 'miss'; ref: number; reserved: number };
 
 interface Row {

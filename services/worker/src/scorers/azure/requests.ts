@@ -149,10 +149,7 @@ async function fillBatch(
   return batch;
 }
 
-/**
- * Posts are declared unaffordable only when neither a refund nor a lapsed reservation could free enough
- * budget.
- */
+/** A post is unaffordable only when neither a refund nor a lapsed reservation could free enough. */
 async function delayFor(
   context: AzureContext,
   tx: Transaction,

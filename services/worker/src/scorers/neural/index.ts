@@ -7,8 +7,7 @@ import { PaceMeter } from './pace-meter.js';
 // Short jobs spread evenly over the workers, and keep a live post from waiting behind one.
 const JOB_SECONDS = 0.2;
 const LARGEST_JOB = 200;
-// A post that waits longer is in a job sized for shorter texts or a faster machine, and is better queued
-// again.
+// A post that waits longer is in a job sized for shorter texts or a faster machine. It is queued again.
 const LONGEST_WAIT_MS = 3000;
 const WARM_UP_TEXT =
   'The new release is a little slower than the last one, but so far the support team has been quick to help';
@@ -21,10 +20,7 @@ interface Task {
   settle: (outcome: Outcome | Promise<Outcome>) => void;
 }
 
-/**
- * Loads the shipped model, or the one in `folder`. On failure, returns why the fast model must be used
- * instead.
- */
+/** Loads the shipped model, or the one in `folder`. A string says why the fast model must be used. */
 export async function startNeuralScorer(folder: string | undefined): Promise<Scorer | string> {
   try {
     const classifier = await loadClassifier(folder);
