@@ -3,9 +3,7 @@ import { countByTopic, type Database } from '@undertone/store';
 
 const FIRST_TIME = Date.parse('0001-01-01T00:00:00Z');
 
-/**
- * Compares the topics, most mentioned first. The `topic` filter selects a row but does not change the shares.
- */
+/** Compares the topics, most mentioned first. The `topic` filter picks a row but changes no share. */
 export async function compareTopics(db: Database, filters: Filters): Promise<Comparison[]> {
   const before = periodBefore(filters);
   const edges = [

@@ -11,8 +11,7 @@ export interface Detection {
 
 const UNKNOWN: Detection = { language: null, reliable: false };
 
-// Head starts for common languages. A typical piece of a word scores about 150, so they only decide short
-// posts.
+// Head starts for common languages. One typical piece scores about 150, so they only decide short posts.
 const COMMON_LANGUAGES = { de: 60, es: 60, fr: 60, it: 60, nl: 60, pt: 60 };
 const NO_HEAD_START = headStartOf({});
 const LATIN_HEAD_START = headStartOf({ ...COMMON_LANGUAGES, en: 110 });
@@ -61,9 +60,7 @@ export function detectLanguage(text: string): Detection {
   return tags ? { ...detectInWords(tags), reliable: false } : UNKNOWN;
 }
 
-/**
- * Most English posts are recognized by their small words, and skip the table. Capitalized words do not count.
- */
+/** Most English posts are recognized by their small words, and skip the table. Only lower case counts. */
 function isPlainEnglish(text: string): boolean {
   if (NOT_ASCII.test(text)) return false;
   const glue = text.match(ENGLISH_GLUE) ?? [];

@@ -103,10 +103,7 @@ function emitWords({ tokens, negated, cues, turn }: Reading, seed: number, sink:
   sink.add(mix(previous, LAST), share * 0.7);
 }
 
-/**
- * Runs of three to five letters, so that what is learned about a word applies to its variants and
- * misspellings.
- */
+/** Runs of three to five letters, so that a word's variants and misspellings share its weights. */
 function emitLetters(word: string, seed: number, value: number, sink: Sink): void {
   const padded = ` ${word.slice(0, LONGEST_SPELLED_WORD)} `;
   for (let start = 0; start + 3 <= padded.length; start++) {

@@ -17,9 +17,7 @@ export interface DataSet {
   rows: Row[];
   /** How much one row counts, beside an English tweet. */
   weight: number;
-  /**
-   * These texts are not posts and were labelled by other habits. Extra weights absorb that, in training only.
-   */
+  /** These texts are not posts, and were labelled differently. Training-only weights absorb that. */
   otherDomain: boolean;
 }
 

@@ -27,10 +27,7 @@ export interface Backend {
 
 type Client = Pick<QueueBase, 'close' | 'getBackend' | 'waitUntilReady'>;
 
-/**
- * How long a connection may leave a request unanswered before it is replaced. Blocking reads last half as
- * long.
- */
+/** How long a connection may stay silent before it is replaced. Blocking reads last half as long. */
 export const SILENCE_MS = 10_000;
 export const ANSWER_MS = 3000;
 const RECONNECT_MS = 500;
@@ -74,8 +71,7 @@ export function redisOptions(url: string, silenceMs: number): RedisOptions {
     maxRetriesPerRequest: null,
     // After a failover, the old connection leads to a replica and a new one to the primary.
     reconnectOnError: ({ message }) => /\b(READONLY|MASTERDOWN|MOVED)\b/.test(message),
-    // Hosted services that share one address route by the TLS server name, which ioredis does not send by
-    // default.
+    // Hosted services that share an address route by the TLS server name, which ioredis does not send.
     ...(protocol === 'rediss:' && isNamed && { tls: { servername: hostname } }),
   };
 }

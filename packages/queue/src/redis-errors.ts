@@ -4,8 +4,7 @@ export const CLUSTER_REMEDY =
   'Point REDIS_URL at a Redis that is not a cluster. On Azure Managed Redis, the Enterprise and ' +
   'Non-Clustered policies work, and the OSS policy does not';
 
-// The first match wins. No pattern is anchored at the start, since Redis 6 wraps a script's error in other
-// text.
+// The first match wins. No pattern is anchored, since Redis 6 wraps a script's error in other text.
 const REMEDIES: [RegExp, string][] = [
   [/\b(MOVED|ASK|CLUSTERDOWN|CROSSSLOT)\b/, CLUSTER_REMEDY],
   [

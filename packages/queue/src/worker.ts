@@ -86,8 +86,7 @@ export async function workOnQueue(
   return {
     running: () => running.size,
     problem() {
-      // The posts of a failed job are queued again within seconds. If no job has come since, the problem is
-      // over.
+      // A failed job's posts are queued again within seconds. If no job has come since, the problem is over.
       if (running.size === 0 && performance.now() - failedAt > silenceMs) scoringProblem = null;
       return scoringProblem ?? queueProblem;
     },

@@ -14,9 +14,7 @@ export interface Episode extends Period {
 /** Once a change has lasted this long, it becomes the baseline for further changes. */
 const SETTLED_MS = DAY_MS;
 const LONGEST_MS = 7 * DAY_MS;
-/**
- * How many recent changes the baseline leaves out. Older ones count, so what keeps happening becomes usual.
- */
+/** How many recent changes the baseline leaves out. Older ones count, so what recurs becomes usual. */
 const CHANGES_SKIPPED = 3;
 
 /**
@@ -113,9 +111,7 @@ export class ChangeFinder {
   }
 }
 
-/**
- * Adds a period to those that the baseline skips. Periods that touch are merged, so no post is skipped twice.
- */
+/** Adds a period for the baseline to skip. Periods that touch are merged, so no post is skipped twice. */
 function skipping({ since, skipped }: Past, period: Period): Past {
   const touching = [period, ...skipped.filter(({ from, to }) => from <= period.to && to >= period.from)];
   const merged = {

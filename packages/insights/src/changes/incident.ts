@@ -43,9 +43,7 @@ function busyness(baseline: Baseline, time: number): number {
   return baseline.usualCounts({ from: time - 2 * HOUR_MS, to: time })?.total ?? 1;
 }
 
-/**
- * The threshold to continue an incident is lower than the threshold to start it, so that alerts do not flap.
- */
+/** An incident continues at a lower threshold than it starts at, so that alerts do not flap. */
 function isHigh(incident: Incident, period: Period, counts: Counts): boolean {
   const { kind, direction, baseline } = incident;
   const usual = kind === 'surge' ? baseline.usualCounts(period) : undefined;

@@ -4,10 +4,7 @@ const POSTS_PER_AUTHOR = 3;
 
 type Keyed = Pick<CountedPost, 'time' | 'textKey' | 'authorKey'>;
 
-/**
- * Drops repeats from posts in time order. Within any `windowMs`, a text counts once and an author three
- * times.
- */
+/** Drops repeats from posts in time order. In any `windowMs`, a text counts once and an author thrice. */
 export function withoutRepeats<Post extends Keyed>(posts: Post[], windowMs: number): Post[] {
   const textTimes = new Map<number, number>();
   const authorTimes = new Map<number | null, number[]>();

@@ -39,9 +39,7 @@ export const SURGE_RATIO = 3;
 /** How far back the rule reads: the baseline, a day's window and the margin between the two. */
 export const HISTORY_MS = BASELINE_MS + 2 * DAY_MS;
 
-/**
- * The baseline ends up to this long before the window, since an incident may have begun before the window.
- */
+/** The baseline ends up to this long before the window, since an incident may have begun earlier. */
 const LONGEST_MARGIN_MS = 6 * HOUR_MS;
 const WEEK_MS = 7 * DAY_MS;
 

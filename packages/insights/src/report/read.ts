@@ -72,8 +72,8 @@ async function spanOf(db: Database, filters: Filters): Promise<Period | undefine
 }
 
 /**
- * Posts to quote: the most liked, then the strongest. No two share an author or a text, and none is too
- * short.
+ * Posts to quote: the most liked, then the strongest. Short texts come last, and no two posts share an author
+ * or a text.
  */
 async function tellingPosts(db: Database, filters: Filters, sentiment: Side): Promise<Post[]> {
   const list = async (sort: Side | 'likes'): Promise<Post[]> =>

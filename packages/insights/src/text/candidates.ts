@@ -24,9 +24,7 @@ export function findCandidates(corpus: Corpus, fewestUses: number): Candidate[] 
   texts.forEach(({ start, end }, index) => textAt.fill(index, start, end));
   const uses = new Int32Array(spellings.length);
 
-  /**
-   * Extends a phrase by one word. Only repeated phrases are extended, which skips the many that occur once.
-   */
+  /** Only repeated phrases are extended by a word, which skips the many phrases that occur once. */
   function grow(words: number[], positions: Int32Array | number[]): void {
     if (words.length === 1 ? flags[words[0]!]! & STANDS_ALONE : isPhrase(words)) collect(words, positions);
     if (positions.length < 2 || words.length === LONGEST_PHRASE) return;

@@ -61,9 +61,7 @@ function stopWordScores({ texts, spellings, wordIds }: Corpus): Float64Array {
   return votes;
 }
 
-/**
- * English stop words count in any language, and so do those in non-Latin scripts, which cannot be confused.
- */
+/** English stop words count in any language. So do non-Latin ones, which cannot be confused. */
 function isStopWord(spelling: string, lists: number[], language: number): boolean {
   return lists[0] === ENGLISH || lists.includes(language) || spelling.charCodeAt(0) > LAST_LATIN;
 }

@@ -79,9 +79,7 @@ function withoutLoudAuthors(posts: SampledPost[]): SampledPost[] {
   return posts.filter((_, index) => turns[index]! <= 2 * median);
 }
 
-/**
- * The accounts that many posts mention. They are taken to be the brand's own, even if no topic names them.
- */
+/** The accounts that many posts mention. They count as the brand's own, even if no topic names them. */
 function commonMentions(texts: string[]): string[] {
   const counts = new Map<string, number>();
   for (const text of texts) {

@@ -5,8 +5,8 @@ import type { Keyword } from './keywords.js';
 const MOST_WORDS = 32;
 
 /**
- * The commonest forms that fit a search of `length` characters. A phrase is left out if one of its words is
- * in.
+ * The commonest forms that fit a search of `length` characters. A phrase is left out if a shorter form finds
+ * the same posts.
  */
 export function searchWords(keywords: Keyword[], length: number): string[] {
   const forms = keywords

@@ -14,7 +14,7 @@ const MOST_TOPICS = 8;
 const MOST_CHANGES = 4;
 const MOST_THEMES = 4;
 
-/** Queues the digest of the last whole period, unless any replica ever has. */
+/** Queues the digest of the last whole period, unless a replica has already done so. */
 export async function queueDueDigest(db: Database, every: DigestSubject['every'], now: Date): Promise<void> {
   const unit = every === 'daily' ? 'day' : 'week';
   const end = DateTime.fromJSDate(now, { zone: 'utc' }).startOf(unit);

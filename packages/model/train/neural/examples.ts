@@ -22,9 +22,7 @@ export function readExamples(folder: string): Row[] {
     });
 }
 
-/**
- * The examples are shorter than reviews, so each is joined to a plain statement and one of the same label.
- */
+/** The examples are shorter than reviews, so they are joined to plain or like-labelled statements. */
 export function joinedExamples(examples: Row[]): Row[] {
   const groups = new Map<string, string[]>();
   for (const { text, language, label } of examples) {

@@ -1,9 +1,7 @@
 import type { Log } from '@undertone/core';
 import { connectDatabase, type Database } from '../database.js';
 
-/**
- * A pool for backups and restores. They have no time limit, and must not be mistaken for a running service.
- */
+/** A pool for backups and restores, which have no time limit and must not look like a running service. */
 export function connectForBackup(url: string, log: Log): Database {
   return connectDatabase(url, log, {
     max: 1,
