@@ -22,7 +22,8 @@ beforeAll(async () => {
   const database = await createTestDatabase({ migrated: false });
   await applyReleasedMigrations(database.db);
   await database.db.query(await fixture('released.sql'));
-  await database.db.query('analyze');
+  // A view, as for a reporting tool, keeps Postgres from altering the columns that it uses.
+  await database.db.query('create view complaints as select text, author from posts; analyze');
   sampled = await sampledColumns(database.db);
   await migrate(database.db);
   stack = await startStack(['hub', 'api'], { TOPICS: 'Quillo' }, database);
@@ -45,6 +46,12 @@ test("the planner's samples of its texts and authors are gone, and no new ones a
   expect(sampled).toEqual(expect.arrayContaining(['posts.text', 'inbox.author', 'batches.messages']));
   await stack.db.query('analyze');
   expect(await sampledColumns(stack.db)).toEqual([]);
+});
+
+test('its hub still stores events without compressing them', async () => {
+  const { rows } = await stack.db.query(`select attstorage from pg_attribute
+    where attrelid = 'local_hub.batches'::regclass and attname = 'messages'`);
+  expect(rows).toEqual([{ attstorage: 'e' }]);
 });
 
 test('what waited in its inbox and its hub is scored, once, and what was deleted stays so', async () => {

@@ -18,7 +18,7 @@
 //   topics, topic_settings, checkpoints, source_settings, source_statuses, source_switches, webhook_cursors,
 //   azure_features, azure_resource, clock, installation, legacy_import_times, legacy_topics, migrations,
 //   retag_pass, sample_week, common_words
-import { SENTIMENTS } from '@undertone/core';
+import { errorCode, SENTIMENTS } from '@undertone/core';
 import { type Database, type Queryable, queryRow, transaction } from './database.js';
 import { eraseInSteps } from './deletions.js';
 
@@ -45,6 +45,7 @@ const EXPIRED = [
 
 // Postgres analyses this many rows. In a larger table, only the commonest words get into its statistics.
 const ANALYSED_ROWS = 30_000;
+const USED_BY_VIEW = '0A000';
 
 export async function forgetOutdated(db: Queryable): Promise<void> {
   for (const sql of OUTDATED) await db.query(sql);
@@ -92,5 +93,8 @@ async function renewWordStatistics(db: Database): Promise<void> {
     // Analysing an empty table keeps the old statistics. Setting the column's type again drops them.
     if (posts > 0) await tx.query('analyze (skip_locked) posts (words)');
     else await tx.query(`set local lock_timeout = '2s'; alter table posts alter words type tsvector`);
+  }).catch((error: unknown) => {
+    // Then the old statistics go with the first analysis of new posts.
+    if (errorCode(error) !== USED_BY_VIEW) throw error;
   });
 }

@@ -43,6 +43,9 @@ test("the planner's statistics keep nothing of deleted posts", async () => {
   expect(await statisticsHolding('plugh')).toEqual(['posts.words']);
 
   await purgePosts(db, { author: 'plugh' });
+  await db.query('create view for_reports as select * from posts');
+  await expect(wordStatisticsCleaner(db)()).resolves.toBeUndefined();
+  await db.query('drop view for_reports');
   await wordStatisticsCleaner(db)();
   expect(await statisticsHolding('plugh')).toEqual([]);
 });
