@@ -48,7 +48,9 @@ export interface Range {
 }
 
 export async function createHubTables(db: Queryable): Promise<void> {
-  await db.query(SCHEMA);
+  // Altering a table waits for all its readers, so a hub that starts during a backup would wait for its end.
+  const { rowCount } = await db.query(`select where to_regclass('local_hub.batches') is null`);
+  if (rowCount) await db.query(SCHEMA);
 }
 
 /** The partitions, kept in Postgres a batch to a row. Emits a partition's number when it has grown. */

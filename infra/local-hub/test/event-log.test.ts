@@ -20,3 +20,13 @@ test('to make room, the hub drops only batches that every consumer group has rea
   expect(await events.range(0)).toMatchObject({ first: 2, next: 6 });
   expect(await events.range(1)).toMatchObject({ first: 0, next: 2 });
 });
+
+test('the hub starts while a backup reads its events', async () => {
+  const { db, drop } = await createTestDatabase();
+  onTestFinished(drop);
+  const { createdAt } = await EventLog.open(db);
+  await transaction(db, async (backup) => {
+    await backup.query('lock table local_hub.batches in access share mode');
+    expect((await EventLog.open(db)).createdAt).toEqual(createdAt);
+  });
+});
