@@ -155,6 +155,17 @@ describe('once fired', () => {
     expect(await listAlerts(scene.db, { topic: 'Teams', limit: 10 })).toEqual([]);
   });
 
+  it.each(['resolved_at', 'fired_at'])('can fire again if its %s is from a fast clock', async (column) => {
+    await fire();
+    await add(14, { negative: 6, positive: 54 });
+    await checkAt(15);
+    await scene.db.query('update alerts set resolved_at = $1', [at(365 * DAY)]);
+    await scene.db.query(`update alerts set ${column} = $1`, [at(365 * DAY)]);
+    expect(await checkAt(16)).toMatchObject([{ state: 'resolved' }]);
+    await add(60, { negative: 40 });
+    expect((await checkAt(61)).map(({ state }) => state).sort()).toEqual(['firing', 'resolved']);
+  });
+
   it('outlasts a short lull, but not a long one', async () => {
     await fire();
     await add(19, { negative: 3, positive: 7 });

@@ -73,8 +73,11 @@ export function alertChecker({ db, log, settings }: ServiceContext): (now: Date)
     if (calmWith.get(topic) === seen) return;
 
     const counts = await readCounts(db, { ...filters, real: true }, summary.total);
-    const [last] = await listRecords(db, { topic, limit: 1 });
-    const lastEnd = last?.resolvedAt?.getTime() ?? -Infinity;
+    // Later times were recorded before the clock was set back, and must not hold back a new alert.
+    const latest = new Date(now.getTime() + SLOT_MS);
+    const [last] = await listRecords(db, { topic, to: latest, limit: 1 });
+    const endedAt = last?.resolvedAt && last.resolvedAt > latest ? last.firedAt : last?.resolvedAt;
+    const lastEnd = endedAt?.getTime() ?? -Infinity;
     const episodes = await scan(counts, now.getTime(), last?.resolution === 'expired' ? undefined : lastEnd);
     const episode = episodes.at(-1);
     if (episode && episode.incident.to > lastEnd && isUnderWay(episode, now.getTime())) {
