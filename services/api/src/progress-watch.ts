@@ -8,6 +8,8 @@ export interface HubProgress extends HubView {
   /** The longest time for which a partition has had unread events and the same checkpoint. */
   unmovedSeconds: number;
   stalled: boolean;
+  /** The services may have only just started, and had no time for what waited before. */
+  justStarted: boolean;
 }
 
 export interface ProgressWatch extends Running {
@@ -26,6 +28,7 @@ export function watchProgress(
 ): ProgressWatch {
   let behind = new Map<string, { checkpoint: number; since: number }>();
   let stalled = false;
+  const startedAt = performance.now();
 
   async function look(): Promise<HubProgress> {
     const view = await lookAtHub();
@@ -43,7 +46,8 @@ export function watchProgress(
     if (unmovedMs > stallMs && !stalled) log.warn('Events wait in the hub and are not read; see /v1/status');
     stalled = unmovedMs > stallMs;
     const lag = lags.reduce((sum, partition) => sum + partition.lag, 0);
-    return { ...view, lag, unmovedSeconds: Math.floor(unmovedMs / 1000), stalled };
+    const justStarted = now - startedAt <= stallMs;
+    return { ...view, lag, unmovedSeconds: Math.floor(unmovedMs / 1000), stalled, justStarted };
   }
 
   const everyMs = stallMs / LOOKS_PER_STALL;

@@ -15,6 +15,7 @@ import { describe, test, type TestContext } from 'vitest';
 import { start } from '../src/index.js';
 
 const STALL_MS = 1200;
+const IDLE_WORKER = { scorer: 'builtin', jobSize: 1, concurrency: 1, problem: null } as const;
 
 /** A stack whose API is quick to see a stall. */
 async function watchedStack({ onTestFinished }: TestContext, services, env = {}) {
@@ -46,12 +47,7 @@ describe.concurrent('the status', () => {
 
       const idlers = [
         startHeartbeat({ db: stack.db, log: testLog }, 'consumer', () => ({ problem: null })),
-        startHeartbeat({ db: stack.db, log: testLog }, 'worker', () => ({
-          scorer: 'builtin',
-          jobSize: 1,
-          concurrency: 1,
-          problem: null,
-        })),
+        startHeartbeat({ db: stack.db, log: testLog }, 'worker', () => IDLE_WORKER),
       ];
       context.onTestFinished(async () => void (await Promise.all(idlers.map((idler) => idler.stop()))));
       await until(async () => (await api.status()).problems.length === 0);
@@ -66,6 +62,20 @@ describe.concurrent('the status', () => {
       expect(problems[1]).toMatch(/^Posts wait in the inbox/);
     },
   );
+
+  test('gives services that have just started time for an old backlog', async (context) => {
+    const stack = await startStack(['hub', 'api']);
+    const parts = { db: stack.db, log: testLog };
+    const starting = [
+      startHeartbeat(parts, 'consumer', () => ({ problem: null })),
+      startHeartbeat(parts, 'worker', () => IDLE_WORKER),
+    ];
+    context.onTestFinished(() => Promise.all(starting.map((beat) => beat.stop())).then(stack.stop));
+    await addWaiting(stack.db, [{ enqueuedAt: new Date(Date.now() - 3_600_000).toISOString() }]);
+    const api = new ApiClient(stack.url);
+    await until(async () => (await api.status()).problems.length === 0);
+    context.expect(await api.status()).toMatchObject({ pending: 1, workers: 1, problems: [] });
+  });
 
   test('names the session whose lock holds posts up, until it lets go', async (context) => {
     const { expect } = context;

@@ -16,7 +16,7 @@ import { currentModel, readScoring, rescoringSeconds } from './scoring-status.js
 export async function readStatus(context: ApiContext): Promise<Status> {
   const { statusDb: db, lookAtProgress, lookAtStorage, settings } = context;
   // In the posts' own direction, so that one which moves on meanwhile is not missed.
-  const { problem: hubProblem, lag, unmovedSeconds, stalled } = await lookAtProgress();
+  const { problem: hubProblem, lag, unmovedSeconds, stalled, justStarted } = await lookAtProgress();
   const backlog = await countBacklog(db);
   const { waiting, oldestWaitingAt, rescoring, provisional } = backlog;
 
@@ -50,6 +50,7 @@ export async function readStatus(context: ApiContext): Promise<Status> {
   // A stall is named only when nothing else explains it, since its remedy would then be the wrong one.
   const hubStalled = stalled && hubProblem === null && consumerProblems.length === 0;
   const inboxStalled =
+    !justStarted &&
     isInboxStalled(backlog, workers) &&
     workerProblems.length === 0 &&
     consumers.every(({ problem }) => problem === null);
