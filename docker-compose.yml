@@ -132,6 +132,8 @@ services:
   worker:
     <<: *service
     command: run worker --health-file /tmp/well
+    # Leaves room for a larger BUILTIN_MODEL.
+    mem_limit: 2g
 
   hub:
     <<: *service
