@@ -16,13 +16,14 @@ export interface WaitingCounts {
 
 export function countWaiting(db: Queryable, inJobs: number[], limit: number): Promise<WaitingCounts> {
   // The `order by` makes Postgres read the index, and not a table that may be mostly dead rows.
+  // With `bulk = …`, it could follow the primary key instead, past all posts of the other kind.
   const count = (posts: string, order: string): string =>
     `(select count(*) from (select from ${posts} and ref <> all($1) order by ${order} limit $2) next)`;
   const inbox = 'inbox where set_aside_reason is null';
   return queryRow<WaitingCounts>(
     db,
-    `select ${count(`${inbox} and not bulk`, 'ref')} as live,
-       ${count(`${inbox} and bulk`, 'ref')} + ${count(RETRIES, 'created_at')} as imported,
+    `select ${count(`${inbox} and bulk < true`, 'bulk, ref')} as live,
+       ${count(`${inbox} and bulk > false`, 'bulk, ref')} + ${count(RETRIES, 'created_at')} as imported,
        (select count(*) from ${PENDING} where bulk and ref = any($1)) as "importedInJobs"`,
     [inJobs, limit],
   );

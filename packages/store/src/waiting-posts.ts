@@ -1,6 +1,7 @@
 import type { Spend } from '@undertone/core';
 import { batchStatement } from './batch.js';
-import type { Queryable } from './database.js';
+import { type Database, type Queryable, type Transaction, transaction } from './database.js';
+import { lockSql } from './locks.js';
 import { type RescoreReason, RETRIES } from './rescore-queue.js';
 
 /** A post as a scorer needs it: a new one from the inbox, or a stored one that is to be scored again. */
@@ -28,6 +29,14 @@ export function waitingRefSql(refs: string): string {
 
 /** SQL on `posts`: the language for re-scoring. A legacy row has only the language that it was scored in. */
 export const LANGUAGE_TO_SCORE_IN = 'case when legacy then language else declared_language end';
+
+/**
+ * The transaction in which one replica at a time chooses posts for jobs. Sorting is ruled out: going by the
+ * statistics of a calm moment, Postgres would read and sort the whole backlog to find its first posts.
+ */
+export function dispatchTransaction<T>(db: Database, work: (tx: Transaction) => Promise<T>): Promise<T> {
+  return transaction(db, work, `set local enable_sort = off; ${lockSql('dispatch')}`);
+}
 
 /** The next posts to score that no job holds yet: live ones, then imported ones, oldest first, then retries. */
 export async function nextRefs(db: Queryable, limit: number, queued: number[]): Promise<number[]> {

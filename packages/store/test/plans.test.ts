@@ -1,9 +1,12 @@
 import { addScored, addWaiting, createTestDatabase, testLog, verdict } from '@undertone/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   claimRescores,
   connectDatabase,
+  countWaiting,
   deletePosts,
+  dispatchTransaction,
+  nextRefs,
   readWaiting,
   requestRescore,
   retagStep,
@@ -14,6 +17,12 @@ import {
 
 const POSTS = 1500;
 const BATCH = 100;
+
+async function rowsRead(db) {
+  const sql = `select sum(pg_stat_get_xact_tuples_returned(oid))::int as rows
+    from pg_class where relname ~ '^(posts|inbox|rescores)'`;
+  return (await db.query(sql)).rows[0].rows;
+}
 
 test.each([0, 1, 60])(
   'a batch finds its posts by their keys, though the tables were analysed at %i rows',
@@ -39,12 +48,6 @@ test.each([0, 1, 60])(
       release() {},
     };
     const inOne = { query, connect: async () => session } as never;
-    const read = async () =>
-      (
-        await query(
-          `select sum(pg_stat_get_xact_tuples_returned(oid))::int as rows from pg_class where relname ~ '^(posts|inbox|rescores)'`,
-        )
-      ).rows[0].rows;
     await query('begin');
     const work = {
       copies: () => addWaiting(inOne, posts(BATCH, { likes: 1 })),
@@ -67,12 +70,36 @@ test.each([0, 1, 60])(
       deletions: () => transaction(inOne, (tx) => deletePosts(tx, posts(BATCH, { source: 'http' }))),
     };
     for (const [name, run] of Object.entries(work)) {
-      const before = await read();
+      const before = await rowsRead(db);
       await run();
-      const fetched = (await read()) - before;
+      const fetched = (await rowsRead(db)) - before;
       expect.soft(fetched, name).toBeGreaterThanOrEqual(BATCH);
       expect.soft(fetched, name).toBeLessThan((POSTS * BATCH) / 5);
     }
     await query('rollback');
   },
 );
+
+describe.each([true, false])('in a backlog whose `bulk` is %s', (bulk) => {
+  test.each([
+    ['never', undefined],
+    ['when empty', []],
+    ['with one live post', [{}]],
+    ['with live posts', Array(200).fill({})],
+    ['with imported posts', Array(200).fill({ bulk: true })],
+  ])('queueing jobs reads only the head of an inbox that was analysed %s', async (_, analysed) => {
+    const { db, drop } = await createTestDatabase();
+    onTestFinished(drop);
+    await db.query('alter table inbox set (autovacuum_enabled = off)');
+    if (analysed) await addWaiting(db, analysed).then(() => db.query('analyze inbox'));
+    await addWaiting(db, Array(50 * BATCH).fill({ bulk }));
+    const inJobs = await nextRefs(db, BATCH, []);
+
+    await dispatchTransaction(db, async (tx) => {
+      const before = await rowsRead(tx);
+      expect(await nextRefs(tx, BATCH, inJobs)).toHaveLength(BATCH);
+      expect((await countWaiting(tx, inJobs, BATCH))[bulk ? 'imported' : 'live']).toBe(BATCH);
+      expect((await rowsRead(tx)) - before).toBeLessThan(10 * BATCH);
+    });
+  });
+});

@@ -2,8 +2,8 @@ import { type Loop, pacer, repeat } from '@undertone/core';
 import { openQueue } from '@undertone/queue';
 import {
   countWaiting,
+  dispatchTransaction,
   liveReplicas,
-  lockedTransaction,
   nextRefs,
   postsThatFit,
   requireDiskSpace,
@@ -59,7 +59,7 @@ export async function startDispatcher(context: ServiceContext): Promise<Loop> {
     await pace();
     if (!busy && (await nextRefs(db, 1, [])).length === 0) return IDLE_SWEEP_MS;
     await requireDiskSpace(context);
-    await lockedTransaction(db, { name: 'dispatch' }, async (tx) => {
+    await dispatchTransaction(db, async (tx) => {
       const [workers, queued] = await Promise.all([liveReplicas(tx, 'worker'), queue.jobs()]);
       busy = queued.length > 0;
       await addJobs(tx, workers, queued);
