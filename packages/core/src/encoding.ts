@@ -58,8 +58,13 @@ export function nonAsciiParts(bytes: Buffer): Buffer {
 /** The likeliest legacy code page. Windows-1252 is by far the commonest, so another needs clear evidence. */
 export async function detectCodePage(sample: Buffer): Promise<string> {
   const { chardet } = await import('jschardet');
-  const guesses = chardet.detectAll(sample, { includeEncodings: CODE_PAGES, ignoreThreshold: true });
+  const options = { includeEncodings: CODE_PAGES, ignoreThreshold: true };
+  const guesses = chardet.detectAll(sample, options);
   const best = guesses.find(({ encoding }) => encoding && isEncoding(encoding));
+  // The detector relies on Node's decoder, which lacks the rarer Korean syllables. One of them rules Korean
+  // out, and leaves Chinese as the best guess.
+  if (best?.encoding === 'GB18030' && chardet.detect(withoutRareHangul(sample), options).encoding === 'CP949')
+    return 'CP949';
   const western = iconv.decode(sample, WINDOWS_1252);
   if (!best?.encoding || iconv.decode(sample, best.encoding) === western) return WINDOWS_1252;
 
@@ -68,4 +73,10 @@ export async function detectCodePage(sample: Buffer): Promise<string> {
   const westernConfidence = guesses.find(({ encoding }) => encoding === WINDOWS_1252)?.confidence ?? 0;
   const clearlyBetter = accents.join('').length >= 4 && best.confidence >= 1.5 * westernConfidence;
   return garbled || clearlyBetter ? best.encoding : WINDOWS_1252;
+}
+
+/** Leaves out the pairs of bytes that CP949 adds to EUC-KR. One ASCII byte keeps the sample from being empty. */
+function withoutRareHangul(sample: Buffer): Buffer {
+  const kept = sample.toString('latin1').replace(/([\xa1-\xfe]{2})|[\x81-\xfe]./gs, '$1');
+  return Buffer.from(`${kept} `, 'latin1');
 }
