@@ -149,6 +149,8 @@ function monthOf(part: string): number {
 
 function yearOf(part: string): number {
   if (/^\d\d$/.test(part)) return Number(part) + (Number(part) < 69 ? 2000 : 1900);
+  // Thai spreadsheets count years in the Buddhist era, in which 2567 is 2024.
+  if (/^25\d\d$/.test(part)) return Number(part) - 543;
   return /^\d{4}$/.test(part) ? Number(part) : NaN;
 }
 
