@@ -91,6 +91,7 @@ test.each([
   ['POST', '/v1/posts', Array(1001).fill({ text: 'x' }), 400, /at most 1000/],
   ['POST', '/v1/posts?source=x', { text: 'x' }, 400, /Unknown parameter "source"/],
   ['GET', '/v1/posts?sentimant=negative', undefined, 400, /Unknown parameter "sentimant".*sentiment/],
+  ['POST', '/v1/rescore', { dryrun: true }, 400, /^Unknown parameter "dryrun"/],
   ['GET', '/v1/status?x=1', undefined, 400, /Unknown parameter "x"/],
   ['GET', '/v1/posts?sentiment=angry', undefined, 400, /^sentiment must be one of positive/],
   ['GET', '/v1/posts?limit=1001', undefined, 400, /^limit must be a whole number from 1 to 1000/],

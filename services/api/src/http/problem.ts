@@ -120,6 +120,7 @@ function describeInvalidRequest({ validation = [], validationContext }: FastifyE
     .replace(/\/(\d+)(?=\/|$)/g, '[$1]')
     .replaceAll('/', '.')
     .replace(/^\.(?=[^.])|^\.$/, '');
-  if (path === '') return validationContext === 'body' ? `The body ${message}` : message;
+  const lacksSubject = validationContext === 'body' && /^[a-z]/.test(message);
+  if (path === '') return lacksSubject ? `The body ${message}` : message;
   return `${path} ${message}`;
 }
