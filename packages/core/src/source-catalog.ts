@@ -26,3 +26,6 @@ export const SOURCE_NAMES = Object.keys(CATALOG) as SourceName[];
 
 /** The source whose posts are made up. */
 export const SAMPLE_SOURCE: SourceName = 'test';
+
+/** Starts the `reason` of a source that runs although a part of it, such as one feed, keeps failing. */
+export const PARTLY_FAILING = 'A part of it keeps failing';

@@ -101,6 +101,22 @@ test('a feed that fails or hangs is named without its address, and stops no othe
   expect(JSON.stringify([status, source.posts()])).not.toMatch(/private-path|127\.0/);
 });
 
+test('a feed that keeps failing beside a sound one is marked until it answers', async () => {
+  site.documents.set('/rss', rss([item('1')]));
+  await subscribe('/rss', '/gone');
+  start();
+  await source.status('running', /^A part of it keeps failing. Feed 2 of Acme .*404/);
+  site.documents.set('/gone', rss([]));
+  await until(async () => (await source.status('running')).reason === null);
+});
+
+test('a date in the future does not count as the start of the history', async () => {
+  site.documents.set('/rss', rss([item('1', { pubDate: 'Thu, 01 Jan 2099 00:00:00 GMT' })]));
+  await subscribe('/rss');
+  start();
+  expect((await source.history('done')).since).toBeNull();
+});
+
 test("an error page in place of a feed's file does not lead to another feed", async () => {
   site.documents.set('/acme.rss', '<link rel="alternate" type="application/rss+xml" href="/all">');
   site.documents.set('/all', rss([item('wrong')]));

@@ -13,8 +13,9 @@ export function SourceGaps({
   status?: Status;
 }): JSX.Element {
   const gaps = statusesIn(view, status).flatMap((source) => [
-    source.state !== 'running' &&
-      `${sourceLabel(source.name)} is ${source.state}, so its newest posts may be missing.`,
+    (source.state !== 'running' ||
+      status?.problems.some((problem) => problem.startsWith(`Source ${source.name}: `))) &&
+      `${sourceLabel(source.name)} is ${source.state === 'running' ? 'partly failing' : source.state}, so its newest posts may be missing.`,
     historyGap(source, span.from),
   ]);
   return (

@@ -1,4 +1,5 @@
 import type { Status } from '@undertone/contract';
+import { PARTLY_FAILING } from '@undertone/core';
 import { webhookProblem } from '@undertone/insights';
 import {
   countBacklog,
@@ -55,7 +56,9 @@ export async function readStatus(context: ApiContext): Promise<Status> {
     workerProblems.length === 0 &&
     consumers.every(({ problem }) => problem === null);
   const problems = [
-    ...sources.map(({ name, state, reason }) => state !== 'running' && reason && `Source ${name}: ${reason}`),
+    ...sources
+      .filter(({ state, reason }) => reason && (state !== 'running' || reason.startsWith(PARTLY_FAILING)))
+      .map(({ name, reason }) => `Source ${name}: ${reason}`),
     hubProblem,
     ...consumerProblems,
     hubStalled && (await explainStalledHub(context)),

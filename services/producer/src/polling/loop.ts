@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { backoff, sleep } from '@undertone/core';
+import { backoff, PARTLY_FAILING, sleep } from '@undertone/core';
 import { type CurrentTopics, type HistoryStatus, topicReader } from '@undertone/store';
 import { fitCursors, storedCursor } from '../cursors.js';
 import {
@@ -146,7 +146,9 @@ export class PollingLoop {
     if (this.live.fault) return this.live.fault.condition;
     const reasons = [...new Set(this.states.flatMap(({ condition }) => condition.reason ?? []))];
     const reason = joinNotes(this.plan.note, ...reasons.slice(0, MOST_NOTES));
-    return live.some(({ state }) => state === 'running') ? running(reason) : { ...live[0]!, reason };
+    if (!live.some(({ state }) => state === 'running')) return { ...live[0]!, reason };
+    const keepsFailing = this.statesOf(this.live).some(({ failures }) => failures > 1);
+    return running(joinNotes(keepsFailing && PARTLY_FAILING, reason));
   }
 
   private statesOf(queue: Queue): TaskState[] {

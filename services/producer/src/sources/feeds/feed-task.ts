@@ -85,12 +85,16 @@ export function feedTask(client: FeedClient, subscription: Subscription, everyMs
       const next = {
         validators: feed.validators,
         listed,
-        since: validators ? cursor.since : feed.items.flatMap(({ date }) => date ?? []).sort()[0],
+        since: validators ? cursor.since : oldestDate(feed.items),
         overflowedAt: overflowed ? Date.now() : cursor.overflowedAt,
       };
       return { events, cursor: next, waitMs: everyMs, condition: running(overflowNote(name, next)) };
     },
   };
+}
+
+function oldestDate(items: Item[]): string | undefined {
+  return items.flatMap(({ date }) => (date && Date.parse(date) <= Date.now() ? date : [])).sort()[0];
 }
 
 function overflowNote(name: string, { overflowedAt = 0 }: FeedCursor): string | null {
