@@ -61,6 +61,26 @@ describe('firing', () => {
     expect(await checkAt(0)).toEqual([]);
   });
 
+  describe.each([
+    ['mood', 0.1],
+    ['surge', 0.7],
+  ])('for a %s in the first posts of a source', (kind, usualShare) => {
+    it.each([
+      ['fires if the source was read all along', [-30 * DAY, -20 * DAY], [{ kind }]],
+      ['does not fire if its history of a term reaches back only minutes', [-30 * DAY, -10], []],
+    ])('%s', async (_, reached, alerts) => {
+      await spread(-10 * DAY, -60, 200, usualShare);
+      for (const [term, minute] of reached.entries()) {
+        await scene.db.query(`insert into source_cursors values ('hackernews', $1, $2)`, [
+          `history ${term}`,
+          { reached: at(minute).getTime() },
+        ]);
+      }
+      await spike({ source: 'hackernews' });
+      expect(await checkAt(0)).toMatchObject(alerts);
+    });
+  });
+
   it('takes its baseline from an import', async () => {
     await add(-300, { negative: 15, positive: 85 }, { source: 'import-1a2b', bulk: true });
     await spike();

@@ -58,6 +58,7 @@ export function useScene() {
     scene.start = Date.now();
     await database.db.query(
       `delete from alerts; delete from alert_deliveries; delete from webhook_cursors; delete from topics;
+       delete from source_cursors;
        delete from posts; delete from inbox; delete from rollups; delete from purges; delete from retag_pass`,
     );
     await saveTopic(database.db, { name: 'Azure', terms: ['Azure'], exclude: [], languages: [] });

@@ -126,3 +126,12 @@ export async function modelsBefore(
   );
   return rows.map(({ model }) => model);
 }
+
+/** For each source that reads history, the time since which it has covered all terms, with or without posts. */
+export async function sourceCoverage(db: Queryable): Promise<Map<string, number>> {
+  const { rows } = await db.query<{ source: string; since: number }>(
+    `select source, max((cursor ->> 'reached')::float8) as since from source_cursors
+     where key like 'history %' group by source`,
+  );
+  return new Map(rows.map(({ source, since }) => [source, since]));
+}

@@ -131,7 +131,7 @@ async function startRetag(tx: Transaction, names: string[]): Promise<void> {
   );
 }
 
-/** Otherwise a running pass would remove a deleted topic's tag from the posts that it has yet to reach. */
+/** Keeps a running pass from removing a deleted topic's tag from the posts that it has yet to reach. */
 async function leaveOutOfRetag(tx: Transaction, names: string[]): Promise<void> {
   await tx.query(
     `update retag_pass set topics = array(select unnest(topics) except select unnest($1::text[])), revision = default

@@ -13,7 +13,8 @@ export function moodBySource(period: Period, baseline: Baseline): [Counts, Count
   const settledBy = Math.max((baseline.from + baseline.to) / 2, baseline.to - LEAST_DAYS * DAY_MS);
   return reweigh(period, baseline, 'source', (own, source) => {
     if (own.counts.total >= LEAST_BASELINE_POSTS) return own.counts;
-    return own.from <= settledBy || source === UNNAMED_SOURCE ? baseline.counts : undefined;
+    const isSettled = coveredFrom(baseline, own, source) <= settledBy || source === UNNAMED_SOURCE;
+    return isSettled ? baseline.counts : undefined;
   });
 }
 
@@ -34,9 +35,11 @@ export function moodByModel(period: Period, baseline: Baseline, sign: number): [
 export function surgeBySource(period: Period, baseline: Baseline): [number, number] {
   let complaints = 0;
   let usual = 0;
-  for (const part of baseline.series.splitBy('source').values()) {
+  for (const [source, part] of baseline.series.splitBy('source')) {
     const { negative } = part.count(period.from, period.to);
-    const expected = negative > 0 ? usualComplaints(period, baseline.of(part)) : undefined;
+    if (negative === 0) continue;
+    const own = baseline.of(part);
+    const expected = usualComplaints(period, own, coveredFrom(baseline, own, source));
     if (expected === undefined) continue;
     complaints += negative;
     usual += expected;
@@ -44,13 +47,18 @@ export function surgeBySource(period: Period, baseline: Baseline): [number, numb
   return [complaints, usual];
 }
 
-function usualComplaints(period: Period, own: Baseline): number | undefined {
+/** A source that was read and had no posts is not new: its first thread may be the incident. */
+function coveredFrom(baseline: Baseline, own: Baseline, source: string): number {
+  return Math.min(own.from, Math.max(baseline.from, baseline.series.coverage.get(source) ?? Infinity));
+}
+
+function usualComplaints(period: Period, own: Baseline, since: number): number | undefined {
   const usual = own.usualCounts(period);
   if (usual !== undefined) return usual.negative;
   // A source that posts only now and then has too few posts for daily counts, so its average rate is used.
-  const span = own.to - own.from;
+  const span = own.to - since;
   const isRare = span >= LEAST_DAYS * DAY_MS && own.counts.total < LEAST_BASELINE_POSTS;
-  return isRare ? (own.counts.total * (period.to - period.from)) / span : undefined;
+  return isRare ? (Math.max(own.counts.total, 1) * (period.to - period.from)) / span : undefined;
 }
 
 /** Direct standardisation. The returned baseline's `total` is its effective sample size. */

@@ -5,6 +5,7 @@ import {
   type Database,
   listCountedPosts,
   modelsBefore,
+  sourceCoverage,
 } from '@undertone/store';
 import type { SeriesFor } from './finder.js';
 import { repeatFinder, withoutRepeats } from './repeats.js';
@@ -27,11 +28,12 @@ export async function readCounts(
   filters: CountedFilters & { to: string },
   posts: number,
 ): Promise<TopicCounts> {
+  const coverage = await sourceCoverage(db);
   if (posts > MOST_POSTS_READ) {
     const points = await readBuckets(db, filters);
     // Undated posts can make a quiet topic look busy.
     if (sumOf(points).total > MOST_POSTS_READ) {
-      const series = new Series(points);
+      const series = new Series(points, coverage);
       return { seriesFor: () => series, confirm: (finding) => holdsWithoutRepeats(db, filters, finding) };
     }
   }
@@ -43,7 +45,8 @@ export async function readCounts(
     seriesFor(windowMs) {
       if (!built.has(windowMs)) {
         const repeats = repeatsWithin(windowMs);
-        built.set(windowMs, new Series(points.filter((_, index) => !repeats.has(counted[index]!))));
+        const kept = points.filter((_, index) => !repeats.has(counted[index]!));
+        built.set(windowMs, new Series(kept, coverage));
       }
       return built.get(windowMs)!;
     },

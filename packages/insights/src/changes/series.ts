@@ -54,7 +54,11 @@ export class Series {
   private readonly stepStarts: Int32Array;
   private readonly parts: Partial<Record<'source' | 'model', Map<string, Series>>> = {};
 
-  constructor(readonly points: Point[]) {
+  constructor(
+    readonly points: Point[],
+    /** Since when each source has been read, where that is known. */
+    readonly coverage = new Map<string, number>(),
+  ) {
     this.times = new Float64Array(points.length);
     this.totals = new Float64Array(points.length + 1);
     this.negatives = new Float64Array(points.length + 1);

@@ -128,7 +128,7 @@ function pick<Found extends Relation>(relations: Found[], name: string): Found {
   return found;
 }
 
-/** Rows then load faster, and tables in any order. Returns the statements that create them again. */
+/** Without them, rows load faster and tables can load in any order. Returns the statements that restore them. */
 async function dropIndexesAndForeignKeys(tx: Transaction, tables: Relation[]): Promise<string[]> {
   const { rows } = await tx.query<{ drop: string; add: string }>(
     `select format('drop index %s', indexrelid::regclass) as drop, pg_get_indexdef(indexrelid) as add
