@@ -38,20 +38,22 @@ function stopWordScores({ texts, spellings, wordIds }: Corpus): Float64Array {
   const listsOf = spellings.map(stopListsOf);
   const listed = new Float64Array(STOP_LISTS.length);
 
-  function languageOf(start: number, end: number): number {
+  // Only the loop is in here. With a call after it, V8 gives up its optimized code for every text.
+  function countListed(start: number, end: number): void {
     for (let at = start; at < end; at++) {
       const lists = listsOf[wordIds[at]!];
       if (lists) for (const list of lists) listed[list]!++;
     }
-    return highest(listed);
   }
 
-  const usual = languageOf(0, wordIds.length);
+  countListed(0, wordIds.length);
+  const usual = highest(listed);
   const votes = new Float64Array(spellings.length);
   for (const { start, end } of texts) {
     // A short text says little about its language, so the usual one gets a head start.
     listed.fill(0)[usual] = 1.5;
-    const language = languageOf(start, end);
+    countListed(start, end);
+    const language = highest(listed);
     for (let at = start; at < end; at++) {
       const id = wordIds[at]!;
       const lists = listsOf[id];
