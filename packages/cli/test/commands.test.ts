@@ -166,3 +166,19 @@ test('doctor passes what works, and names the setting behind what does not', asy
   }
   expect(output).not.toContain('hunter2');
 });
+
+test.each([
+  ['import missing/reviews.csv', 'Drop the file on the dashboard'],
+  ['report --output missing/week.html', 'end the command with > FILE'],
+  ['backup missing/undertone.backup', 'exec -T api undertone backup - > FILE'],
+  ['restore missing/undertone.backup', '-T api restore - < FILE'],
+  ['database-url', 'docker compose exec postgres psql'],
+])('under Compose, and only there, `%s` names what works in a container', async (command, advice) => {
+  const args = command.split(' ');
+  const variables = { ...env, DATABASE_URL: stack.env.DATABASE_URL };
+  expect(await run(args, { ...variables, UNDERTONE_STARTED_BY: 'compose' })).toEqual({
+    code: 1,
+    output: expect.stringContaining(advice),
+  });
+  expect(await run(args, variables)).toEqual({ code: 1, output: expect.not.stringContaining(advice) });
+});

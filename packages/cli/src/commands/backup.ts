@@ -4,6 +4,7 @@ import { open, realpath, rename, rm } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { createLog, describeError, isUnexpected, printable, readSettings, UserError } from '@undertone/core';
 import { connectForBackup, writeBackup } from '@undertone/store';
+import { composeFileAdvice } from '../compose-advice.js';
 import { findDatabase } from '../local/find-database.js';
 import { stopSignal } from '../signals.js';
 import { count } from '../terminal.js';
@@ -26,7 +27,8 @@ export async function backup(file: string): Promise<void> {
   } catch (error) {
     if (isUnexpected(error)) throw error;
     const cause = signal.aborted ? 'it was interrupted' : describeError(error);
-    throw new UserError(`No backup of ${source.place} was made: ${cause}`);
+    const advice = composeFileAdvice(error, 'Run: docker compose exec -T api undertone backup - > FILE');
+    throw new UserError(`No backup of ${source.place} was made: ${cause}${advice}`);
   } finally {
     await db.end();
     await source.stop();

@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import type { ImportQuery, ImportReport, PreviewPost } from '@undertone/contract';
 import { describeError, printable, startOf, UserError } from '@undertone/core';
 import { type ApiOptions, apiUrl, askApi } from '../api-client.js';
+import { composeFileAdvice } from '../compose-advice.js';
 import { count, paint } from '../terminal.js';
 
 export interface ImportFlags extends ApiOptions, Omit<ImportQuery, 'name'> {
@@ -30,7 +31,8 @@ export async function importFiles(files: string[], flags: ImportFlags): Promise<
 
 async function upload(file: string, { url, monthFirst, ...query }: ImportFlags): Promise<ImportReport> {
   const stats = await stat(file).catch((error) => {
-    throw new UserError(`Cannot read it (${describeError(error)})`);
+    const advice = composeFileAdvice(error, 'Drop the file on the dashboard, or send it to POST /v1/imports');
+    throw new UserError(`Cannot read it (${describeError(error)})${advice}`);
   });
   if (stats.isDirectory()) throw new UserError('It is a folder; name the files in it');
 

@@ -3,6 +3,7 @@ import { text } from 'node:stream/consumers';
 import { describeError, printable, UserError } from '@undertone/core';
 import { type ApiOptions, callApi } from '../api-client.js';
 import { warnOfMisspeltTopic } from '../check-topic.js';
+import { composeFileAdvice } from '../compose-advice.js';
 
 export interface ReportFlags extends ApiOptions {
   topic?: string;
@@ -29,7 +30,8 @@ export async function report(flags: ReportFlags): Promise<void> {
   const output = flags.output ?? (process.stdout.isTTY ? 'undertone-report.html' : undefined);
   if (output === undefined) return void process.stdout.write(page);
   await writeFile(output, page).catch((error: unknown) => {
-    throw new UserError(`Cannot write ${output} (${describeError(error)})`);
+    const advice = composeFileAdvice(error, 'Leave out --output, and end the command with > FILE');
+    throw new UserError(`Cannot write ${output} (${describeError(error)})${advice}`);
   });
   console.log(`Wrote ${printable(output)}`);
 }

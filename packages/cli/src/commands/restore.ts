@@ -2,6 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { createLog, describeError, isUnexpected, printable, readSettings, UserError } from '@undertone/core';
 import { createHubTables } from '@undertone/local-hub';
 import { connectForBackup, restoreBackup, verifyBackup } from '@undertone/store';
+import { composeFileAdvice } from '../compose-advice.js';
 import { findDatabase } from '../local/find-database.js';
 import { count } from '../terminal.js';
 
@@ -27,6 +28,7 @@ export async function restore(file: string, { replace }: { replace?: boolean }):
     );
   } catch (error) {
     if (isUnexpected(error)) throw error;
-    throw new UserError(`Nothing was restored: ${describeError(error)}`);
+    const advice = composeFileAdvice(error, 'Run: docker compose run --rm --no-deps -T api restore - < FILE');
+    throw new UserError(`Nothing was restored: ${describeError(error)}${advice}`);
   }
 }
