@@ -2,8 +2,10 @@
 FROM node:24-slim AS manifests
 WORKDIR /app
 COPY . .
+# COPY keeps the clone's modes, which under a strict umask would lock out the user `node`.
 RUN find . -type f ! -name package.json ! -name package-lock.json -delete \
-  && find . -mindepth 1 -type d -empty -delete
+  && find . -mindepth 1 -type d -empty -delete \
+  && chmod -R a+rX .
 
 FROM node:24-slim AS install
 WORKDIR /app
@@ -20,7 +22,8 @@ FROM install AS build
 COPY . .
 RUN npm run build \
   && rm -rf node_modules */*/node_modules packages/*/src services/*/src infra/*/src \
-    packages/dashboard/web packages/dashboard/build.ts packages/testing scripts tsconfig*.json
+    packages/dashboard/web packages/dashboard/build.ts packages/testing scripts tsconfig*.json \
+  && chmod -R a+rX .
 
 FROM node:24-slim
 ENV NODE_ENV=production
