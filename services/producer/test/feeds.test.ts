@@ -49,6 +49,15 @@ test("does not pass on an item's link that is the feed's own address", async () 
   expect(source.posts().map(({ url }) => url)).toEqual([null, null, links[2]]);
 });
 
+test("does not pass on a link that would show the feed's folder", async () => {
+  const links = ['one.html', './two', '/three'];
+  site.documents.set('/secret/rss', rss(links.map((link, n) => item(String(n), { link }))));
+  await subscribe('/secret/rss');
+  start();
+  await source.history('done');
+  expect(source.posts().map(({ url }) => url)).toEqual([null, null, `${site.url}/three`]);
+});
+
 test('a feed that has never answered does not count as being read', async () => {
   await subscribe('/rss');
   start();

@@ -105,7 +105,8 @@ function overflowNote(name: string, { overflowedAt = 0 }: FeedCursor): string | 
 /** The item's own address. It must not reveal the feed's URL, which may be a secret. */
 function linkOf({ link }: Item, base: URL): string | undefined {
   const url = link === undefined ? null : URL.parse(link, base.origin + base.pathname);
-  if (!url) return undefined;
+  // A link that is relative to the feed's folder would show that folder.
+  if (!url || url.href !== URL.parse(link!, base.origin)?.href) return undefined;
   // Some sites tell their feed from their pages by the query alone: /?feed=rss2 and /?p=12.
   const samePath = url.origin === base.origin && url.pathname === base.pathname;
   if (samePath && (url.search === base.search || !URL.canParse(link!))) return undefined;
