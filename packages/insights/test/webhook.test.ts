@@ -1,6 +1,6 @@
 import { deleteTopic, purgePosts, saveTopic } from '@undertone/store';
 import { until } from '@undertone/testing';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { alertChecker } from '../src/alerts/check.js';
 import { startAlerts, webhookProblem } from '../src/index.js';
 import { deliverDue } from '../src/webhook/deliveries.js';
@@ -30,6 +30,14 @@ function deliverAt(minute: number, url: string, timeoutMs = 30_000) {
 }
 
 describe('the webhook', () => {
+  it('is asked for if DIGEST is set without it', async () => {
+    const context = scene.context(undefined, { DIGEST: 'daily' });
+    const warn = vi.spyOn(context.log, 'warn');
+    onTestFinished(() => warn.mockRestore());
+    await startAlerts(context).stop();
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining('ALERT_WEBHOOK_URL'));
+  });
+
   it('hears of an alert and its end once each, from two replicas', async () => {
     const { url, received } = await startReceiver();
     await scene.calmDay();

@@ -24,6 +24,7 @@ const GIVE_UP_MS = 24 * 60 * 60_000;
 export function startDeliveries(context: ServiceContext, idleMs: number): Loop {
   const { db, log, settings } = context;
   const webhook = webhookOf(settings);
+  if (settings.digest && !webhook) log.warn('DIGEST is set, but no digest is sent without ALERT_WEBHOOK_URL');
   const everyMs = webhook ? Math.min(idleMs, LOOK_EVERY_MS) : idleMs;
   return repeat({ name: 'Sending to the webhook', everyMs, log }, async (stopping) => {
     if (webhook === undefined) return dropDeliveries(db);
