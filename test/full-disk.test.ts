@@ -35,7 +35,8 @@ describe.skipIf(!mounted)('with the data and the log on a small disk', { timeout
       stdio: ['ignore', log, log],
     });
     closeSync(log);
-    await until(() => readFileSync(logFile, 'utf8').includes('Ctrl-C stops'));
+    await until(() => readFileSync(logFile, 'utf8').includes('Ctrl-C stops') || up.exitCode !== null);
+    expect(up.exitCode, readFileSync(logFile, 'utf8')).toBeNull();
   }, 60_000);
 
   afterAll(async () => {
@@ -94,13 +95,15 @@ describe.skipIf(!mounted)('with the data and the log on a small disk', { timeout
   test('posts fill it: Postgres lives, and deleting some makes room for more', async () => {
     const postgres = pidOf(/postgres -D/);
     const words = () => randomBytes(600).toString('hex').replace(/.../g, 'w$& ');
-    const batch = (source) => Array.from({ length: 250 }, () => ({ source, text: words() }));
+    const batch = (source, author?) => Array.from({ length: 250 }, () => ({ source, author, text: words() }));
     let kept = await total();
-    fill(filler, 60 * 2 ** 20);
+    // With less room, the log can take so much of it that too few posts are stored to be worth deleting.
+    fill(filler, 85 * 2 ** 20);
 
-    for (let round = 1; ; round++) {
+    let round = 1;
+    for (; ; round++) {
       const source = round % 4 === 0 ? 'kept' : 'spare';
-      const { status, body } = await send(batch(source));
+      const { status, body } = await send(batch(source, `round${round}`));
       if (status !== 202) {
         expect(body.detail).toMatch(named);
         break;
@@ -113,6 +116,8 @@ describe.skipIf(!mounted)('with the data and the log on a small disk', { timeout
     }
 
     expect((await api.call('DELETE', '/v1/posts?source=spare')).status).toBe(200);
+    // The hub may have taken a part of the refused batch.
+    expect((await api.call('DELETE', `/v1/posts?author=round${round}`)).status).toBe(200);
     await until(() => api.post('/v1/posts', batch('kept').slice(0, 10)), { everyMs: 500 });
     await api.settled();
     expect(await total()).toBe(kept + 10);
