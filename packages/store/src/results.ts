@@ -57,8 +57,6 @@ const QUEUE: Columns<ScoredPost> = {
 };
 const WRITTEN = [...CARRIED_COLUMNS, 'declared_language', 'live', ...Object.keys(FIRST_RESULT)].join(', ');
 const NOW = `date_trunc('milliseconds', now())`;
-const QUEUE_PROVISIONAL = `insert into rescores (created_at, spend, provisional, reason, source, id)
-  select created_at, spend, true, 'provisional', source, id from taken where provisional`;
 
 // Rows are looked up one by one rather than joined: the inbox swings between empty and huge, and a join
 // planned from the wrong moment's statistics can turn quadratic. A row that is locked comes again in a later job.
@@ -80,11 +78,10 @@ const MOVE = `
   ), unqueued as (
     delete from rescores where ${rescoresOfSql('replaced')} returning ref
   ), queued as (
-    -- A new post cannot be in the queue yet, so it is spared the check for a conflict.
-    ${QUEUE_PROVISIONAL} and old_ref is null
-  ), queued_again as (
+    insert into rescores (created_at, spend, provisional, reason, source, id)
+    select created_at, spend, true, 'provisional', source, id from taken
     -- The count is always true. It makes Postgres delete the old rows first.
-    ${QUEUE_PROVISIONAL} and old_ref is not null and (select count(*) from unqueued) >= 0
+    where provisional and (select count(*) from unqueued) >= 0
     -- A re-score request for the old text may arrive just now. A new ref makes it apply to the new text.
     on conflict (source, id) do update set provisional = true, ref = default, leased_until = null
   ), written as (
