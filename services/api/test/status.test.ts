@@ -1,7 +1,6 @@
 import { startHeartbeat } from '@undertone/store';
-import { addScored, addWaiting, ApiClient, testLog, startStack, until } from '@undertone/testing';
+import { addScored, ApiClient, testLog, startStack, until } from '@undertone/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { start } from '../src/index.js';
 
 test('the status and the metrics follow posts as each service comes', async () => {
   const stack = await startStack(['api']);
@@ -52,22 +51,6 @@ test('the status and the metrics follow posts as each service comes', async () =
 
   await workers[0].stop();
   expect((await api.status()).workers).toBe(1);
-});
-
-test('workers that are alive but get no jobs do not pass for well', async () => {
-  const stack = await startStack([]);
-  const parts = { settings: stack.settings, db: stack.db, log: testLog };
-  const service = await start(parts, { stallMs: 1200 });
-  const worker = { scorer: 'builtin', jobSize: 1, concurrency: 1, problem: null };
-  const heartbeat = startHeartbeat(parts, 'worker', () => worker);
-  onTestFinished(() => Promise.all([heartbeat.stop(), service.stop()]).then(stack.stop));
-  const api = new ApiClient(stack.url);
-  await until(async () => (await api.status()).workers === 1);
-
-  await addWaiting(stack.db, [{ enqueuedAt: new Date(Date.now() - 61_000).toISOString() }]);
-  await until(async () => (await api.status()).problems.join().includes('REDIS_URL'));
-  await stack.db.query('update inbox set enqueued_at = now()');
-  expect((await api.status()).problems.join()).not.toContain('REDIS_URL');
 });
 
 test('the status counts stored posts apart from pending ones, and offers to score outdated results again', async () => {

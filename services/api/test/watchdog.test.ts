@@ -63,6 +63,18 @@ describe.concurrent('the status', () => {
     },
   );
 
+  test('does not take workers that are alive but get no jobs for well', async (context) => {
+    const { stack, api } = await watchedStack(context, []);
+    const heartbeat = startHeartbeat({ db: stack.db, log: testLog }, 'worker', () => IDLE_WORKER);
+    context.onTestFinished(() => heartbeat.stop());
+    await until(async () => (await api.status()).workers === 1);
+
+    await addWaiting(stack.db, [{ enqueuedAt: new Date(Date.now() - 61_000).toISOString() }]);
+    await until(async () => (await api.status()).problems.join().includes('REDIS_URL'));
+    await stack.db.query('update inbox set enqueued_at = now()');
+    context.expect((await api.status()).problems.join()).not.toContain('REDIS_URL');
+  });
+
   test('gives services that have just started time for an old backlog', async (context) => {
     const stack = await startStack(['hub', 'api']);
     const parts = { db: stack.db, log: testLog };
