@@ -133,11 +133,14 @@ describe.concurrent('the consumer', () => {
 
   test('a batch that cannot be written is reported, and read again', async (context) => {
     const { db, publish, holds } = await setUp(context, ['hub', 'consumer']);
-    await db.query('alter table inbox add constraint broken check (false)');
+    // A partition that is still being opened shares the failed write, and reports it in other words.
+    await publish('first');
+    await holds(20);
+    await db.query('alter table inbox add constraint broken check (false) not valid');
     await publish('a');
     context.expect(await partitionProblem(db)).toMatch(/Partition \d is not being read.*broken/);
     await db.query('alter table inbox drop constraint broken');
-    await holds(20);
+    await holds(40);
   });
 
   test('says so when another program holds a partition', async (context) => {
